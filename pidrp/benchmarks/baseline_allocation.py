@@ -15,11 +15,11 @@ from pidrp.errors import NoPlanError
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT
 from pidrp.model.tables import stock_levels
+from pidrp.solver.annealing.setups import Pattern, Patterns, pattern_of
 from pidrp.solver.budget import Budget
-from pidrp.solver.mip import Mip
-from pidrp.solver.relaxation import relax
-from pidrp.solver.setups import Pattern, Patterns, pattern_of
-from pidrp.solver.stock_model import add_stock_model
+from pidrp.solver.mip.program import Mip
+from pidrp.solver.mip.relaxation import relax
+from pidrp.solver.mip.stock_model import add_stock_model
 from pidrp.solver.task import Task
 from pidrp.solver.threads import map_on_workers
 

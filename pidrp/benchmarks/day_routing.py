@@ -9,7 +9,7 @@ from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.tables import Trip
 from pidrp.solver.budget import Budget
-from pidrp.solver.network import scaled
+from pidrp.solver.encoding.network import scaled
 
 try:
     import pyvrp

@@ -8,12 +8,12 @@ from pidrp.model.plan import Plan, SolveRecord
 from pidrp.model.problem import Problem
 from pidrp.model.settings import Method as MethodName
 from pidrp.model.settings import Progress, Replanning, SolverSettings
+from pidrp.solver.annealing.method import DefaultMethod
 from pidrp.solver.budget import Budget
-from pidrp.solver.commitments import Commitments
-from pidrp.solver.default import DefaultMethod
-from pidrp.solver.exact import ExactMethod
-from pidrp.solver.paper import PaperMethod
-from pidrp.solver.paper_scope import refuse_beyond_paper
+from pidrp.solver.mip.exact import ExactMethod
+from pidrp.solver.paper.method import PaperMethod
+from pidrp.solver.paper.scope import refuse_beyond_paper
+from pidrp.solver.replanning.commitments import Commitments
 from pidrp.solver.task import Method, Task
 
 METHODS: dict[str, Callable[[Task, Budget], Method]] = {

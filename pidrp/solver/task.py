@@ -23,7 +23,7 @@ class Decisions(NamedTuple):
     made: Floats
 
 
-class Outcome(NamedTuple):
+class MethodResult(NamedTuple):
     decisions: Decisions
     lower_bound: float
     notes: tuple[str, ...] = ()
@@ -34,7 +34,7 @@ class Method(Protocol):
 
     def allocate(self) -> None: ...
 
-    def route(self) -> Outcome: ...
+    def route(self) -> MethodResult: ...
 
 
 @dataclass(frozen=True, eq=False)

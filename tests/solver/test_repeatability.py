@@ -11,8 +11,8 @@ from pidrp import InputError, Problem, solve
 from pidrp.benchmarks.generator import generate
 from pidrp.model.settings import SolverSettings
 from pidrp.solver.budget import Budget
-from pidrp.solver.compiling import compiling
-from pidrp.solver.kernels import jit
+from pidrp.solver.encoding.compiling import compiling
+from pidrp.solver.kernels.support import jit
 from tests.problems import workspace_arguments
 
 PROBLEM = generate(customers=30, days=8)
@@ -101,7 +101,7 @@ def test_a_compile_is_announced_off_the_clock_and_cached_until_any_kernel_change
     tmp_path, monkeypatch, caplog
 ):
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(_answer, "__module__", "pidrp.solver.kernels.jit")
+    monkeypatch.setattr(_answer, "__module__", "pidrp.solver.kernels.support.jit")
 
     def is_announced():
         caplog.clear()

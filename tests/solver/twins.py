@@ -6,8 +6,8 @@ import numpy as np
 
 from pidrp import check
 from pidrp.model.tables import plan_from_decisions
-from pidrp.solver.schedules import read_decisions
-from pidrp.solver.starts import Starts
+from pidrp.solver.annealing.starts import Starts
+from pidrp.solver.encoding.schedules import read_decisions
 from pidrp.solver.task import Task
 
 
@@ -15,7 +15,7 @@ def constructed(problem, seed=0, setups=None):
     task = Task(problem, np.zeros_like(problem.demand))
     pattern = np.flatnonzero(task.largest_batch) if setups is None else setups
     search = Starts(task, seed).cold(tuple(pattern))
-    search.set_climate(heat=2, feasible_share=0.5, run_length=100)
+    search.set_temperature(heat=2, feasible_share=0.5, run_length=100)
     return search
 
 

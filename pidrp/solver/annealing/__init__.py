@@ -1,0 +1,1 @@
+"""The default method: which searches run, for how long, and how hot."""

@@ -1,0 +1,122 @@
+"""The best quantities for fixed routes and setups, as a minimum-cost flow."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+from pidrp.model.arrays import Floats, Ints
+from pidrp.solver.kernels.state.records import NONE, PLANT, Network, Schedule
+
+# The flow needs whole costs, so the dearest ordinary path is divided into this many steps.
+COST_STEPS = 1e5
+# Prices beyond this multiple of that path are penalties, of which only the order matters.
+PENALTY_THRESHOLD = 100
+OUTSIDE = 0  # the node where all that is made or lost comes from, and all that is left goes to
+
+
+class _Graph:
+    def __init__(self) -> None:
+        self.supply = np.zeros(1, np.int64)
+        self._arcs: list[list[Any]] = []
+        self._n_arcs = 0
+
+    def nodes(self, supply: Ints) -> Ints:
+        numbers = len(self.supply) + np.arange(supply.size).reshape(supply.shape)
+        self.supply = np.append(self.supply, supply)
+        return numbers
+
+    def arcs(self, tail: ArrayLike, head: ArrayLike, capacity: ArrayLike, cost: ArrayLike) -> Ints:
+        columns = np.broadcast_arrays(tail, head, capacity, cost)
+        self._arcs.append([column.ravel() for column in columns])
+        self._n_arcs += columns[0].size
+        return np.arange(self._n_arcs - columns[0].size, self._n_arcs).reshape(columns[0].shape)
+
+    def solve(self, most_flow: int, ordinary_cost: float) -> Ints | None:
+        tail, head, capacity, cost = (
+            np.concatenate(part) for part in zip(*self._arcs, strict=True)
+        )
+        used = capacity > 0
+        flow = SimpleMinCostFlow()
+        arcs = flow.add_arcs_with_capacity_and_unit_cost(
+            tail[used].astype(np.int32),
+            head[used].astype(np.int32),
+            np.minimum(capacity[used], most_flow),
+            _whole_costs(cost[used] / ordinary_cost),
+        )
+        self.supply[OUTSIDE] = -self.supply[1:].sum()
+        flow.set_nodes_supplies(np.arange(len(self.supply), dtype=np.int32), self.supply)
+        if flow.solve() != flow.OPTIMAL:
+            return None
+        flows = np.zeros(len(used), np.int64)
+        flows[used] = flow.flows(arcs)
+        return flows
+
+
+def optimise_quantities(net: Network, plan: Schedule, *, may_overload: bool) -> None:
+    """Set the quantities and the plant's reserves. `recount` the schedule afterwards."""
+    sites, terms, n_days = net.sites, net.site_days, len(plan.days)
+    most_flow = sum(int(terms[name].clip(0).sum()) for name in ("demand", "safety", "order"))
+    most_flow += int(sites["opening"].sum() + net.calendar["receipt"].sum())
+    demand, most_stock = _storage_limits(net)
+    supply = -demand
+    supply[:, 0] += sites["opening"]
+    supply[PLANT] += net.calendar["receipt"]
+
+    graph = _Graph()
+    today = graph.nodes(supply)
+    tomorrow = np.column_stack([today[:, 1:], np.full(len(today), OUTSIDE)])
+    holding = sites["holding"][:, None]
+    safety = np.minimum(terms["safety"], most_stock)
+    kept = graph.arcs(today, tomorrow, safety, holding - terms["safety_price"])
+    graph.arcs(today, tomorrow, most_stock - safety, holding)
+    graph.arcs(OUTSIDE, today, demand, sites["loss_price"][:, None])
+
+    batch = net.calendar["largest_batch"] * plan.days["setup"]
+    graph.arcs(OUTSIDE, today[PLANT], batch, net.unit_cost)
+    # The plant's limit binds only on days with an intake.
+    overflow_price = net.breach_price * (batch + net.calendar["receipt"] > 0)
+    graph.arcs(today[PLANT], tomorrow[PLANT], most_flow, holding[PLANT] + overflow_price)
+
+    routes = plan.routes[plan.routes["stops"] > 0]
+    trucks = np.zeros(len(plan.routes), np.int64)
+    trucks[routes["number"]] = truck = graph.nodes(np.zeros(len(routes), np.int64))
+    graph.arcs(today[PLANT, routes["day"]], truck, routes["capacity"], 0)
+    if may_overload:
+        price = plan.days["overload_price"][routes["day"]]
+        graph.arcs(today[PLANT, routes["day"]], truck, most_flow, price)
+
+    day, site = np.nonzero(plan.stops["route"] != NONE)
+    order = terms["order"][site, day]
+    drops = graph.arcs(
+        trucks[plan.stops["route"][day, site]],
+        today[site, day],
+        np.where(order == NONE, most_flow, order),
+        np.where(order == NONE, 0, -net.breach_price),
+    )
+
+    ordinary = net.unit_cost + n_days * (holding.max() + terms["safety_price"].max())
+    flows = graph.solve(most_flow, ordinary or plan.days["overload_price"].min() or 1.0)
+    if flows is not None:
+        plan.stops["quantity"] = 0
+        plan.stops["quantity"][day, site] = flows[drops]
+        plan.days["reserve"] = flows[kept[PLANT]]
+
+
+def _storage_limits(net: Network) -> tuple[Ints, Ints]:
+    """Return the demand that storage lets a site consume, and its highest closing stock."""
+    demand, opening = net.site_days["demand"], net.sites["opening"][:, None]
+    left_at_dawn = opening - demand.cumsum(axis=1) + demand
+    room = net.sites["capacity"][:, None] + (0 if net.on_delivery else demand)
+    room = np.maximum(room, left_at_dawn)
+    room[PLANT] = net.sites["capacity"][PLANT]
+    servable = np.minimum(demand, room)
+    return servable, room - servable
+
+
+def _whole_costs(cost: Floats) -> Ints:
+    size = np.abs(cost) / PENALTY_THRESHOLD
+    tamed = np.where(size > 1, 1 + np.log(np.maximum(size, 1)), size)
+    whole: Ints = (np.sign(cost) * tamed * PENALTY_THRESHOLD * COST_STEPS).round().astype(np.int64)
+    return whole

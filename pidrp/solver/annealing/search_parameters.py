@@ -1,0 +1,66 @@
+"""How the default method divides its budget.
+
+All of it follows from the limits and the problem's size, and none from the clock, so that a trace
+can repeat a run. A cell is one customer on one day.
+"""
+
+import math
+
+from pidrp.solver.budget import Budget
+from pidrp.solver.task import Task
+
+# Temperatures, in multiples of the mean cost of a stop.
+HOT, PROBE_HEAT, LUKEWARM, COLD = 0.7, 0.3, 0.08, 0.015
+# A search is heated fully only if it has this many shakes per cell to cool down again. A warm
+# start has more to lose.
+SHAKES_FOR_FULL_HEAT, WARM_SHAKES_FOR_FULL_HEAT = 300, 4000
+
+# Per worker, up to NOMINAL_CELLS. Larger problems have longer routes, and outgrow the caches.
+NOMINAL_SHAKES_PER_SECOND, NOMINAL_CELLS = 40_000, 2000
+# A small problem stops early: beyond SATURATION * cells ** SATURATION_POWER shakes, more are idle.
+SATURATION, SATURATION_POWER = 3000, 1.3
+TINY_CELLS = 50
+
+# Shares of the budget, for screening and for racing.
+COLD_SHARES, WARM_SHARES, TINY_SHARES = (0.15, 0.2), (0.06, 0.06), (0.6, 0.2)
+MOST_GENERATIONS = 5
+# Per worker. Beyond these, longer probes tell more than further ones.
+MOST_PROBES, MOST_TINY_PROBES = 50, 150
+PROBE_SHAKES_PER_CELL, FEWEST_PROBE_SHAKES = 1.5, 300
+
+TABLE_SECONDS_PER_CELL = 2e-5
+# The minimum-cost flow takes about FLOW_SECONDS * cells ** 1.5, and cannot be interrupted.
+FLOW_SECONDS = 4e-7
+LONGEST_FLOW_SECONDS = 1.0
+FLOW_SHARE, MANY_FLOWS_SHARE = 0.05, 0.005
+
+
+class SearchParameters:
+    def __init__(self, task: Task, budget: Budget) -> None:
+        self.cells = cells = (task.problem.n_sites - 1) * task.problem.n_days
+        self.is_tiny = cells <= TINY_CELLS
+        seconds = budget.time_limit or math.inf
+        saturated = SATURATION * cells**SATURATION_POWER
+        self.most_shakes = saturated if budget.iterations is None else budget.iterations
+        pace = NOMINAL_SHAKES_PER_SECOND * math.sqrt(NOMINAL_CELLS / max(cells, NOMINAL_CELLS))
+        self.expected_shakes = min(self.most_shakes, pace * seconds)
+
+        is_warm = task.start and not self.is_tiny
+        full_heat = max(cells, 1) * (WARM_SHAKES_FOR_FULL_HEAT if is_warm else SHAKES_FOR_FULL_HEAT)
+        self.heat = max(HOT * math.sqrt(min(self.expected_shakes / full_heat, 1)), LUKEWARM)
+        shares = WARM_SHARES if is_warm else TINY_SHARES if self.is_tiny else COLD_SHARES
+        self.screening_share, self.racing_share = shares
+
+        probe_shakes = max(PROBE_SHAKES_PER_CELL * cells, FEWEST_PROBE_SHAKES)
+        probes = self.screening_share * self.expected_shakes / probe_shakes
+        probes = min(int(probes), MOST_TINY_PROBES if self.is_tiny else MOST_PROBES)
+        self.generations = min(probes, MOST_GENERATIONS)
+        self.probes_per_generation = budget.workers * (probes // max(self.generations, 1))
+
+        flow_seconds = FLOW_SECONDS * cells**1.5
+        self.affords_flow = flow_seconds <= min(FLOW_SHARE * seconds, LONGEST_FLOW_SECONDS)
+        nominal_seconds = self.expected_shakes / pace
+        self.affords_many_flows = (
+            self.affords_flow and flow_seconds <= MANY_FLOWS_SHARE * nominal_seconds
+        )
+        self.finishing_seconds = TABLE_SECONDS_PER_CELL * cells + flow_seconds * self.affords_flow

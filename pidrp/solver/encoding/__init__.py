@@ -1,0 +1,1 @@
+"""Between the model and the kernels: whole numbers in record arrays, and back."""

@@ -1,0 +1,1 @@
+"""How much goes where on which day, and what the plant makes for it."""

@@ -1,0 +1,1 @@
+"""The shakes, and the entry points that apply them."""

@@ -1,0 +1,100 @@
+"""Shakes that work on a whole route, which no single customer would open, close or move."""
+
+from pidrp.solver.kernels.operators.ruin import (
+    choose_cluster,
+    choose_route,
+    queue_chosen,
+    unlink_chosen,
+)
+from pidrp.solver.kernels.routing.segments import clear_route
+from pidrp.solver.kernels.state.edits import link_stop, spare_capacity
+from pidrp.solver.kernels.state.records import NONE, Network, Record, Schedule, Scratch
+from pidrp.solver.kernels.support.jit import kernel
+from pidrp.solver.kernels.support.rng import below, happens, uniform
+
+LONGEST_NEW_ROUTE = 16
+# The factor on the cost of opening a route where the shake has just closed one.
+DISCOURAGED = 1e3
+
+
+@kernel
+def open_route(net: Network, schedule: Schedule, work: Scratch, seed: int, day: int) -> bool:
+    """Send an idle truck past some neighbours, as no single one of them would pay for it."""
+    number = _idle_truck(net, schedule, work, day)
+    if number == NONE:
+        return False
+    choose_cluster(net, work, seed, 2 + int(LONGEST_NEW_ROUTE * uniform(work) ** 2))
+    unlink_chosen(net, schedule, work, day, day)
+    _send_past_chosen(net, schedule, work, schedule.routes[number])
+    queue_chosen(net, schedule, work, day, day)
+    return True
+
+
+@kernel
+def close_route(net: Network, schedule: Schedule, work: Scratch, route: Record) -> bool:
+    day = route.day
+    choose_route(schedule, work, route)
+    clear_route(net, schedule, route)
+    work.periods[day].opening_share = DISCOURAGED
+    queue_chosen(net, schedule, work, day, day)
+    return True
+
+
+@kernel
+def move_route(net: Network, schedule: Schedule, work: Scratch, route: Record) -> bool:
+    """Drive a route a day or two earlier or later, for those of its customers who want that."""
+    day = route.day
+    target = day + (1 + int(happens(work, 0.2))) * (2 * below(work, 2) - 1)
+    number = _idle_truck(net, schedule, work, target) if 0 <= target < len(schedule.days) else NONE
+    if number == NONE:
+        return False
+    choose_route(schedule, work, route)
+    clear_route(net, schedule, route)
+    _send_past_chosen(net, schedule, work, schedule.routes[number])
+    work.periods[day].opening_share = DISCOURAGED if happens(work, 0.5) else 1.0
+    queue_chosen(net, schedule, work, min(day, target), max(day, target))
+    return True
+
+
+@kernel
+def change_truck(net: Network, schedule: Schedule, work: Scratch, route: Record) -> bool:
+    """Trade stops with a truck of another type, idle or not."""
+    day = route.day
+    first, end = net.calendar[day].first_route, net.calendar[day].end_route
+    other = schedule.routes[first + below(work, end - first)]
+    if other.vehicle == route.vehicle:
+        return False
+    size = route.stops
+    choose_route(schedule, work, route)
+    choose_route(schedule, work, other)
+    unlink_chosen(net, schedule, work, day, day)
+    for index in range(work.progress[0].chosen):
+        taker = other if index < size else route
+        link_stop(net, schedule, work.chosen[index], taker.number, taker.last)
+    if min(spare_capacity(route), spare_capacity(other)) < 0 or happens(work, 0.3):
+        queue_chosen(net, schedule, work, day, day)
+    else:
+        work.progress[0].chosen = 0
+    return True
+
+
+@kernel
+def _idle_truck(net: Network, schedule: Schedule, work: Scratch, day: int) -> int:
+    first, end = net.calendar[day].first_route, net.calendar[day].end_route
+    offset = below(work, end - first)
+    for step in range(end - first):
+        number = int(first + (offset + step) % (end - first))
+        if schedule.routes[number].stops == 0:
+            return number
+    return NONE
+
+
+@kernel
+def _send_past_chosen(net: Network, schedule: Schedule, work: Scratch, route: Record) -> None:
+    """Give the route a stop at each chosen customer that has none that day."""
+    day = route.day
+    for index in range(work.progress[0].chosen):
+        site = work.chosen[index]
+        if schedule.stops[day, site].route == NONE and not net.site_days[site, day].closed:
+            link_stop(net, schedule, site, route.number, route.last)
+    work.periods[day].opening_share = uniform(work)

@@ -1,0 +1,122 @@
+"""Choose the customers that a shake works on, and the order in which they are put back."""
+
+from pidrp.solver.kernels.state.edits import set_quantity, unlink_stop
+from pidrp.solver.kernels.state.records import NONE, PLANT, Network, Record, Schedule, Scratch
+from pidrp.solver.kernels.support.jit import inlined, kernel
+from pidrp.solver.kernels.support.rng import below, happens, uniform
+
+# A string sometimes leaves a gap of stops in place, as in Christiaens and Vanden Berghe's SISR.
+GAP_CHANCE = 0.3
+
+
+@inlined
+def choose(work: Scratch, site: int) -> None:
+    work.chosen[work.progress[0].chosen] = site
+    work.progress[0].chosen += 1
+
+
+@inlined
+def nearby(net: Network, site: int, rank: int) -> int:
+    """The site itself at rank 0, then its neighbours."""
+    return int(net.neighbours[site, rank - 1]) if rank else site
+
+
+@kernel
+def remove_strings(
+    net: Network, schedule: Schedule, work: Scratch, seed: int, day: int, strings: int, longest: int
+) -> None:
+    """Unlink a string of consecutive stops from each of the routes nearest to the seed."""
+    for number in range(net.calendar[day].first_route, net.calendar[day].end_route):
+        work.places[number].marked = False
+    for rank in range(1 + net.neighbours.shape[1]):
+        stop = schedule.stops[day, nearby(net, seed, rank)]
+        if stop.route == NONE or work.places[stop.route].marked:
+            continue
+        work.places[stop.route].marked = True
+        _remove_string(net, schedule, work, stop, longest)
+        strings -= 1
+        if strings == 0:
+            break
+
+
+@inlined
+def _remove_string(
+    net: Network, schedule: Schedule, work: Scratch, stop: Record, longest: int
+) -> None:
+    day, size = stop.day, schedule.routes[stop.route].stops
+    length = 1 + below(work, min(longest, size))
+    gap = below(work, min(size - length, longest) + 1) if happens(work, GAP_CHANCE) else 0
+    gap_start = below(work, length)
+    for _ in range(below(work, length + gap)):
+        if stop.before != PLANT:
+            stop = schedule.stops[day, stop.before]
+
+    site = stop.site
+    for step in range(length + gap):
+        following = schedule.stops[day, site].after
+        if not gap_start < step <= gap_start + gap:
+            choose(work, site)
+            unlink_stop(net, schedule, site, day)
+        site = following
+        if site == PLANT:
+            break
+
+
+@kernel
+def choose_cluster(net: Network, work: Scratch, seed: int, size: int) -> None:
+    """The seed and some of its neighbours, not always the very nearest."""
+    density = 0.3 + 0.7 * uniform(work)
+    for rank in range(1 + net.neighbours.shape[1]):
+        if work.progress[0].chosen < size and (rank == 0 or happens(work, density)):
+            choose(work, nearby(net, seed, rank))
+
+
+@kernel
+def choose_route(schedule: Schedule, work: Scratch, route: Record) -> None:
+    site = route.first
+    while site != PLANT:
+        choose(work, site)
+        site = schedule.stops[route.day, site].after
+
+
+@kernel
+def unlink_chosen(net: Network, schedule: Schedule, work: Scratch, first: int, last: int) -> None:
+    for index in range(work.progress[0].chosen):
+        for day in range(first, last + 1):
+            if schedule.stops[day, work.chosen[index]].route != NONE:
+                unlink_stop(net, schedule, work.chosen[index], day)
+
+
+@kernel
+def order_chosen(net: Network, schedule: Schedule, work: Scratch, day: int) -> None:
+    """At random, largest drop first, farthest first or nearest first."""
+    rule = uniform(work)
+    for index in range(work.progress[0].chosen):
+        site = work.chosen[index]
+        if rule < 0.5:
+            rank = uniform(work)
+        elif rule < 0.7:
+            rank = -float(schedule.stops[day, site].quantity)
+        else:
+            rank = net.distance[PLANT, site] * (-1 if rule < 0.9 else 1)
+        slot = index
+        while slot and work.ranks[slot - 1] > rank:
+            work.chosen[slot], work.ranks[slot] = work.chosen[slot - 1], work.ranks[slot - 1]
+            slot -= 1
+        work.chosen[slot], work.ranks[slot] = site, rank
+
+
+@kernel
+def queue_chosen(net: Network, schedule: Schedule, work: Scratch, first: int, last: int) -> None:
+    """Have the chosen customers rescheduled on these days, once the shake returns."""
+    order_chosen(net, schedule, work, first)
+    work.progress[0].first_day, work.progress[0].last_day = first, last
+
+
+@kernel
+def release_claims(net: Network, schedule: Schedule, work: Scratch, first: int, last: int) -> None:
+    """When the plant is short, this lets the first in line take what another one had."""
+    unlink_chosen(net, schedule, work, first, last)
+    for index in range(work.progress[0].chosen):
+        for day in range(first, last + 1):
+            set_quantity(schedule, work.chosen[index], day, 0)

@@ -1,0 +1,1 @@
+"""Where a stop goes, and moves within one day."""

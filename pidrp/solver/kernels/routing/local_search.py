@@ -1,0 +1,150 @@
+"""The paper's six local searches on one day's routes. Both methods use them."""
+
+from pidrp.solver.kernels.routing.segments import (
+    BACKWARD,
+    FORWARD,
+    NOTHING,
+    Pieces,
+    clear_route,
+    drive_pieces,
+    line_up,
+    price_pieces,
+)
+from pidrp.solver.kernels.state.edits import spare_capacity
+from pidrp.solver.kernels.state.journal import is_touched
+from pidrp.solver.kernels.state.objective import is_cheaper
+from pidrp.solver.kernels.state.records import NONE, Network, Record, Schedule, Scratch
+from pidrp.solver.kernels.support.jit import inlined, kernel
+
+SEARCHES = 6
+RELOCATE_BETWEEN, TWO_OPT_BETWEEN, TWO_OPT, SWAP, RELOCATE, RELOCATE_PAIR = range(SEARCHES)
+# Each move has two forms, such as "before the partner" and "after the partner".
+FORMS = 2
+PARTNERS = 8
+UNCHANGED = (NOTHING, NOTHING, NOTHING, NOTHING, NOTHING)
+
+
+@kernel
+def improve_routes(net: Network, schedule: Schedule, work: Scratch, day: int) -> None:
+    """Improve the touched routes, returning to the first search on any gain."""
+    line_up(net, schedule, work, day)
+    search = 0
+    while search < SEARCHES:
+        search = 0 if _sweep(net, schedule, work, day, search) else search + 1
+
+
+@kernel
+def _sweep(net: Network, schedule: Schedule, work: Scratch, day: int, search: int) -> bool:
+    improved, price = False, schedule.days[day].overload_price
+    for position in range(schedule.days[day].stops):
+        site, partners = work.line[position].site, 0
+        if not is_touched(schedule, schedule.routes[schedule.stops[day, site].route]):
+            continue
+        for rank in range(net.neighbours.shape[1]):
+            partner = net.neighbours[site, rank]
+            if schedule.stops[day, partner].route == NONE:
+                continue
+            for form in range(FORMS):
+                improved |= try_move(
+                    net, schedule, work, day, search, form, site, partner, price, 0.0
+                )
+            partners += 1
+            if partners == PARTNERS:
+                break
+    return improved
+
+
+@kernel
+def try_move(
+    net: Network, schedule: Schedule, work: Scratch, day: int, search: int, form: int,
+    site: int, partner: int, price: float, allowance: float,
+) -> bool:  # fmt: skip
+    """Make the move if it adds less than `allowance`, with overload at `price`."""
+    route = schedule.routes[schedule.stops[day, site].route]
+    other = schedule.routes[schedule.stops[day, partner].route]
+    is_between = route.number != other.number
+    if is_between != (search <= TWO_OPT_BETWEEN):
+        return False
+    own, far = work.places[route.number], work.places[other.number]
+    here, there = work.positions[site], work.positions[partner]
+
+    old, other_pieces = _priced(route, price), UNCHANGED
+    if is_between:
+        pieces, other_pieces = _move_between(search, form, own, here, far, there)
+        old += _priced(other, price)
+    else:
+        possible, pieces = _move_within(search, form, own, here, there)
+        if not possible:
+            return False
+    new = price_pieces(net, schedule, work, route, pieces, price)
+    if is_between:
+        new += price_pieces(net, schedule, work, other, other_pieces, price)
+    if not is_cheaper(new, old + allowance):
+        return False
+
+    clear_route(net, schedule, route)
+    clear_route(net, schedule, other)
+    drive_pieces(net, schedule, work, route, pieces)
+    drive_pieces(net, schedule, work, other, other_pieces)
+    line_up(net, schedule, work, day)
+    return True
+
+
+@inlined
+def _priced(route: Record, price: float) -> float:
+    return float(route.cost + price * max(-spare_capacity(route), 0))
+
+
+@inlined
+def _move_between(
+    search: int, form: int, own: Record, here: int, far: Record, there: int
+) -> tuple[Pieces, Pieces]:
+    head, tail = (own.start, here + 1, FORWARD), (here + 1, own.end, FORWARD)
+    if search == RELOCATE_BETWEEN:
+        cut, moved = there + form, (here, here + 1, FORWARD)
+        return (
+            ((own.start, here, FORWARD), tail, NOTHING, NOTHING, NOTHING),
+            ((far.start, cut, FORWARD), moved, (cut, far.end, FORWARD), NOTHING, NOTHING),
+        )
+    if form == 0:  # The routes trade tails.
+        return (
+            (head, (there, far.end, FORWARD), NOTHING, NOTHING, NOTHING),
+            ((far.start, there, FORWARD), tail, NOTHING, NOTHING, NOTHING),
+        )
+    return (  # One route takes both heads, and the other both tails.
+        (head, (far.start, there + 1, BACKWARD), NOTHING, NOTHING, NOTHING),
+        ((here + 1, own.end, BACKWARD), (there + 1, far.end, FORWARD), NOTHING, NOTHING, NOTHING),
+    )
+
+
+@inlined
+def _move_within(search: int, form: int, own: Record, here: int, there: int) -> tuple[bool, Pieces]:
+    """Every such move cuts the route in four places, and trades the second piece for the fourth."""
+    if search == TWO_OPT:
+        start, end = min(here, there) + form, max(here, there) + form
+        turned = (start, end, BACKWARD)
+        return True, (
+            (own.start, start, FORWARD),
+            turned,
+            (end, own.end, FORWARD),
+            NOTHING,
+            NOTHING,
+        )
+
+    if search == SWAP:  # with the stop before or after the partner
+        first, second = (here, here + 1, FORWARD), (there + 2 * form - 1, there + 2 * form, FORWARD)
+    else:  # A relocation is a swap with the empty piece beside the partner.
+        length = 1 if search == RELOCATE else 2
+        first = (here, here + length, BACKWARD if form == 0 else FORWARD)
+        second = (there + form, there + form, FORWARD)
+    if second[:2] < first[:2]:
+        first, second = second, first
+    possible = own.start <= first[0] and first[1] <= second[0] and second[1] <= own.end
+    middle = (first[1], second[0], FORWARD)
+    return possible, (
+        (own.start, first[0], FORWARD),
+        second,
+        middle,
+        first,
+        (second[1], own.end, FORWARD),
+    )

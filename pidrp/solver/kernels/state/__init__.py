@@ -1,0 +1,1 @@
+"""The records of a search, the edits that change them, and undo."""

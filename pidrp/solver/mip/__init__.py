@@ -1,0 +1,1 @@
+"""The SCIP models: the allocation, the lower bound and the exact method."""

@@ -1,0 +1,1 @@
+"""Lim and Moin's method."""

@@ -1,0 +1,114 @@
+"""Settle what is already promised, and leave the methods a plain problem over the other days."""
+
+import datetime as dt
+import logging
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pidrp.model.diagnosis import with_shortage_reasons
+from pidrp.model.plan import Plan
+from pidrp.model.problem import Problem
+from pidrp.model.settings import Replanning
+from pidrp.model.tables import dated_table, delivered_by_day, plan_from_decisions, stock_levels
+from pidrp.solver.replanning.frozen import FrozenDays
+from pidrp.solver.replanning.orders import impossible_orders
+from pidrp.solver.replanning.plan_exceptions import Breach, breaches_of_search
+from pidrp.solver.replanning.previous import match_previous
+from pidrp.solver.task import Decisions, MethodResult, Task, not_found
+
+logger = logging.getLogger("pidrp")
+
+
+class Commitments:
+    """Firm orders and frozen days. `task` is None when every day is frozen."""
+
+    def __init__(self, problem: Problem, replanning: Replanning | None) -> None:
+        self._breaches = list(impossible_orders(problem))
+        self._problem = problem = _without_orders(problem, self._breaches)
+        self._n_frozen = 0
+        self._kept = Decisions([], np.zeros(problem.n_days))
+        self.task: Task | None = Task(problem, np.zeros_like(problem.demand))
+        if replanning:
+            self._follow(replanning)
+        for breach in self._breaches:
+            logger.warning("%s", breach.message)
+
+    def _follow(self, replanning: Replanning) -> None:
+        problem = self._problem
+        previous = match_previous(problem, replanning.previous)
+        self._n_frozen = first = min(replanning.frozen_days, previous.days_covered)
+        frozen = FrozenDays(problem, previous, first)
+        self._kept = frozen.kept
+        self._breaches += frozen.breaches
+        if first == problem.n_days:
+            self.task = None
+            return
+
+        trips = [
+            trip._replace(day=trip.day - first) for trip in previous.trips if trip.day >= first
+        ]
+        made = np.concatenate([np.zeros(problem.lead_time_days), previous.started[first:]])
+        self.task = Task(
+            _days_after(problem, first, frozen) if first else problem,
+            previous.visit_cost(problem, replanning.change_cost)[:, first:],
+            Decisions(trips, made[: problem.n_days - first]) if trips else None,
+        )
+
+    def complete(self, outcome: MethodResult | None) -> Plan:
+        """Join the frozen days and the method's answer into one plan."""
+        problem, first = self._problem, self._n_frozen
+        trips, made = list(self._kept.trips), self._kept.made.copy()
+        if outcome:
+            trips += [trip._replace(day=trip.day + first) for trip in outcome.decisions.trips]
+            made[first:] += outcome.decisions.made
+        plan = plan_from_decisions(problem, trips, made)
+        if plan.total_cost == math.inf:
+            raise not_found()
+
+        stock = stock_levels(problem, delivered_by_day(problem, trips), made)
+        breaches = [*self._breaches, *breaches_of_search(problem, stock, self._kept.made)]
+        rows = [(day, problem.site_ids[site], *rest) for day, site, *rest in sorted(breaches)]
+        plan = replace(
+            plan,
+            exceptions=dated_table(problem, "exceptions", rows),
+            lower_bound=self._lower_bound(plan, outcome),
+            notes=outcome.notes if outcome else (),
+        )
+        return with_shortage_reasons(problem, plan, first)
+
+    def _lower_bound(self, plan: Plan, outcome: MethodResult | None) -> float:
+        """A bound on all plans that keep the same frozen days."""
+        if not (outcome and self.task):
+            return plan.total_cost
+        open_days = plan
+        if self._n_frozen:
+            open_days = plan_from_decisions(self.task.problem, *outcome.decisions)
+        bound = plan.total_cost - open_days.total_cost + max(outcome.lower_bound, 0)
+        # SCIP's tolerances can leave a tight bound a hair above the optimum.
+        return min(round(bound, 6), plan.total_cost)
+
+
+def _without_orders(problem: Problem, impossible: list[Breach]) -> Problem:
+    if not impossible:
+        return problem
+    orders = problem.orders.copy()
+    for breach in impossible:
+        orders[breach.site, breach.day] = np.nan
+    return problem.replace(orders=orders)
+
+
+def _days_after(problem: Problem, first: int, frozen: FrozenDays) -> Problem:
+    """The problem from day `first` on, where frozen batches still under way are receipts."""
+    line = problem.production
+    fleet = zip(problem.fleet, problem.vehicle_counts, strict=True)
+    tables = ("demand", "orders", "closed", "safety_stock", "safety_stock_cost")
+    return problem.replace(
+        start_date=problem.start_date + dt.timedelta(days=first),
+        opening_stock=frozen.stock,
+        receipts=(problem.receipts + frozen.kept.made)[first:],
+        fleet=[replace(vehicle, count=counts[first:]) for vehicle, counts in fleet],
+        production=line and replace(line, daily_capacity=problem.daily_capacity[first:]),
+        **{name: getattr(problem, name)[:, first:] for name in tables},
+    )
