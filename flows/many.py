@@ -16,9 +16,9 @@ from prefect.cache_policies import NO_CACHE
 from pidrp import solver
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Method, SolverSettings
-from pidrp.pipeline.brief import Brief
-from pidrp.pipeline.cluster import Outcomes, best_plan, connect
-from pidrp.pipeline.opening import open_run
+from pidrp.pipeline.cluster import WorkspaceTally, best_plan, connect
+from pidrp.pipeline.run_context import open_run
+from pidrp.pipeline.solve_request import SolveRequest
 from pidrp.pipeline.tasks import record_crash
 
 # Prefect sends the flow along with each task, and a worker cannot import this folder.
@@ -26,8 +26,8 @@ cloudpickle.register_pickle_by_value(nightly)
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
-def search(brief: Brief, settings: SolverSettings) -> Plan:
-    return solver.route(solver.allocate(brief.problem, settings, brief.replanning))
+def search(request: SolveRequest, settings: SolverSettings) -> Plan:
+    return solver.route(solver.allocate(request.problem, settings, request.replanning))
 
 
 @flow(name="pidrp-many", on_crashed=[record_crash], persist_result=False, retries=0)
@@ -44,26 +44,26 @@ def many(
 ) -> str:
     """Publish each workspace's best plan of `seeds` searches, and return a line about each."""
     flags = {"method": method, "time_limit": time_limit, "iterations": iterations}
-    outcomes = Outcomes(workspaces)
+    tally = WorkspaceTally(workspaces)
     with connect(scheduler) as cluster, ExitStack() as all_runs:
         started = []
         for folder in workspaces:
-            with outcomes.catching(folder), ExitStack() as held:
+            with tally.catching(folder), ExitStack() as held:
                 opening = open_run(folder, plan_date, None, seed=seed, workers=workers, **flags)
                 run = held.enter_context(opening)
-                brief = nightly.prepare(run)
+                request = nightly.prepare(run)
                 tries = [replace(run.settings, seed=run.settings.seed + n) for n in range(seeds)]
                 searches = [
-                    cluster.submit(search, {"brief": brief, "settings": settings})
+                    cluster.submit(search, {"request": request, "settings": settings})
                     for settings in tries
                 ]
                 # The run stays open, and its workspace locked, until its searches are back.
                 still_held = all_runs.enter_context(held.pop_all())
-                started.append((folder, still_held, run, brief, searches))
+                started.append((folder, still_held, run, request, searches))
 
-        for folder, held, run, brief, searches in started:
-            with outcomes.catching(folder), held:
-                plan = best_plan(run, brief, searches)
-                nightly.publish(run, brief, plan)
-                outcomes.published(folder, run.run_id, plan)
-    return outcomes.summary()
+        for folder, held, run, request, searches in started:
+            with tally.catching(folder), held:
+                plan = best_plan(run, request, searches)
+                nightly.publish(run, request, plan)
+                tally.published(folder, run.run_id, plan)
+    return tally.summary()

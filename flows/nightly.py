@@ -10,9 +10,9 @@ from pidrp import solver
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Method
 from pidrp.pipeline import intake, publishing
-from pidrp.pipeline.brief import Brief
-from pidrp.pipeline.opening import open_run
 from pidrp.pipeline.run import Run
+from pidrp.pipeline.run_context import open_run
+from pidrp.pipeline.solve_request import SolveRequest
 from pidrp.pipeline.tasks import record_crash, stage
 
 snapshot_feeds = stage(intake.snapshot_feeds)
@@ -27,8 +27,8 @@ prune_old_runs = stage(publishing.prune_old_runs)
 
 
 @stage
-def allocate(run: Run, brief: Brief) -> solver.Allocation:
-    return solver.allocate(brief.problem, run.settings, brief.replanning, run.progress)
+def allocate(run: Run, request: SolveRequest) -> solver.Allocation:
+    return solver.allocate(request.problem, run.settings, request.replanning, run.progress)
 
 
 @stage
@@ -36,7 +36,7 @@ def route(run: Run, allocation: Any) -> Plan:
     return solver.route(allocation, run.progress)
 
 
-def prepare(run: Run) -> Brief:
+def prepare(run: Run) -> SolveRequest:
     while True:
         with ingest_feeds(run, snapshot_feeds(run)) as staged:
             report = validate_feeds(run, staged)
@@ -46,8 +46,8 @@ def prepare(run: Run) -> Brief:
             raise intake.reject(report)
 
 
-def publish(run: Run, brief: Brief, plan: Plan) -> None:
-    write_tables(run, brief, plan, check_plan(run, brief, plan))
+def publish(run: Run, request: SolveRequest, plan: Plan) -> None:
+    write_tables(run, request, plan, check_plan(run, request, plan))
     swap_catalog(run, plan)
     announce_plan(run, plan)
     prune_old_runs(run)
@@ -69,8 +69,8 @@ def nightly(
         workspace, plan_date, wait_minutes,
         method=method, time_limit=time_limit, iterations=iterations, seed=seed, workers=workers,
     ) as run:  # fmt: skip
-        brief = prepare(run)
+        request = prepare(run)
         # Quoted, so that Prefect does not walk through the solver's state.
-        plan = route(run, quote(allocate(run, brief)))
-        publish(run, brief, plan)
+        plan = route(run, quote(allocate(run, request)))
+        publish(run, request, plan)
     return run.run_id

@@ -10,8 +10,8 @@ from prefect_dask.task_runners import DaskTaskRunner
 from pidrp.errors import InputError, PidrpError
 from pidrp.model.changes import VISIT_CHANGES, plan_changes
 from pidrp.model.plan import Plan
-from pidrp.pipeline.brief import Brief
 from pidrp.pipeline.run import Run, reason_for
+from pidrp.pipeline.solve_request import SolveRequest
 
 CONNECT_SECONDS = 15
 FIRST_WORKER_SECONDS = 600
@@ -29,7 +29,7 @@ def connect(scheduler: str) -> Iterator[DaskTaskRunner]:
         yield cluster
 
 
-def best_plan(run: Run, brief: Brief, searches: Sequence[PrefectFuture[Plan]]) -> Plan:
+def best_plan(run: Run, request: SolveRequest, searches: Sequence[PrefectFuture[Plan]]) -> Plan:
     """Rank as the search itself does: commitments kept, then cost with the price of changes."""
     plans, errors = [], []
     with run.timing("search"):
@@ -44,14 +44,14 @@ def best_plan(run: Run, brief: Brief, searches: Sequence[PrefectFuture[Plan]]) -
         logger.warning("One search of run %s failed: %s", run.run_id, reason_for(failure))
 
     def rank(plan: Plan) -> tuple[int, float]:
-        churn = plan_changes(brief.previous, plan)["change"].is_in(VISIT_CHANGES).sum()
+        churn = plan_changes(request.previous, plan)["change"].is_in(VISIT_CHANGES).sum()
         weight = run.workspace.config.plan.change_cost
         return plan.exceptions.height, plan.total_cost + weight * float(churn)
 
     return min(plans, key=rank)
 
 
-class Outcomes:
+class WorkspaceTally:
     """How each workspace fared. One that fails does not stop the others."""
 
     def __init__(self, folders: Sequence[str]) -> None:

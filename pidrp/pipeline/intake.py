@@ -7,8 +7,8 @@ from pidrp.errors import FeedsRejectedError
 from pidrp.feeds import Fault, Snapshot, StagedFeeds, ValidationReport
 from pidrp.feeds.results import RuleResult
 from pidrp.model.plan import Plan
-from pidrp.pipeline.brief import Brief, write_brief
 from pidrp.pipeline.run import Run
+from pidrp.pipeline.solve_request import SolveRequest, build_request
 from pidrp.pipeline.statistics import keep_statistics, previous_statistics
 from pidrp.warehouse.files import sync
 from pidrp.warehouse.tables import LINEAGE_SCHEMAS
@@ -58,10 +58,12 @@ def reject(report: ValidationReport) -> FeedsRejectedError:
     return FeedsRejectedError(f"the feeds were rejected, and nothing was published:{lines}")
 
 
-def build_problem(run: Run, staged: StagedFeeds) -> Brief:
+def build_problem(run: Run, staged: StagedFeeds) -> SolveRequest:
     folder = run.previous and run.history.warehouse.runs / run.previous["run_id"]
     previous = Plan.read(folder) if folder else None
-    return write_brief(staged, run.plan_date, previous, run.history.started_batches(run.plan_date))
+    return build_request(
+        staged, run.plan_date, previous, run.history.started_batches(run.plan_date)
+    )
 
 
 def _unfinished_files(run: Run) -> ValidationReport:

@@ -7,19 +7,19 @@ from pidrp.errors import PidrpError
 from pidrp.feeds import validate_published
 from pidrp.model.checker import require_valid
 from pidrp.model.plan import Plan
-from pidrp.pipeline.announce import best_effort, describe_last_run, raise_alert
-from pidrp.pipeline.brief import Brief
+from pidrp.pipeline.notify import best_effort, describe_last_run, raise_alert
 from pidrp.pipeline.run import Run
+from pidrp.pipeline.solve_request import SolveRequest
 from pidrp.warehouse.retention import expired_runs, remove_runs
 from pidrp.warehouse.tables import published_tables
 
 Tables = dict[str, pl.DataFrame]
 
 
-def check_plan(run: Run, brief: Brief, plan: Plan) -> Tables:
+def check_plan(run: Run, request: SolveRequest, plan: Plan) -> Tables:
     """Return the tables to publish, once the checker and their contracts have passed them."""
-    require_valid(brief.problem, plan)
-    tables = published_tables(brief.problem, plan, brief.previous)
+    require_valid(request.problem, plan)
+    tables = published_tables(request.problem, plan, request.previous)
     report = validate_published(tables)
     run.add_contract_results(report)
     if not report.passed:
@@ -28,10 +28,10 @@ def check_plan(run: Run, brief: Brief, plan: Plan) -> Tables:
     return tables
 
 
-def write_tables(run: Run, brief: Brief, plan: Plan, tables: Tables) -> None:
+def write_tables(run: Run, request: SolveRequest, plan: Plan, tables: Tables) -> None:
     for name, table in tables.items():
         run.pending.add_table(name, table)
-    run.pending.add_search(brief.problem, plan, brief.previous, brief.started_batches)
+    run.pending.add_search(request.problem, plan, request.previous, request.started_batches)
 
 
 def swap_catalog(run: Run, plan: Plan) -> None:

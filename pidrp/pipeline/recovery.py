@@ -10,7 +10,7 @@ from pidrp.config import Workspace, load_workspace
 from pidrp.config.schema import AlertsConfig
 from pidrp.config.workspace import CONFIG_FILE
 from pidrp.errors import PidrpError, WorkspaceBusyError
-from pidrp.pipeline.announce import best_effort, describe_last_run, night_of, raise_alert
+from pidrp.pipeline.notify import best_effort, describe_last_run, night_of, raise_alert
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import WAREHOUSE_FOLDER, Warehouse
 from pidrp.warehouse.lock import locked

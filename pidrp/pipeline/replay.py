@@ -10,7 +10,7 @@ from pidrp.errors import InputError
 from pidrp.feeds import Snapshot, SnapshotFile, ingest
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Progress, SolverSettings
-from pidrp.pipeline.brief import write_brief
+from pidrp.pipeline.solve_request import build_request
 from pidrp.pipeline.versions import versions
 from pidrp.solver import allocate, route
 from pidrp.warehouse import StoredRun
@@ -33,10 +33,10 @@ def replay(warehouse: Warehouse, stored: StoredRun, progress: Progress | None = 
         raise InputError(f"run {stored.run_id} has the status {run['status']}, and no plan")
     config = Config.from_json(run["configuration"])
     with ingest(_verified_snapshot(warehouse, stored), warehouse.snapshots, config) as staged:
-        brief = write_brief(staged, run["plan_date"], stored.previous, stored.started_batches)
+        request = build_request(staged, run["plan_date"], stored.previous, stored.started_batches)
     settings = SolverSettings(**config.solver.model_dump(), trace=original.record.trace)
     settings = replace(settings, seed=run["seed"], workers=run["workers"])
-    plan = route(allocate(brief.problem, settings, brief.replanning, progress), progress)
+    plan = route(allocate(request.problem, settings, request.replanning, progress), progress)
 
     then, now = json.loads(run["versions"]), versions()
     return Replay(

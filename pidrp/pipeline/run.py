@@ -16,7 +16,7 @@ from pidrp.config import Workspace
 from pidrp.errors import FeedsRejectedError, PidrpError
 from pidrp.feeds import ValidationReport
 from pidrp.model.settings import Progress
-from pidrp.pipeline.announce import best_effort, describe_last_run, night_of, raise_alert
+from pidrp.pipeline.notify import best_effort, describe_last_run, night_of, raise_alert
 from pidrp.pipeline.recovery import tidy_up
 from pidrp.pipeline.versions import versions
 from pidrp.pipeline.waiting import FeedWatch

@@ -10,8 +10,8 @@ from prefect.runtime import deployment, flow_run
 
 from pidrp.config import load_workspace
 from pidrp.errors import PidrpError
-from pidrp.pipeline.announce import best_effort, show_in_prefect
 from pidrp.pipeline.lineage import emit_start
+from pidrp.pipeline.notify import best_effort, show_in_prefect
 from pidrp.pipeline.recovery import report_no_start
 from pidrp.pipeline.run import DISK_ERRORS, Run, reason_for
 from pidrp.warehouse.layout import Warehouse

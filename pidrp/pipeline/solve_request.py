@@ -13,7 +13,7 @@ from pidrp.model.settings import Replanning
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
+class SolveRequest:
     problem: Problem
     replanning: Replanning | None
     started_batches: pl.DataFrame
@@ -23,16 +23,16 @@ class Brief:
         return self.replanning.previous if self.replanning else None
 
 
-def write_brief(
+def build_request(
     staged: StagedFeeds, plan_date: dt.date, previous: Plan | None, started_batches: pl.DataFrame
-) -> Brief:
+) -> SolveRequest:
     rules = staged.config.plan
     problem = build_problem(staged, plan_date)
     problem = with_started_batches(problem, started_batches, staged.frame("receipts"))
     problem = with_end_stock(problem, rules.end_stock_days)
     if previous is None:
-        return Brief(problem, None, started_batches)
+        return SolveRequest(problem, None, started_batches)
     replanning = Replanning(
         previous=previous, frozen_days=rules.frozen_days, change_cost=rules.change_cost
     )
-    return Brief(problem, replanning, started_batches)
+    return SolveRequest(problem, replanning, started_batches)
