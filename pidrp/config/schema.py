@@ -6,7 +6,9 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import Field, JsonValue, SecretStr, field_validator, model_validator
 
 from pidrp.config.feeds import FeedsConfig
+from pidrp.config.forecast import ForecastConfig
 from pidrp.config.operations import LineageConfig, RetentionConfig, ScheduleConfig
+from pidrp.config.report import ReportConfig
 from pidrp.config.section import Amount, Section
 from pidrp.config.suggestions import did_you_mean
 from pidrp.model.settings import MAX_WORKERS, Method
@@ -62,9 +64,11 @@ class Config(Section):
     feeds: FeedsConfig
     # By feed, then rule: the settings that change a contract's rule or make a new one.
     contracts: dict[str, dict[str, dict[str, JsonValue]]] = Field(default={})
+    forecast: ForecastConfig | None = None
     solver: SolverConfig = SolverConfig()
     schedule: ScheduleConfig = ScheduleConfig.model_validate({})
     alerts: AlertsConfig = AlertsConfig()
+    report: ReportConfig = ReportConfig()
     lineage: LineageConfig = LineageConfig.model_validate({})
     retention: RetentionConfig = RetentionConfig.model_validate({})
 
