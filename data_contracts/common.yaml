@@ -1,5 +1,5 @@
 # What several contracts share. Each contract is read with this file in front, so it can use these
-# anchors. pidrp/feeds/contracts.py describes the keys.
+# anchors. pidrp/feeds/schema.py describes the keys.
 common:
   - &site_id {type: text, description: "A site of the `sites` feed."}
   - &period {type: whole, min: 1, description: "The day of the horizon, from 1."}

@@ -7,15 +7,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from pidrp.config import Workspace
-from pidrp.feeds.expectations import preload
+from pidrp.feeds.contracts.expectations import preload
+from pidrp.feeds.contracts.published import validate_published
+from pidrp.feeds.contracts.validation import validate
 from pidrp.feeds.faults import Fault
 from pidrp.feeds.problem import build_problem
-from pidrp.feeds.published import validate_published
 from pidrp.feeds.results import CONTRACT_RESULTS_SCHEMA, FeedStatistics, ValidationReport
-from pidrp.feeds.snapshot import Snapshot, SnapshotFile, feed_files, snapshot_feeds
-from pidrp.feeds.staged import StagedFeeds
-from pidrp.feeds.staging import ingest
-from pidrp.feeds.validation import validate
+from pidrp.feeds.sources.snapshot import Snapshot, SnapshotFile, feed_files, snapshot_feeds
+from pidrp.feeds.staging.loading import ingest
+from pidrp.feeds.staging.staged import StagedFeeds
 
 __all__ = [
     "CONTRACT_RESULTS_SCHEMA",

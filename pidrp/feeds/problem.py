@@ -6,7 +6,7 @@ import math
 import polars as pl
 
 from pidrp.config.schema import ProductionConfig
-from pidrp.feeds.staged import StagedFeeds
+from pidrp.feeds.staging.staged import StagedFeeds
 from pidrp.model.problem import Problem
 from pidrp.model.resources import Production
 

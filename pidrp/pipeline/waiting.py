@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pidrp.config import Workspace
 from pidrp.feeds import feed_files
-from pidrp.feeds.databases import is_database
+from pidrp.feeds.sources.databases import is_database
 
 POLL_SECONDS = 0.5
 # Even a run that waits for no late feed gives an upload that is under way this long to finish.

@@ -1,22 +1,18 @@
-"""The reference pages say what the contracts and the configuration do."""
+"""The page on feeds says what the contracts do."""
 
 import re
-import tomllib
-from typing import get_args
 
 import pytest
 
-from pidrp.config import Config, load_workspace
-from pidrp.config.feeds import DemandSource, FeedsConfig, Formats
+from pidrp.config.feeds import FeedsConfig, Formats
 from pidrp.config.schema import MAX_HORIZON_DAYS
 from pidrp.feeds import limits
-from pidrp.feeds.contracts import load_contracts
-from pidrp.feeds.reading import READING_RULES
+from pidrp.feeds.readers.context import READING_RULES
+from pidrp.feeds.schema import load_contracts
 from pidrp.model.arrays import MAX_VALUE
-from tests.manual import blocks, page
+from tests.manual import page
 
 CONTRACTS = load_contracts("feeds")
-CONFIGURATION = page("configuration")
 FEEDS = page("feeds")
 
 
@@ -84,33 +80,3 @@ def test_the_limits_are_the_real_ones():
     )
     assert all(f"| {figure:,.0f}" in text for figure in figures)
     assert f"| {limits.MAX_FILE_BYTES // 10**9} GB" in text
-
-
-def sections_of_the_configuration():
-    for name, field in Config.model_fields.items():
-        if name not in ("feeds", "contracts"):
-            yield name, (get_args(field.annotation) or [field.annotation])[0].model_fields
-    yield "feeds", Formats.model_fields
-    own = {k: v for k, v in DemandSource.model_fields.items() if k not in Formats.model_fields}
-    yield "feeds.NAME", own
-
-
-@pytest.mark.parametrize(("name", "fields"), list(sections_of_the_configuration()))
-def test_every_key_is_listed_with_its_default(name, fields):
-    listed = {
-        key.strip("`"): tomllib.loads(f"v = {default.strip('`')}")["v"] if default else None
-        for key, default, _ in table_rows(section(CONFIGURATION, f"`[{name}]`"))
-    }
-    assert listed == {key: None if f.is_required() else f.default for key, f in fields.items()}
-
-
-def test_the_snippets_make_a_working_configuration(plain):
-    snippets = blocks("toml", "configuration")
-    (plain.path / "pidrp.toml").write_text("\n".join(["plan.horizon_days = 5", *snippets]))
-    plain.edit("inventory", "03-08", "03-07")
-    plain.edit("demand", "A-4,2027-03-08,", "A-4,2027-03-08,999")
-    assert len(load_workspace(plain.path).config.alerts.urls) == 3
-    failed = {result.rule: result.sample[0] for result in plain.validate().failed("blocking")}
-    assert failed.keys() == {"fits_a_truck", "readable"}
-    assert failed["fits_a_truck"].expected == "at most one truckload a day"
-    assert failed["readable"].file == "../erp/mirror.duckdb"

@@ -9,20 +9,20 @@ import pyarrow.parquet as pq
 
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import MAX_ROWS_PER_FEED, ROW_LIMIT
-from pidrp.feeds.reading import BATCH_ROWS, LINE, NATIVE, Reading
+from pidrp.feeds.readers.context import BATCH_ROWS, LINE, NATIVE, ReadContext
 
 PARQUET_MAGIC = b"PAR1"
 _NUMBER_OR_TEXT = pl.Struct({"number": pl.String, "text": pl.String})
 
 
-def read_parquet(path: Path, reading: Reading) -> Iterator[pl.DataFrame]:
+def read_parquet(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
     try:
         with path.open("rb") as file:
             parquet = pq.ParquetFile(file, page_checksum_verification=True)
             if (stated_rows := parquet.metadata.num_rows) > MAX_ROWS_PER_FEED:
                 raise UnreadableError(ROW_LIMIT)
             names = parquet.schema_arrow.names
-            wanted = {name: names[at] for name, at in reading.locate_columns(names, None).items()}
+            wanted = {name: names[at] for name, at in context.locate_columns(names, None).items()}
             if not wanted:
                 return
             rows = 0
@@ -31,7 +31,7 @@ def read_parquet(path: Path, reading: Reading) -> Iterator[pl.DataFrame]:
                 for name, own_name in wanted.items():
                     text, number = _text_and_number(pl.Series(batch[own_name]))
                     columns.append(text.alias(name))
-                    if reading.contract.columns[name].is_numeric:
+                    if context.contract.columns[name].is_numeric:
                         columns.append(number.alias(name + NATIVE))
                 rows += len(batch)
                 yield pl.DataFrame(columns)

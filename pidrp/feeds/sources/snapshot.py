@@ -9,9 +9,9 @@ from pathlib import Path
 
 from pidrp.config import Workspace
 from pidrp.config.feeds import FeedSource
-from pidrp.feeds.databases import export_table, is_database
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES, MAX_FILES_PER_FEED
+from pidrp.feeds.sources.databases import export_table, is_database
 
 COPY_BLOCK_BYTES = 1 << 20
 

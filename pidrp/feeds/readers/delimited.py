@@ -10,41 +10,41 @@ from pathlib import Path
 
 import polars as pl
 
-from pidrp.feeds.decoding import open_text
 from pidrp.feeds.faults import MAX_FAULTS_KEPT, UnreadableError
-from pidrp.feeds.reading import BATCH_ROWS, LINE, MAX_TITLE_ROWS, Reading
+from pidrp.feeds.readers.context import BATCH_ROWS, LINE, MAX_TITLE_ROWS, ReadContext
+from pidrp.feeds.readers.decoding import open_text
 
 DELIMITERS = ",;\t|"
 # Each record comes with the line on which it starts, and the number of lines it spans.
 Record = tuple[int, int, list[str]]
 
 
-def read_text(path: Path, reading: Reading) -> Iterator[pl.DataFrame]:
+def read_delimited(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
     try:
-        with open_text(path, reading) as file:
+        with open_text(path, context) as file:
             head = list(islice(file, MAX_TITLE_ROWS))
-            start, delimiter = _find_header(head, reading)
-            reading.comma_separated = delimiter == ","
+            start, delimiter = _find_header(head, context)
+            context.comma_separated = delimiter == ","
             records = _records(chain(head[start:], file), delimiter, start)
             *_, header = next(records)
-            positions = reading.locate_columns(header, start + 1)
+            positions = context.locate_columns(header, start + 1)
             for line, text in enumerate(head[:start], 1):
-                reading.note_title_row(_first_row([text], delimiter), positions, line)
-            if reading.header_score(header) > 0:
-                if reading.source.footer_rows:
-                    records = _without_footer(records, reading.source.footer_rows)
-                yield from _frames(_whole_rows(records, header, delimiter, reading), positions)
+                context.note_title_row(_first_row([text], delimiter), positions, line)
+            if context.header_score(header) > 0:
+                if context.source.footer_rows:
+                    records = _without_footer(records, context.source.footer_rows)
+                yield from _frames(_whole_rows(records, header, delimiter, context), positions)
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise UnreadableError("a whole gzip file, but it is cut off or damaged") from None
 
 
-def _find_header(head: list[str], reading: Reading) -> tuple[int, str]:
+def _find_header(head: list[str], context: ReadContext) -> tuple[int, str]:
     """Return the index of the first line that names the most columns, and its delimiter."""
     best, best_rank = (-1, ","), (0.0, 0)
     for start in (index for index, text in enumerate(head) if text.strip()):
         for delimiter in DELIMITERS:
             cells = _first_row(head[start:], delimiter)
-            score = reading.header_score(cells)
+            score = context.header_score(cells)
             # Where no name is known, the widest row is the likeliest header.
             rank = (score, 0 if score else len(cells))
             if rank > best_rank:
@@ -85,11 +85,11 @@ def _without_footer(records: Iterator[Record], footer_rows: int) -> Iterator[Rec
 
 
 def _whole_rows(
-    records: Iterator[Record], header: list[str], delimiter: str, reading: Reading
+    records: Iterator[Record], header: list[str], delimiter: str, context: ReadContext
 ) -> Iterator[tuple[int, list[str]]]:
     """Yield the rows whose cells surely stand under the right headers, and report the others."""
     width = _filled(header)
-    columns = {own: reading.contract.columns[name] for name, own in reading.headers.items()}
+    columns = {own: context.contract.columns[name] for name, own in context.headers.items()}
     below = [columns.get(cell.strip()) for cell in header[:width]]
     # Some exporters leave off empty cells at the end. Where the last columns hold numbers, that
     # cannot be told from a cell lost in the middle.
@@ -99,13 +99,13 @@ def _whole_rows(
     overlong: list[Record] = []
 
     def report(line: int, cells: list[str], expected: str) -> None:
-        reading.fault("whole_rows", expected, line=line, value=delimiter.join(cells))
+        context.fault("whole_rows", expected, line=line, value=delimiter.join(cells))
 
     def miscounted(cells: list[str]) -> str:
         expected = f"{width} fields, as in the header, but there are {len(cells)}"
         if len(cells) > width:
             return f"{expected}; put quotes around a value that holds {delimiter!r}"
-        return f"{expected}; {reading.footer_advice}" if len(cells) == 1 else expected
+        return f"{expected}; {context.footer_advice}" if len(cells) == 1 else expected
 
     for line, span, cells in records:
         if span > 1 and any(_holds_rows(cell, delimiter, width) for cell in cells):

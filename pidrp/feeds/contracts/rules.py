@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from pidrp.config import Config
 from pidrp.config.suggestions import did_you_mean, suggest_or_list
 from pidrp.errors import InputError
-from pidrp.feeds.contracts import Column, Contract, Rule, load_contracts
+from pidrp.feeds.schema import Column, Contract, Rule, load_contracts
 
 # Staging keeps text that does not fit its column's type in a twin with this suffix.
 UNREAD = "__unread"

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pidrp.feeds import decoding
+from pidrp.feeds.readers import decoding
 from tests.feeds.support import Folder
 
 

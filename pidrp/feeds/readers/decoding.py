@@ -16,7 +16,7 @@ from pidrp.feeds.limits import (
     MAX_ROWS_PER_FEED,
     ROW_LIMIT,
 )
-from pidrp.feeds.reading import MAX_TITLE_ROWS, Reading
+from pidrp.feeds.readers.context import MAX_TITLE_ROWS, ReadContext
 
 GZIP_MAGIC = b"\x1f\x8b"
 USUAL_CODE_PAGE = "cp1252"
@@ -30,12 +30,12 @@ _MARKS = {
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 
 
-def open_text(path: Path, reading: Reading) -> io.TextIOWrapper:
-    encoding = _choose_encoding(path, reading)
+def open_text(path: Path, context: ReadContext) -> io.TextIOWrapper:
+    encoding = _choose_encoding(path, context)
     return io.TextIOWrapper(_open_bytes(path), encoding, newline="")
 
 
-def _choose_encoding(path: Path, reading: Reading) -> str:
+def _choose_encoding(path: Path, context: ReadContext) -> str:
     """Trust a byte-order mark, then valid UTF-8, then the setting; only then guess, and say so."""
     marked = _marked_encoding(next(_blocks(path), b""))
     encoding = marked or "utf-8"
@@ -45,8 +45,8 @@ def _choose_encoding(path: Path, reading: Reading) -> str:
     if marked:
         raise UnreadableError(f"{marked.removesuffix('-sig')} text, as at the file's start", line)
 
-    advice = f"for a code page, set {reading.setting('encoding')}"
-    if stated := reading.source.encoding:
+    advice = f"for a code page, set {context.setting('encoding')}"
+    if stated := context.source.encoding:
         if bad_line := _first_undecodable_line(path, stated):
             raise UnreadableError(f"{stated} text, as the `encoding` setting says", bad_line)
         return stated
@@ -54,7 +54,7 @@ def _choose_encoding(path: Path, reading: Reading) -> str:
     if mixed or _first_undecodable_line(path, USUAL_CODE_PAGE):
         raise UnreadableError(f"UTF-8 text throughout; {advice}", line)
     expected = f"UTF-8, and read it as Western European ({USUAL_CODE_PAGE}); {advice}"
-    reading.fault("known_encoding", expected, line=line)
+    context.fault("known_encoding", expected, line=line)
     return USUAL_CODE_PAGE
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from pidrp.config.feeds import FeedSource
 from pidrp.config.suggestions import nearest
-from pidrp.feeds.contracts import Contract
 from pidrp.feeds.faults import MAX_FAULTS_KEPT, Fault
 from pidrp.feeds.results import RuleResult, Severity
+from pidrp.feeds.schema import Contract
 
 # A reader yields frames of LINE, the text of each column it found and, where the format tells
 # numbers from text, the numbers in twin columns with the suffix NATIVE.
@@ -51,7 +51,7 @@ class FaultLog:
 
 
 @dataclass
-class Reading:
+class ReadContext:
     """One file being read. The reader fills in `headers`, each column's name in the file."""
 
     path: str

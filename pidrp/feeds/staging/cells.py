@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from pidrp.feeds.contracts import Column
-from pidrp.feeds.reading import NATIVE, Reading
+from pidrp.feeds.readers.context import NATIVE, ReadContext
+from pidrp.feeds.schema import Column
 
 # White space, its invisible kin, and the end-of-file mark of old Windows programs.
 BLANKS = " \t\r\n\x0b\x0c\x1a\xa0\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
@@ -11,16 +11,16 @@ BLANKS = " \t\r\n\x0b\x0c\x1a\xa0\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufef
 NO_VALUE = ["NULL", "null", "\\N", "NA", "N/A", "n/a", "NaN", "nan", "None", "none", "-", "–"]
 
 
-def tidied(batch: pl.DataFrame, reading: Reading) -> pl.DataFrame:
+def tidied(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
     """Trim the cells, and drop empty rows and the headers of files that were joined."""
-    if not reading.headers:
+    if not context.headers:
         return batch.clear()
-    batch = batch.with_columns(_trimmed(batch[name]) for name in reading.headers)
-    is_empty = pl.all_horizontal(pl.col(*reading.headers) == "")
-    is_header = pl.all_horizontal(pl.col(c) == h.strip(BLANKS) for c, h in reading.headers.items())
+    batch = batch.with_columns(_trimmed(batch[name]) for name in context.headers)
+    is_empty = pl.all_horizontal(pl.col(*context.headers) == "")
+    is_header = pl.all_horizontal(pl.col(c) == h.strip(BLANKS) for c, h in context.headers.items())
     return batch.remove(is_empty | is_header).with_columns(
-        pl.when(~pl.col(name).is_in(_blank_values(reading.contract.columns[name]))).then(name)
-        for name in reading.headers
+        pl.when(~pl.col(name).is_in(_blank_values(context.contract.columns[name]))).then(name)
+        for name in context.headers
     )
 
 
@@ -34,17 +34,17 @@ def _blank_values(column: Column) -> list[str]:
     return [""] if column.required or column.type == "text" else ["", *NO_VALUE]
 
 
-def with_evident_numbers(batch: pl.DataFrame, reading: Reading) -> pl.DataFrame:
+def with_evident_numbers(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
     """Convert decimals that have one meaning only, as a short cut.
 
     Staging looks closely at each different text, which is slow on millions of forecasts such as
     37.2841. The first of each batch is left to it, as evidence of the column's decimal mark.
     """
-    for name in reading.headers:
-        if reading.contract.columns[name].is_numeric:
+    for name in context.headers:
+        if context.contract.columns[name].is_numeric:
             text = batch[name]
             numbers = batch.get_column(name + NATIVE, default=text.clear(len(text)).cast(float))
-            for mark in reading.source.decimal_mark or ".,":
+            for mark in context.source.decimal_mark or ".,":
                 evident = text.str.contains(rf"^[0-9]+[{mark}]([0-9]{{1,2}}|[0-9]{{4,}})$")
                 if evident.any():
                     values = text.str.replace(",", ".", literal=True).cast(float, strict=False)

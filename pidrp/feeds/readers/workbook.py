@@ -12,7 +12,7 @@ import polars as pl
 
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES, MAX_SHEET_CELLS
-from pidrp.feeds.reading import LINE, MAX_TITLE_ROWS, NATIVE, Reading
+from pidrp.feeds.readers.context import LINE, MAX_TITLE_ROWS, NATIVE, ReadContext
 
 WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Stands for #DIV/0! and the like, which must not pass for an empty cell.
@@ -20,12 +20,12 @@ FORMULA_ERROR = "#ERROR"
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*>')
 
 
-def read_sheet(path: Path, reading: Reading) -> Iterator[pl.DataFrame]:
+def read_workbook(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
     try:
         if zipfile.is_zipfile(path):
             _refuse_oversized(path)
         workbook = fastexcel.read_excel(path.read_bytes())
-        frame = _read(workbook, _choose_sheet(workbook, reading), reading)
+        frame = _read(workbook, _choose_sheet(workbook, context), context)
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
         raise UnreadableError("a whole Excel workbook without a password") from None
     yield frame
@@ -53,29 +53,29 @@ def _refuse_oversized(path: Path) -> None:
                 )
 
 
-def _choose_sheet(workbook: fastexcel.ExcelReader, reading: Reading) -> str:
+def _choose_sheet(workbook: fastexcel.ExcelReader, context: ReadContext) -> str:
     """Take the stated sheet, or the one named after the feed, or the only one with its columns."""
     names = workbook.sheet_names
-    wanted = reading.source.sheet or reading.contract.name
+    wanted = context.source.sheet or context.contract.name
     fitting = [name for name in names if name.strip().lower() == wanted.strip().lower()]
-    if not fitting and not reading.source.sheet:
-        scores = {name: max(_header_scores(_text(workbook, name), reading)) for name in names}
+    if not fitting and not context.source.sheet:
+        scores = {name: max(_header_scores(_text(workbook, name), context)) for name in names}
         fitting = [name for name in names if scores[name] == max(scores.values())]
     if len(fitting) != 1:
         choices = ", ".join(fitting or names)
-        raise UnreadableError(f"{reading.setting('sheet')} to name one of the sheets {choices}")
+        raise UnreadableError(f"{context.setting('sheet')} to name one of the sheets {choices}")
     return fitting[0]
 
 
-def _read(workbook: fastexcel.ExcelReader, sheet: str, reading: Reading) -> pl.DataFrame:
+def _read(workbook: fastexcel.ExcelReader, sheet: str, context: ReadContext) -> pl.DataFrame:
     text = _text(workbook, sheet)
     if text.is_empty():
         raise UnreadableError(f"a header row, but the sheet {sheet} is empty")
-    scores = _header_scores(text, reading)
+    scores = _header_scores(text, context)
     start = scores.index(max(scores))
-    positions = reading.locate_columns(text.row(start), start + 1)
+    positions = context.locate_columns(text.row(start), start + 1)
     for line, cells in enumerate(text.head(start).iter_rows(), 1):
-        reading.note_title_row(cells, positions, line)
+        context.note_title_row(cells, positions, line)
 
     # As floats, text cells that look like numbers are converted too; as booleans, only real
     # numbers are. The two together tell the number 1.234 from the text "1.234".
@@ -84,12 +84,12 @@ def _read(workbook: fastexcel.ExcelReader, sheet: str, reading: Reading) -> pl.D
     columns = [pl.int_range(1, text.height + 1, eager=True).alias(LINE)]
     for name, at in positions.items():
         columns.append(text.to_series(at).alias(name))
-        if reading.contract.columns[name].is_numeric:
+        if context.contract.columns[name].is_numeric:
             is_number = truths.to_series(at).is_not_null() & ~columns[-1].is_in(["true", "false"])
             columns.append(numbers.to_series(at).set(~is_number, None).alias(name + NATIVE))
     filled = text.select(pl.any_horizontal(pl.all().str.strip_chars() != "")).to_series()
     rows = pl.DataFrame(columns).filter(filled, pl.col(LINE) > start + 1)
-    return rows.head(max(rows.height - reading.source.footer_rows, 0))
+    return rows.head(max(rows.height - context.source.footer_rows, 0))
 
 
 def _text(workbook: fastexcel.ExcelReader, sheet: str) -> pl.DataFrame:
@@ -105,5 +105,5 @@ def _text(workbook: fastexcel.ExcelReader, sheet: str) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def _header_scores(text: pl.DataFrame, reading: Reading) -> list[float]:
-    return [reading.header_score(row) for row in text.head(MAX_TITLE_ROWS).iter_rows()] or [0.0]
+def _header_scores(text: pl.DataFrame, context: ReadContext) -> list[float]:
+    return [context.header_score(row) for row in text.head(MAX_TITLE_ROWS).iter_rows()] or [0.0]

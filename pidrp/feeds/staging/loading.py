@@ -11,19 +11,19 @@ from pidrp.config import Config
 from pidrp.config.feeds import FeedSource
 from pidrp.config.suggestions import suggest_or_list
 from pidrp.errors import InputError
-from pidrp.feeds.cells import tidied, with_evident_numbers
-from pidrp.feeds.contracts import Contract, load_contracts
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import MAX_ROWS_PER_FEED, ROW_LIMIT
-from pidrp.feeds.read_parquet import PARQUET_MAGIC, read_parquet
-from pidrp.feeds.read_sheet import WORKBOOK_MAGIC, read_sheet
-from pidrp.feeds.read_text import read_text
-from pidrp.feeds.reading import LINE, FaultLog, Reading
+from pidrp.feeds.readers.context import LINE, FaultLog, ReadContext
+from pidrp.feeds.readers.delimited import read_delimited
+from pidrp.feeds.readers.parquet import PARQUET_MAGIC, read_parquet
+from pidrp.feeds.readers.workbook import WORKBOOK_MAGIC, read_workbook
 from pidrp.feeds.results import FeedStatistics
-from pidrp.feeds.snapshot import Snapshot, SnapshotFile
-from pidrp.feeds.spellings import MOST_SPELLINGS, spell_out
+from pidrp.feeds.schema import Contract, load_contracts
+from pidrp.feeds.sources.snapshot import Snapshot, SnapshotFile
 from pidrp.feeds.sql import connect, staging_sql
-from pidrp.feeds.staged import StagedFeed, StagedFeeds
+from pidrp.feeds.staging.cells import tidied, with_evident_numbers
+from pidrp.feeds.staging.parsing import MOST_SPELLINGS, spell_out
+from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
 
 
 def ingest(snapshot: Snapshot, store: Path, config: Config) -> StagedFeeds:
@@ -64,32 +64,32 @@ def _stage(
 ) -> StagedFeed:
     connection, log = staged.connection, FaultLog()
     connection.execute(staging_sql("raw", contract=contract))
-    readings = [Reading(file.path, contract, source, log) for file in files]
+    contexts = [ReadContext(file.path, contract, source, log) for file in files]
     file_rows = [0] * len(files)
-    for number, (file, reading) in enumerate(zip(files, readings, strict=True)):
+    for number, (file, context) in enumerate(zip(files, contexts, strict=True)):
         try:
-            for batch in _batches(file, store, reading):
-                rows = with_evident_numbers(tidied(batch, reading), reading)
+            for batch in _batches(file, store, context):
+                rows = with_evident_numbers(tidied(batch, context), context)
                 file_rows[number] += rows.height
                 if rows.height:
-                    reading.last_line = rows[LINE][-1]
+                    context.last_line = rows[LINE][-1]
                 if sum(file_rows) > MAX_ROWS_PER_FEED:
                     raise UnreadableError(ROW_LIMIT)
                 _insert(connection, "raw", rows.with_columns(_file=number))
         except UnreadableError as error:
-            reading.fault("readable", str(error), line=error.line)
+            context.fault("readable", str(error), line=error.line)
 
-    _spell_out(connection, contract, readings, ZoneInfo(staged.config.plan.timezone))
-    _insert(connection, "files", _formats(readings))
+    _spell_out(connection, contract, contexts, ZoneInfo(staged.config.plan.timezone))
+    _insert(connection, "files", _formats(contexts))
     connection.execute(staging_sql("typed", contract=contract))
     ((count, volume),) = connection.sql(staging_sql("statistics", contract=contract)).fetchall()
     if count != sum(file_rows):
         expected = f"{sum(file_rows):,} rows, as were read, but {count:,} were staged"
         log.add("readable", file=source.path, expected=expected)
-    return StagedFeed(contract, source, readings, file_rows, log, FeedStatistics(count, volume))
+    return StagedFeed(contract, source, contexts, file_rows, log, FeedStatistics(count, volume))
 
 
-def _batches(file: SnapshotFile, store: Path, reading: Reading) -> Iterator[pl.DataFrame]:
+def _batches(file: SnapshotFile, store: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
     """Choose the reader by the file's first bytes, because names mislead."""
     if file.stored_as is None:
         raise UnreadableError(file.fault or "a file")
@@ -100,26 +100,26 @@ def _batches(file: SnapshotFile, store: Path, reading: Reading) -> Iterator[pl.D
     except OSError as error:
         raise UnreadableError(f"its snapshot at {path} ({error.strerror})") from None
     if head == PARQUET_MAGIC:
-        return read_parquet(path, reading)
-    return read_sheet(path, reading) if head in WORKBOOK_MAGIC else read_text(path, reading)
+        return read_parquet(path, context)
+    return read_workbook(path, context) if head in WORKBOOK_MAGIC else read_delimited(path, context)
 
 
 def _spell_out(
-    connection: DuckDBPyConnection, contract: Contract, readings: list[Reading], zone: ZoneInfo
+    connection: DuckDBPyConnection, contract: Contract, contexts: list[ReadContext], zone: ZoneInfo
 ) -> None:
     rows = []
     for name, column in contract.columns.items():
         if column.type in ("date", "weekdays", "choice"):
             query = staging_sql("distinct_texts", name=name, most=MOST_SPELLINGS)
             for number, texts in connection.sql(query).fetchall():
-                spellings = spell_out(texts, column, readings[number], zone)
+                spellings = spell_out(texts, column, contexts[number], zone)
                 rows += [(number, name, *spelling) for spelling in spellings]
     schema = {"_file": pl.Int32} | dict.fromkeys(["name", "text", "meaning", "hint"], pl.String)
     _insert(connection, "spellings", pl.DataFrame(rows, schema, orient="row"))
 
 
-def _formats(readings: list[Reading]) -> pl.DataFrame:
-    rows = [(n, r.source.decimal_mark, r.comma_separated) for n, r in enumerate(readings)]
+def _formats(contexts: list[ReadContext]) -> pl.DataFrame:
+    rows = [(n, r.source.decimal_mark, r.comma_separated) for n, r in enumerate(contexts)]
     schema = {"_file": pl.Int32, "decimal_mark": pl.String, "comma_separated": pl.Boolean}
     return pl.DataFrame(rows, schema, orient="row")
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from pidrp.feeds.contracts import Rule
-from pidrp.feeds.expectations import Outcome
+from pidrp.feeds.contracts.expectations import Outcome
+from pidrp.feeds.contracts.rules import UNREAD
 from pidrp.feeds.faults import Fault
-from pidrp.feeds.rules import UNREAD
+from pidrp.feeds.schema import Rule
 
 
 class Place(NamedTuple):

@@ -12,8 +12,8 @@ from duckdb import DuckDBPyRelation
 
 from pidrp.config.suggestions import did_you_mean
 from pidrp.errors import InputError
-from pidrp.feeds.contracts import Rule
 from pidrp.feeds.faults import MAX_FAULTS_KEPT
+from pidrp.feeds.schema import Rule
 from pidrp.feeds.sql import identifier
 
 # Great Expectations keeps its context in a global.

@@ -6,15 +6,15 @@ from functools import partial
 from typing import Any
 
 from pidrp.errors import InputError
-from pidrp.feeds.contracts import Rule
-from pidrp.feeds.dates import YEARS
-from pidrp.feeds.expectations import evaluate
+from pidrp.feeds.contracts.expectations import evaluate
+from pidrp.feeds.contracts.messages import Place, describe
+from pidrp.feeds.contracts.rules import contract_rules, workspace_rules
 from pidrp.feeds.faults import Fault
-from pidrp.feeds.findings import Place, describe
 from pidrp.feeds.results import FeedStatistics, RuleResult, ValidationReport
-from pidrp.feeds.rules import contract_rules, workspace_rules
+from pidrp.feeds.schema import Rule
 from pidrp.feeds.sql import staging_sql
-from pidrp.feeds.staged import StagedFeed, StagedFeeds
+from pidrp.feeds.staging.dates import YEARS
+from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
 
 # A rule's `value_set` may name one of these.
 _VALUE_SETS = {
@@ -120,12 +120,12 @@ def _locate(
 ) -> Place:
     if row.get("_file") is None:
         return Place(feed.source.path, None, ", ".join(columns) or None)
-    reading = feed.readings[row["_file"]]
-    headers = ", ".join(reading.headers.get(column, column) for column in columns)
+    context = feed.contexts[row["_file"]]
+    headers = ", ".join(context.headers.get(column, column) for column in columns)
     hint = staged.connection.execute(
         "SELECT any_value(hint) FROM hints WHERE feed = ? AND _file = ? AND name = ? AND text = ?",
         [feed.contract.name, row["_file"], ", ".join(columns), value],
     ).fetchall()[0][0]
-    if value == "" and row["_line"] == reading.last_line:
-        hint = reading.footer_advice
-    return Place(reading.path, row["_line"], headers or None, hint)
+    if value == "" and row["_line"] == context.last_line:
+        hint = context.footer_advice
+    return Place(context.path, row["_line"], headers or None, hint)

@@ -9,19 +9,19 @@ from duckdb import DuckDBPyConnection
 
 from pidrp.config import Config
 from pidrp.config.feeds import FeedSource
-from pidrp.feeds.contracts import Contract
-from pidrp.feeds.reading import FaultLog, Reading
+from pidrp.feeds.readers.context import FaultLog, ReadContext
 from pidrp.feeds.results import FeedStatistics
+from pidrp.feeds.schema import Contract
 from pidrp.feeds.sql import identifier
 
 
 @dataclass(frozen=True)
 class StagedFeed:
-    """`readings` and `file_rows` are by file; a staged row's `_file` is an index into them."""
+    """`contexts` and `file_rows` are by file; a staged row's `_file` is an index into them."""
 
     contract: Contract
     source: FeedSource
-    readings: list[Reading]
+    contexts: list[ReadContext]
     file_rows: list[int]
     log: FaultLog
     statistics: FeedStatistics
@@ -29,7 +29,7 @@ class StagedFeed:
     @property
     def present(self) -> set[str]:
         """The columns that some file has, less the required ones that another lacks."""
-        headers = [reading.headers for reading in self.readings if reading.headers]
+        headers = [context.headers for context in self.contexts if context.headers]
         return {
             name
             for name, column in self.contract.columns.items()
@@ -58,9 +58,9 @@ class StagedFeeds:
     def file_rows(self) -> dict[tuple[str, str], int]:
         """The number of rows by feed and path."""
         return {
-            (name, reading.path): rows
+            (name, context.path): rows
             for name, feed in self.feeds.items()
-            for reading, rows in zip(feed.readings, feed.file_rows, strict=True)
+            for context, rows in zip(feed.contexts, feed.file_rows, strict=True)
         }
 
     def frame(

@@ -5,12 +5,12 @@ from typing import Any
 
 import polars as pl
 
-from pidrp.feeds.contracts import Column, Contract, load_contracts
-from pidrp.feeds.expectations import evaluate
+from pidrp.feeds.contracts.expectations import evaluate
+from pidrp.feeds.contracts.messages import Place, describe
+from pidrp.feeds.contracts.rules import UNREAD, contract_rules
 from pidrp.feeds.faults import Fault
-from pidrp.feeds.findings import Place, describe
 from pidrp.feeds.results import RuleResult, ValidationReport
-from pidrp.feeds.rules import UNREAD, contract_rules
+from pidrp.feeds.schema import Column, Contract, load_contracts
 
 
 def validate_published(tables: Mapping[str, pl.DataFrame]) -> ValidationReport:

@@ -1,0 +1,1 @@
+"""One reader per file format. Each yields cells as text, with their line."""
