@@ -2,9 +2,9 @@
 
 import datetime as dt
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pidrp.config.section import Section
 
@@ -27,6 +27,22 @@ def _encoding(name: str) -> str:
     return name
 
 
+def _as_id(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+def _as_cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float | dt.date | dt.time):
+        return str(value)
+    return ", ".join(map(str, value)) if isinstance(value, list) else value
+
+
+# A TOML value, as the text that a feed's cell would hold.
+Cell = Annotated[str, BeforeValidator(_as_cell)]
+
+
 class Formats(Section):
     date_format: Annotated[str, AfterValidator(_date_format)] | None = None
     decimal_mark: Literal[".", ","] | None = None
@@ -36,8 +52,10 @@ class Formats(Section):
 class FeedSource(Formats):
     path: str = Field(pattern=r"^[^\x00]+$")
     table: str | None = None
+    query: str | None = Field(default=None, min_length=1)
     sheet: str | None = None
     columns: dict[str, str] = Field(default={})
+    defaults: dict[str, Cell] = Field(default={})
     footer_rows: int = Field(default=0, ge=0, le=100)
 
     @model_validator(mode="before")
@@ -47,22 +65,39 @@ class FeedSource(Formats):
             raise ValueError("expected a path in quotes, or a table that has a path")
         return {"path": value} if isinstance(value, str) else value
 
+    @model_validator(mode="after")
+    def _table_or_query(self) -> Self:
+        if self.table is not None and self.query is not None:
+            raise ValueError("expected `table` or `query`, but not both")
+        return self
 
-class DemandSource(FeedSource):
+
+class SitesSource(FeedSource):
+    plant: Annotated[str, BeforeValidator(_as_id), Field(min_length=1)] | None = None
+
+
+class QuantitySource(FeedSource):
+    rows: Literal["daily", "transactions"] = "daily"
+
+
+class DemandSource(QuantitySource):
     missing_is_zero: bool = False
 
 
 class FeedsConfig(Formats):
-    sites: FeedSource
+    sites: SitesSource
     demand: DemandSource
-    inventory: FeedSource
+    inventory: QuantitySource
     fleet: FeedSource
     distances: FeedSource | None = None
     closures: FeedSource | None = None
     fleet_days: FeedSource | None = None
     production_days: FeedSource | None = None
-    receipts: FeedSource | None = None
-    orders: FeedSource | None = None
+    receipts: QuantitySource | None = None
+    orders: QuantitySource | None = None
+    products: FeedSource | None = None
+    site_products: FeedSource | None = None
+    windows: FeedSource | None = None
 
     @property
     def sources(self) -> dict[str, FeedSource]:
