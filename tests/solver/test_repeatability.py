@@ -12,7 +12,7 @@ from pidrp.benchmarks.generator import generate
 from pidrp.model.settings import SolverSettings
 from pidrp.solver.budget import Budget
 from pidrp.solver.encoding.compiling import compiling
-from pidrp.solver.kernels.support import jit
+from pidrp.solver.kernels.support import cache, jit
 from tests.problems import workspace_arguments
 
 PROBLEM = generate(customers=30, days=8)
@@ -113,5 +113,5 @@ def test_a_compile_is_announced_off_the_clock_and_cached_until_any_kernel_change
         return "Compiling" in caplog.text
 
     assert [is_announced(), is_announced()] == [True, False]
-    monkeypatch.setattr(jit, "SOURCE_DIGEST", "another")
+    monkeypatch.setattr(cache, "SOURCE_DIGEST", "another")
     assert is_announced()

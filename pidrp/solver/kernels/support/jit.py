@@ -1,46 +1,63 @@
-"""How kernels are compiled and cached."""
+"""The decorators that make kernels of plain functions."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.extending import register_jitable
+from numba import types
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+
+from pidrp.solver.kernels.support.cache import keep_on_disk
+from pidrp.solver.kernels.support.compiler import EntryPointCompiler, compile_kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# Kernels never allocate, so they can do without Numba's reference counting, which would otherwise
-# touch every array of a tuple on every call.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-SOURCE_DIGEST = hashlib.sha256(_SOURCES).hexdigest()
-
-
-class _PackageCache(FunctionCache):  # type: ignore[misc]
-    """Numba's own cache stays stale when a callee in another file changes."""
-
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        return super()._index_key(signature, codegen), SOURCE_DIGEST
 
 
 def kernel(function: Function) -> Function:
     """Compiled when another kernel calls it, and plain Python when a test does."""
-    # Left unsaid, `forceinline` is inherited from the caller, which doubles the compile time.
-    return cast(Function, register_jitable(**OPTIONS, forceinline=False)(function))
+    return _register(function, inline=False)
 
 
 def inlined(function: Function) -> Function:
     """A kernel on a hot path that is small, or has a single caller."""
-    return cast(Function, register_jitable(**OPTIONS, forceinline=True)(function))
+    return _register(function, inline=True)
 
 
 def entry_point(function: Function) -> Function:
     """A kernel that Python calls: cached on disk, and free of the GIL."""
-    compiled = numba.njit(**OPTIONS, nogil=True)(function)
-    try:
-        compiled._cache = _PackageCache(function)
-    except RuntimeError:
-        return cast(Function, compiled)  # No folder is writable, so each process compiles anew.
+    # Kernels never allocate, so they can do without Numba's reference counting.
+    compiled = numba.njit(
+        _nrt=False, error_model="numpy", no_cfunc_wrapper=True, nogil=True,
+        pipeline_class=EntryPointCompiler,
+    )(function)  # fmt: skip
+    keep_on_disk(compiled)
     return cast(Function, compiled)
+
+
+def _register(function: Function, *, inline: bool) -> Function:
+    """Numba's own overloads compile again for each constant argument and each kind of caller."""
+
+    @cache
+    def compiled(arguments: tuple[Any, ...]) -> Any:
+        return compile_kernel(function, arguments, inline=inline)
+
+    class Call(AbstractTemplate):  # type: ignore[misc]
+        key = staticmethod(function)
+
+        def generic(self, arguments: tuple[Any, ...], _keywords: Any) -> Any:
+            return compiled(tuple(map(_widened, arguments))).signature
+
+    def lower_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        callee = compiled(signature.args)
+        context.add_linking_libs([callee.library])
+        return context.call_internal_no_propagate(builder, callee.fndesc, signature, values)[1]
+
+    infer_global(function, types.Function(Call))
+    lower_builtin(function, types.VarArg(types.Any))(lower_call)
+    return function
+
+
+def _widened(kind: Any) -> Any:
+    return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)

@@ -18,6 +18,8 @@ from numba.extending import (
     type_callable,
 )
 
+from pidrp.solver.kernels.support.forward_array import ForwardArray
+
 Tuple = TypeVar("Tuple")
 
 
@@ -39,6 +41,8 @@ class Reference(types.Type):  # type: ignore[misc]
         """Return the field's position and type. A nested tuple is a reference too."""
         position = self.target.fields.index(name)
         kind = self.target[position]
+        if isinstance(kind, types.Array):
+            return position, ForwardArray(kind.dtype, kind.ndim, kind.layout)
         return position, Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
 
 
