@@ -58,6 +58,15 @@ class Task:
         return BREACH_FACTOR * max(last_resort_price(self.problem), dearest)
 
     @cached_property
+    def usual_quantity(self) -> Floats:
+        """By site, as a column: about a day's flow, by which the SCIP models are scaled."""
+        problem = self.problem
+        flows = problem.demand + np.nan_to_num(problem.orders) + problem.safety_stock
+        flow = flows.mean(axis=1, keepdims=True)
+        flow[PLANT] = flow.sum() or problem.receipts.mean()
+        return np.maximum(np.where(flow > 0, flow, flow[PLANT]), 10.0**-problem.decimals)
+
+    @cached_property
     def leftover(self) -> Floats:
         """What remains of each site's opening stock at the end of each day."""
         used = self.problem.demand.cumsum(axis=1)

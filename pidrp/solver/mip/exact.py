@@ -12,8 +12,9 @@ from pidrp.model.diagnosis.limits import driving_minutes
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.tables import Trip
 from pidrp.solver.budget import Budget
-from pidrp.solver.mip.program import TIGHT_TOLERANCE, Mip
+from pidrp.solver.mip.program import Mip
 from pidrp.solver.mip.relaxation import LONGEST_COVER, relax
+from pidrp.solver.mip.scip import TIGHT_TOLERANCE
 from pidrp.solver.mip.stock_model import StockModel, add_stock_model
 from pidrp.solver.task import Decisions, MethodResult, Task, infeasible
 
@@ -126,7 +127,11 @@ def _add_routes(mip: Mip, task: Task, delivered: Ints, visited: Ints) -> list[_C
             stops = np.ix_(np.array(sites), days)
             cost = truck.fixed_cost + truck.cost_per_distance * distance
             driven = mip.variables(len(days), upper=1, cost=cost, whole=True)
-            drops = mip.variables((len(sites), len(days)))
+            drops = mip.variables(
+                (len(sites), len(days)),
+                unit=task.usual_quantity[sites],
+                step=10.0**-problem.decimals,
+            )
             mip.extend(drop_rows[stops], (1, drops))
             mip.extend(visit_rows[stops], (1, driven))
             mip.extend(fleet_rows[vehicle, days], (1, driven))

@@ -1,31 +1,19 @@
-"""A mixed-integer program written with arrays, and solved by SCIP."""
+"""A mixed-integer program written with arrays."""
 
 import math
 from collections.abc import Sequence
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from ortools.linear_solver.python import model_builder_helper as ortools
 from scipy.sparse import csr_matrix
 
-from pidrp.model.arrays import Bools, Floats, Ints
-from pidrp.solver.threads import run_abandonably
-
-NO_BOUND_YET = 1e19
-# Otherwise SCIP swallows Ctrl-C, and settles for a gap of 0.01%.
-ALWAYS = ("misc/catchctrlc = FALSE", "limits/gap = 0")
-TIGHT_TOLERANCE = "numerics/feastol = 1e-8"
+from pidrp.model.arrays import Floats, Ints
+from pidrp.solver.mip import scip
+from pidrp.solver.mip.rounding import has_visible_steps, round_to_grid
+from pidrp.solver.mip.scip import Program, Solution
 
 Term = tuple[ArrayLike, Ints]  # coefficients, variables
-
-
-class Solution(NamedTuple):
-    values: Floats | None
-    bound: float
-    optimal: bool
-    infeasible: bool
 
 
 class Mip:
@@ -33,13 +21,10 @@ class Mip:
 
     def __init__(self) -> None:
         self.constant = 0.0
-        self._lower: Floats = np.zeros(0)
-        self._upper: Floats = np.zeros(0)
-        self._cost: Floats = np.zeros(0)
-        self._whole: Bools = np.zeros(0, dtype=bool)
+        self._columns: list[Any] = []
         self._entries: list[Any] = []
         self._row_bounds: list[Any] = []
-        self._n_rows = 0
+        self._n_columns = self._n_rows = 0
 
     def variables(
         self,
@@ -49,12 +34,18 @@ class Mip:
         lower: ArrayLike = 0,
         upper: ArrayLike = math.inf,
         whole: bool = False,
+        unit: ArrayLike = 1,
+        step: ArrayLike = 0,
     ) -> Ints:
-        indexes = len(self._cost) + np.arange(np.prod(shape)).reshape(shape)
-        self._lower = np.append(self._lower, np.broadcast_to(lower, shape))
-        self._upper = np.append(self._upper, np.broadcast_to(upper, shape))
-        self._cost = np.append(self._cost, np.broadcast_to(cost, shape))
-        self._whole = np.append(self._whole, np.full(shape, whole))
+        """Add an array of variables.
+
+        `unit` is the size of an ordinary value, by which SCIP's numbers are scaled. A variable with
+        a `step` is solved as a continuous one, and ends as a multiple of it in `round_to_grid`.
+        """
+        indexes = self._n_columns + np.arange(np.prod(shape)).reshape(shape)
+        self._n_columns += indexes.size
+        columns = cost, lower, upper, whole, unit, 1 if whole else step
+        self._columns.append([np.broadcast_to(column, shape).ravel() for column in columns])
         return indexes
 
     def rows(
@@ -79,40 +70,51 @@ class Mip:
             entries = np.broadcast_arrays(coefficients, rows, variables)
             self._entries.append([array.ravel() for array in entries])
 
-    def vertex_near(self, values: Floats) -> Floats:
-        """Fix the whole variables for good, and solve again.
+    def solve(
+        self,
+        seconds: float = math.inf,
+        parameters: Sequence[str] = (),
+        *,
+        hint: Floats | None = None,
+        fixed: tuple[Ints, Floats] | None = None,
+        whole_steps: bool = False,
+    ) -> Solution:
+        """Solve from a complete solution, the `hint`, or with some variables `fixed` at values.
 
-        What is left of our models is a flow problem, whose vertices lie on the decimal grid.
+        With `whole_steps`, quantities keep to their grids, where those are coarse enough to matter.
         """
-        self._lower[self._whole] = self._upper[self._whole] = values[self._whole].round()
-        vertex = self.solve(parameters=[TIGHT_TOLERANCE]).values
-        return values if vertex is None else vertex
+        program = self._program()
+        if fixed:
+            program = program.fixing(*fixed)
+        if whole_steps:
+            program = program._replace(whole=program.whole | has_visible_steps(program))
+        solution = scip.solve(program, seconds, parameters, hint)
+        return solution._replace(bound=solution.bound + self.constant)
 
-    def solve(self, seconds: float = math.inf, parameters: Sequence[str] = ()) -> Solution:
-        solver = ortools.ModelSolverHelper("scip")
-        solver.set_solver_specific_parameters("\n".join([*ALWAYS, *parameters]))
-        if seconds < math.inf:
-            solver.set_time_limit_in_seconds(max(seconds, 0.01))
-        run_abandonably(partial(solver.solve, self._model()))
+    def round_to_grid(self, values: Floats, seconds: float = math.inf) -> Floats | None:
+        return round_to_grid(self._program(), values, seconds)
 
-        status, found = solver.status(), solver.has_solution()
-        bound = solver.best_objective_bound() if found else -math.inf
-        return Solution(
-            values=solver.variable_values() if found else None,
-            bound=bound + self.constant if abs(bound) < NO_BOUND_YET else -math.inf,
-            optimal=status == ortools.SolveStatus.OPTIMAL,
-            infeasible=status == ortools.SolveStatus.INFEASIBLE,
-        )
+    def vertex_near(self, values: Floats) -> Floats:
+        """`round_to_grid` for a flow problem, where plain rounding is a fair last resort."""
+        rounded = self.round_to_grid(values)
+        return values if rounded is None else rounded
 
-    def _model(self) -> Any:
-        values, rows, columns = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        matrix = csr_matrix(
-            (values.astype(float), (rows, columns)), (self._n_rows, len(self._cost))
-        )
+    def cost_of(self, values: Floats) -> float:
+        return float(self._program().cost @ values) + self.constant
+
+    def _program(self) -> Program:
+        cost, lower, upper, whole, unit, step = _joined(self._columns)
+        values, rows, columns = _joined(self._entries)
+        places = rows.astype(np.int64), columns.astype(np.int64)
+        matrix = csr_matrix((values, places), (self._n_rows, self._n_columns))
         matrix.eliminate_zeros()
-        least, most = (np.concatenate(part) for part in zip(*self._row_bounds, strict=True))
-        model = ortools.ModelBuilderHelper()
-        model.fill_model_from_sparse_data(self._lower, self._upper, self._cost, least, most, matrix)
-        for variable in np.flatnonzero(self._whole):
-            model.set_var_integrality(int(variable), True)
-        return model
+        return Program(
+            cost, lower, upper, whole > 0, unit, step, matrix, *_joined(self._row_bounds)
+        )
+
+
+def _joined(blocks: list[Any]) -> list[Floats]:
+    """Merge the blocks for good, as a model is often solved several times."""
+    blocks[:] = [[np.concatenate(part, dtype=float) for part in zip(*blocks, strict=True)]]
+    merged: list[Floats] = blocks[0]
+    return merged

@@ -43,7 +43,6 @@ class _Pools(NamedTuple):
     delivered: Ints
     closing: Ints
     lost: Ints
-    loss_price: Floats
 
 
 def relax(task: Task, budget: Budget) -> Relaxation:
@@ -98,21 +97,23 @@ def _add_pools(mip: Mip, task: Task, need: Floats) -> _Pools:
     if (certain_loss - total(need * may_lose)).round(problem.decimals).max(initial=0) > 0:
         raise infeasible()
 
-    delivered = mip.variables(shape, upper=total(task.largest_drop))
+    unit = total(task.usual_quantity)
+    delivered = mip.variables(shape, upper=total(task.largest_drop), unit=unit)
     most_loss = np.maximum(total(need * may_lose), certain_loss)
-    lost = mip.variables(shape, lower=certain_loss, upper=most_loss, cost=loss_price)
+    lost = mip.variables(shape, lower=certain_loss, upper=most_loss, cost=loss_price, unit=unit)
     closing = mip.variables(
         shape,
         upper=total((task.room - problem.demand - task.leftover).clip(0)),
         cost=least(problem.holding_cost)[:, None],
+        unit=unit,
     )
     balance = mip.rows(shape, (1, delivered), (1, lost), (-1, closing), equal=total(need))
     mip.extend(balance[:, 1:], (1, closing[:, :-1]))
 
     wanted = (problem.safety_stock - task.leftover).clip(0)
-    below = mip.variables(shape, cost=least(problem.safety_stock_cost))
+    below = mip.variables(shape, cost=least(problem.safety_stock_cost), unit=unit)
     mip.rows(shape, (1, closing), (1, below), at_least=total(wanted))
-    return _Pools(delivered, closing, lost, loss_price)
+    return _Pools(delivered, closing, lost)
 
 
 def _add_plant(mip: Mip, task: Task, batches: Batches, delivered: Ints) -> Ints:
@@ -120,22 +121,24 @@ def _add_plant(mip: Mip, task: Task, batches: Batches, delivered: Ints) -> Ints:
     opening = problem.opening_stock[PLANT]
     # Receipts may overflow the plant.
     most = max(problem.storage_capacity[PLANT], opening) + problem.receipts.cumsum()
-    closing = mip.variables(n_days, upper=most, cost=problem.holding_cost[PLANT])
+    unit = task.usual_quantity[PLANT]
+    closing = mip.variables(n_days, upper=most, cost=problem.holding_cost[PLANT], unit=unit)
     inflow = problem.receipts + opening * (np.arange(n_days) == 0)
     balance = mip.rows(n_days, (1, closing), (1, delivered), (-1, batches.made), equal=inflow)
     mip.extend(balance[1:], (-1, closing[:-1]))
     mip.rows(n_days, (1, delivered), at_most=task.limits.fleet_load)
-    below = mip.variables(n_days, cost=problem.safety_stock_cost[PLANT])
+    below = mip.variables(n_days, cost=problem.safety_stock_cost[PLANT], unit=unit)
     mip.rows(n_days, (1, closing), (1, below), at_least=problem.safety_stock[PLANT])
     return closing
 
 
 def _add_driving(mip: Mip, task: Task, need: Floats, pools: _Pools) -> None:
-    driving = mip.variables(task.problem.n_days, cost=1)
-    haul = haul_cost(task)
+    haul, windows = haul_cost(task), list(visit_windows(task))
+    unit = max([float(haul @ need.mean(axis=1)), *(window.cost for window in windows)]) or 1
+    driving = mip.variables(task.problem.n_days, cost=1, unit=unit)
     mip.rows((), (1, driving), (haul.max(), pools.lost), at_least=haul @ need.sum(axis=1))
-    for days, cost in visit_windows(task):
-        mip.rows((), (1, driving[days]), (pools.loss_price, pools.lost[:, days]), at_least=cost)
+    for days, cost, saving in windows:
+        mip.rows((), (1, driving[days]), (saving, pools.lost[:, days]), at_least=cost)
 
 
 def _add_setup_cover(

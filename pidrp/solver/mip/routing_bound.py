@@ -16,10 +16,11 @@ MOST_SITES_FOR_TOURS = 400
 
 
 class Window(NamedTuple):
-    """Over these days, driving and lost demand together cost at least `cost`."""
+    """Over these days, driving costs at least `cost`, less `saving` for each unit lost."""
 
     days: slice
     cost: float
+    saving: float
 
 
 def haul_cost(task: Task) -> Floats:
@@ -63,7 +64,8 @@ def visit_windows(task: Task) -> Iterator[Window]:
             if (n_due := due.sum()) > n_before:
                 if (key := due.tobytes()) not in tours:
                     tours[key] = fixed_cost + _tour_bound(roads, np.flatnonzero(due))
-                yield Window(slice(first, first + length), tours[key])
+                saving = ((fixed_cost + 2 * roads[PLANT, due]) / short[due, length - 1]).max()
+                yield Window(slice(first, first + length), tours[key], float(saving))
             n_before = n_due
 
 

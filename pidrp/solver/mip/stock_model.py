@@ -30,13 +30,18 @@ def add_stock_model(mip: Mip, task: Task, delivery_cost: ArrayLike = 0) -> Stock
     problem = task.problem
     grid = problem.demand.shape
     batches = add_batches(mip, task)
-    delivered = mip.variables(grid, upper=task.largest_drop, cost=delivery_cost)
-    closing = mip.variables(grid, cost=problem.holding_cost[:, None])
+    unit, step = np.broadcast_to(task.usual_quantity, grid), 10.0**-problem.decimals
+    delivered = mip.variables(
+        grid, upper=task.largest_drop, cost=delivery_cost, unit=unit, step=step
+    )
+    closing = mip.variables(grid, cost=problem.holding_cost[:, None], unit=unit, step=step)
     may_lose = np.isfinite(problem.shortage_cost)[:, None]
     lost = mip.variables(
         grid,
         upper=problem.demand * may_lose,
         cost=np.where(may_lose, problem.shortage_cost[:, None], 0),
+        unit=unit,
+        step=step,
     )
 
     inflow = -problem.demand
@@ -52,7 +57,9 @@ def add_stock_model(mip: Mip, task: Task, delivery_cost: ArrayLike = 0) -> Stock
     _price_safety_stock(mip, task, closing, lost)
 
     ordered = ~np.isnan(problem.orders)
-    missing = mip.variables(int(ordered.sum()), cost=task.breach_price)
+    missing = mip.variables(
+        int(ordered.sum()), cost=task.breach_price, unit=unit[ordered], step=step
+    )
     mip.rows(missing.shape, (1, delivered[ordered]), (1, missing), equal=problem.orders[ordered])
     return StockModel(batches, delivered, closing, lost, np.append(missing, overflow))
 
@@ -62,7 +69,13 @@ def add_batches(mip: Mip, task: Task) -> Batches:
     setup = mip.variables(
         n_days, upper=largest > 0, cost=line.setup_cost if line else 0, whole=True
     )
-    made = mip.variables(n_days, upper=largest, cost=line.unit_cost if line else 0)
+    made = mip.variables(
+        n_days,
+        upper=largest,
+        cost=line.unit_cost if line else 0,
+        unit=task.usual_quantity[PLANT],
+        step=10.0**-task.problem.decimals,
+    )
     mip.rows(n_days, (1, made), (-largest, setup), at_most=0)
     return Batches(setup, made)
 
@@ -74,7 +87,10 @@ def _limit_plant_storage(mip: Mip, task: Task, batches: Batches, closing: Ints) 
     forced = problem.opening_stock[PLANT] + problem.receipts.cumsum()
     most_over = np.maximum(forced - capacity, 0) + problem.receipts.cumsum()
     over = mip.variables(
-        problem.n_days, upper=most_over, cost=task.breach_price * (problem.receipts > 0)
+        problem.n_days,
+        upper=most_over,
+        cost=task.breach_price * (problem.receipts > 0),
+        unit=task.usual_quantity[PLANT],
     )
     mip.rows(problem.n_days, (1, closing), (-1, over), at_most=capacity)
     mip.rows(problem.n_days, (1, over), (most_over, batches.setup), at_most=most_over)
@@ -84,7 +100,8 @@ def _limit_plant_storage(mip: Mip, task: Task, batches: Batches, closing: Ints) 
 def _price_safety_stock(mip: Mip, task: Task, closing: Ints, lost: Ints) -> None:
     problem = task.problem
     kept = problem.safety_stock * problem.safety_stock_cost > 0
-    below = mip.variables(int(kept.sum()), cost=problem.safety_stock_cost[kept])
+    unit = np.broadcast_to(task.usual_quantity, kept.shape)[kept]
+    below = mip.variables(unit.shape, cost=problem.safety_stock_cost[kept], unit=unit)
     mip.rows(below.shape, (1, closing[kept]), (1, below), at_least=problem.safety_stock[kept])
 
     # A customer consumes whatever it has, even where holding some back would be cheaper.

@@ -1,0 +1,20 @@
+"""Shortcuts into the SCIP models, past the search."""
+
+import numpy as np
+
+from pidrp.model.settings import SolverSettings
+from pidrp.solver.budget import Budget
+from pidrp.solver.mip.relaxation import relax
+from pidrp.solver.task import Task
+
+
+def task_of(problem):
+    return Task(problem, np.zeros((problem.n_sites, problem.n_days)))
+
+
+def untimed():
+    return Budget(SolverSettings(iterations=1))
+
+
+def bound_of(problem):
+    return relax(task_of(problem), untimed()).lower_bound
