@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -21,6 +21,18 @@ class Decisions(NamedTuple):
 
     trips: list[Trip]
     made: Floats
+
+    def record(self) -> list[Any]:
+        """The decisions in a form that a trace can hold."""
+        return [self.trips, self.made.tolist()]
+
+    @classmethod
+    def from_record(cls, record: list[Any]) -> "Decisions":
+        trips = [
+            Trip(day, vehicle, tuple(sites), tuple(quantities), *rest)
+            for day, vehicle, sites, quantities, *rest in record[0]
+        ]
+        return cls(trips, np.array(record[1], dtype=np.float64))
 
 
 class MethodResult(NamedTuple):

@@ -2,7 +2,7 @@
 
 import math
 from itertools import combinations, permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -57,17 +57,22 @@ class ExactMethod:
 
     def route(self) -> MethodResult:
         self._budget.report("Solving the full model")
+        recorded, bound, is_optimal = self._budget.decide("exact", self._solve)
+        if bound is None:
+            bound = relax(self._task, self._budget).lower_bound
+        notes = () if is_optimal else ("The time limit came before a proof of optimality.",)
+        return MethodResult(Decisions.from_record(recorded), bound, notes)
+
+    def _solve(self) -> tuple[list[Any], float | None, bool]:
         solution = self._mip.solve(self._budget.seconds_until(SOLVING_SHARE), PARAMETERS)
         if solution.infeasible:
             raise infeasible()
         if solution.values is None:
             raise NoPlanError("the exact model found no plan within the time limit")
         values = self._mip.vertex_near(solution.values)
-
         steered = self._task.visit_cost.any() or self._breaches(values)
-        bound = relax(self._task, self._budget).lower_bound if steered else solution.bound
-        notes = () if solution.optimal else ("The time limit came before a proof of optimality.",)
-        return MethodResult(self._decisions(values), bound, notes)
+        bound = None if steered else max(solution.bound, 0)
+        return self._decisions(values).record(), bound, solution.optimal
 
     def _decisions(self, values: Floats) -> Decisions:
         rounded = values.round(self._task.problem.decimals) + 0.0
