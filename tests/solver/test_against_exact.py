@@ -16,7 +16,7 @@ SHAKES = 20_000
 def test_known_optima(name, optimum, method):
     plan = solve(workspace_problem(name), method=method, iterations=SHAKES, workers=2)
     assert plan.total_cost == pytest.approx(optimum, abs=1e-6)
-    assert plan.lower_bound <= plan.total_cost
+    assert optimum * (1 if method == "exact" else 0.5) - 1e-5 <= plan.lower_bound <= optimum + 1e-6
     assert plan.shortages["quantity"].sum() == (23 if name == "all_rules" else 0)
 
 

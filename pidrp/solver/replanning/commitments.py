@@ -20,6 +20,13 @@ from pidrp.solver.task import Decisions, MethodResult, Task, not_found
 
 logger = logging.getLogger("pidrp")
 
+# SCIP's tolerances can leave a tight bound this share above the optimum.
+BOUND_ROUNDING = 1e-6
+FAULTY_BOUND = (
+    "The lower bound of %.10g is above the plan's cost of %.10g. This is a fault in pidrp: "
+    "the plan is valid, but the bound is not."
+)
+
 
 class Commitments:
     """Firm orders and frozen days. `task` is None when every day is frozen."""
@@ -70,13 +77,17 @@ class Commitments:
         stock = stock_levels(problem, delivered_by_day(problem, trips), made)
         breaches = [*self._breaches, *breaches_of_search(problem, stock, self._kept.made)]
         rows = [(day, problem.site_ids[site], *rest) for day, site, *rest in sorted(breaches)]
+        bound = self._lower_bound(plan, outcome)
+        if is_faulty := bound > plan.total_cost:
+            logger.error(FAULTY_BOUND, bound, plan.total_cost)
         plan = replace(
             plan,
             exceptions=dated_table(problem, "exceptions", rows),
-            lower_bound=self._lower_bound(plan, outcome),
+            # A faulty bound must not prove a shortage.
+            lower_bound=None if is_faulty else bound,
             notes=outcome.notes if outcome else (),
         )
-        return with_shortage_reasons(problem, plan, first)
+        return replace(with_shortage_reasons(problem, plan, first), lower_bound=bound)
 
     def _lower_bound(self, plan: Plan, outcome: MethodResult | None) -> float:
         """A bound on all plans that keep the same frozen days."""
@@ -85,9 +96,9 @@ class Commitments:
         open_days = plan
         if self._n_frozen:
             open_days = plan_from_decisions(self.task.problem, *outcome.decisions)
-        bound = plan.total_cost - open_days.total_cost + max(outcome.lower_bound, 0)
-        # SCIP's tolerances can leave a tight bound a hair above the optimum.
-        return min(round(bound, 6), plan.total_cost)
+        bound = round(plan.total_cost - open_days.total_cost + max(outcome.lower_bound, 0), 6)
+        is_tight = 0 <= bound - plan.total_cost <= BOUND_ROUNDING * (1 + plan.total_cost)
+        return plan.total_cost if is_tight else bound
 
 
 def _without_orders(problem: Problem, impossible: list[Breach]) -> Problem:
