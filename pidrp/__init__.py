@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pidrp.model.checker import check
     from pidrp.model.plan import Plan
     from pidrp.model.problem import Problem
-    from pidrp.model.resources import Production, VehicleType
+    from pidrp.model.resources import Product, Production, VehicleType
     from pidrp.solver import solve
 
 __version__ = "0.1.0"
@@ -23,6 +23,7 @@ __all__ = [
     "PidrpError",
     "Plan",
     "Problem",
+    "Product",
     "Production",
     "VehicleType",
     "check",
@@ -33,6 +34,7 @@ __all__ = [
 _HOMES = {
     "Plan": "pidrp.model.plan",
     "Problem": "pidrp.model.problem",
+    "Product": "pidrp.model.resources",
     "Production": "pidrp.model.resources",
     "VehicleType": "pidrp.model.resources",
     "check": "pidrp.model.checker",

@@ -1,7 +1,6 @@
 """Turn what a caller gives into checked, read-only arrays."""
 
-import math
-from collections.abc import Iterable
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,11 +10,17 @@ from pidrp.errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Array = TypeVar("Array", bound=NDArray[Any])
 
 MAX_VALUE = 1e12
 MAX_DECIMALS = 6
-# Scaled to whole numbers, any sum of quantities must still be exact in a float.
-MAX_SCALED_VOLUME = 1e14
+
+
+def as_numbers(name: str, values: ArrayLike) -> Floats:
+    try:
+        return np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be numbers: {error}") from None
 
 
 def checked_array(
@@ -27,10 +32,7 @@ def checked_array(
     allow_missing: bool = False,
 ) -> Floats:
     """Stretch non-negative `values` to `shape`. A vector given for a table is one value per row."""
-    try:
-        array = np.array(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be numbers: {error}") from None
+    array = as_numbers(name, values)
     given_shape = array.shape
     if array.ndim == 1 and len(shape) == 2:
         array = array[:, None]
@@ -51,27 +53,22 @@ def checked_number(name: str, value: float, *, allow_infinite: bool = False) -> 
     return float(checked_array(name, value, (), allow_infinite=allow_infinite))
 
 
-def checked_counts(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Ints:
+def checked_counts(name: str, values: ArrayLike, shape: tuple[int, ...], least: int = 0) -> Ints:
     array = checked_array(name, values, shape)
     if (array % 1).any():
         raise InputError(f"{name} must be whole, but has {array[array % 1 > 0][0]:g}")
+    if (array < least).any():
+        raise InputError(f"{name} must be at least {least}, but has {array.min():g}")
     return array.astype(np.int64)
 
 
-def read_only(array: Floats) -> Floats:
+def read_only(array: Array) -> Array:
     array.flags.writeable = False
     return array
 
 
-def decimals_needed(quantities: Iterable[ArrayLike], volume: float) -> int:
-    """Return the fewest decimals that write every quantity, as far as `volume` leaves room."""
-    if volume > MAX_SCALED_VOLUME:
-        raise InputError(
-            f"the quantities add up to {volume:g}, above the limit of {MAX_SCALED_VOLUME:g}; "
-            "use a larger unit"
-        )
-    values = np.concatenate([np.ravel(part) for part in quantities]).astype(np.float64)
-    values = values[np.isfinite(values)]
-    most = min(MAX_DECIMALS, math.floor(math.log10(MAX_SCALED_VOLUME / max(volume, 1))))
-    finest = values.round(most)
-    return next(d for d in range(most + 1) if np.allclose(values.round(d), finest, 1e-15, 0))
+def condensed(array: NDArray[Any]) -> Any:
+    """Undo the stretching of `checked_array`, so that the value also fits another shape."""
+    if array.size and (array == array.flat[0]).all():
+        return array.flat[0].item()
+    return array[:, 0] if array.ndim == 2 and (array == array[:, :1]).all() else array

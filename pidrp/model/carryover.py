@@ -28,7 +28,11 @@ def with_started_batches(
         unlisted = np.maximum(due - by_day(problem, receipts.filter(pl.col("kind").is_null())), 0)
         restated = set(receipts.filter(kind="production")["date"])
         unlisted[[date in restated for date in problem.dates]] = 0
-    return problem.replace(receipts=problem.receipts + unlisted) if unlisted.any() else problem
+    return (
+        problem.at_fixed_prices().replace(receipts=problem.receipts + unlisted)
+        if unlisted.any()
+        else problem
+    )
 
 
 def with_end_stock(problem: Problem, days: float) -> Problem:
@@ -51,7 +55,7 @@ def with_end_stock(problem: Problem, days: float) -> Problem:
     ceiling = min(MOST_OF_SHORTAGE_COST * problem.shortage_cost[1:].min(initial=np.inf), MAX_VALUE)
     safety_stock[raised, -1] = wanted[raised]
     price[raised, -1] = np.maximum(price[:, -1], np.minimum(worth, ceiling))[raised]
-    return problem.replace(safety_stock=safety_stock, safety_stock_cost=price)
+    return problem.at_fixed_prices().replace(safety_stock=safety_stock, safety_stock_cost=price)
 
 
 def by_day(problem: Problem, rows: pl.DataFrame) -> Floats:

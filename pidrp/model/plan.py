@@ -1,6 +1,6 @@
 """A plan: what to make, what to deliver and how, as Polars tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -9,24 +9,38 @@ from typing import Any, Self
 import polars as pl
 
 from pidrp.errors import InputError
+from pidrp.model.problem import Problem
 
 _DAY = {"period": pl.Int32, "date": pl.Date}
 _TEXT, _WHOLE, _NUMBER = pl.String, pl.Int32, pl.Float64
+_STOP = _DAY | {"route_id": _WHOLE, "stop_number": _WHOLE, "site_id": _TEXT}
+_PRODUCT = {"product": _TEXT}
+# A plan's own timestamps are in its problem's zone.
+_MOMENT = pl.Datetime("us", "UTC")
 
 SCHEMAS: dict[str, dict[str, Any]] = {
-    "production": _DAY | {"start_date": pl.Date, "quantity": _NUMBER},
+    "production": _DAY | {"start_date": pl.Date, "quantity": _NUMBER} | _PRODUCT,
     "routes": _DAY
     | {"route_id": _WHOLE, "vehicle_type": _TEXT}
-    | dict.fromkeys(["load", "distance", "minutes", "cost"], _NUMBER),
-    "deliveries": _DAY
-    | {"route_id": _WHOLE, "stop_number": _WHOLE, "site_id": _TEXT, "quantity": _NUMBER},
+    | dict.fromkeys(["load", "distance", "minutes", "cost"], _NUMBER)
+    | {"truck_id": _WHOLE, "trip": _WHOLE}
+    | dict.fromkeys(["start_minute", "end_minute", "weight"], _NUMBER),
+    "deliveries": _STOP | {"quantity": _NUMBER} | _PRODUCT,
     "inventory": _DAY
     | {"site_id": _TEXT}
-    | dict.fromkeys(["opening", "received", "consumed", "closing"], _NUMBER),
+    | dict.fromkeys(["opening", "received", "consumed", "closing"], _NUMBER)
+    | _PRODUCT
+    | {"shortage_risk": _NUMBER},
     "shortages": _DAY
-    | {"site_id": _TEXT, "quantity": _NUMBER, "reason": _TEXT, "proven": pl.Boolean},
-    "exceptions": _DAY | {"site_id": _TEXT, "rule": _TEXT, "quantity": _NUMBER, "message": _TEXT},
+    | {"site_id": _TEXT, "quantity": _NUMBER, "reason": _TEXT, "proven": pl.Boolean}
+    | _PRODUCT,
+    "exceptions": _DAY
+    | {"site_id": _TEXT, "rule": _TEXT, "quantity": _NUMBER, "message": _TEXT}
+    | _PRODUCT,
     "costs": {"component": _TEXT, "amount": _NUMBER},
+    "stops": _STOP
+    | dict.fromkeys(["load", "arrival_minute", "start_minute", "departure_minute"], _NUMBER)
+    | dict.fromkeys(["arrival_time", "start_time", "departure_time"], _MOMENT),
 }
 COST_COMPONENTS = ("setup", "production", "routing", "holding", "safety_stock", "shortage")
 
@@ -43,6 +57,18 @@ class SolveRecord:
     trace: str = field(repr=False)
 
 
+def dated_table(problem: Problem, table: str, rows: Iterable[Sequence[Any]]) -> pl.DataFrame:
+    """Build a plan table from rows that start with a day index in place of period and date.
+
+    Columns that the rows leave off at the end are empty, except for a problem's only product.
+    """
+    dates, schema = problem.dates, SCHEMAS[table]
+    only_product = problem.product_ids[0] if problem.n_products == 1 else None
+    defaults = [only_product if name == "product" else None for name in schema]
+    dated = [(day + 1, dates[day], *rest, *defaults[2 + len(rest) :]) for day, *rest in rows]
+    return pl.DataFrame(dated, schema=schema, orient="row")
+
+
 def _empty(table: str) -> Callable[[], pl.DataFrame]:
     return lambda: pl.DataFrame(schema=SCHEMAS[table])
 
@@ -53,7 +79,7 @@ class Plan:
 
     `exceptions` lists the commitments that could not be kept, by `rule`: `firm_order`,
     `frozen_day` or `plant_storage`. To `check` someone else's plan, `deliveries` and `production`
-    are enough, with `routes` for the vehicle types if there are several.
+    are enough, with `routes` if there are several vehicle types or a truck makes several trips.
     """
 
     deliveries: pl.DataFrame = field(default_factory=_empty("deliveries"))
@@ -63,6 +89,7 @@ class Plan:
     shortages: pl.DataFrame = field(default_factory=_empty("shortages"))
     exceptions: pl.DataFrame = field(default_factory=_empty("exceptions"))
     costs: pl.DataFrame = field(default_factory=_empty("costs"))
+    stops: pl.DataFrame = field(default_factory=_empty("stops"))
     lower_bound: float | None = None
     notes: tuple[str, ...] = ()
     record: SolveRecord | None = None
@@ -96,7 +123,9 @@ class Plan:
                 else:
                     continue
                 tables[name] = table.select(
-                    pl.col(column).cast(kind) for column, kind in schema.items() if column in table
+                    column if _is_zoned(table[column]) else pl.col(column).cast(kind)
+                    for column, kind in schema.items()
+                    if column in table
                 )
             except pl.exceptions.PolarsError as error:
                 raise InputError(f"cannot read the {name} table in {folder}: {error}") from None
@@ -105,7 +134,12 @@ class Plan:
         return cls(**tables)
 
     def __repr__(self) -> str:
+        stops = self.stops.height or self.deliveries.height
         return (
             f"Plan(cost {self.total_cost:,.2f}, {self.production.height} batches, "
-            f"{self.routes.height} routes, {self.deliveries.height} stops)"
+            f"{self.routes.height} routes, {stops} stops)"
         )
+
+
+def _is_zoned(column: pl.Series) -> bool:
+    return column.name.endswith("_time") and getattr(column.dtype, "time_zone", None) is not None

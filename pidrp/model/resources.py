@@ -1,4 +1,4 @@
-"""The trucks and the production line."""
+"""The products, the trucks and the production line."""
 
 import math
 from dataclasses import dataclass
@@ -7,14 +7,50 @@ from numpy.typing import ArrayLike
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import checked_counts, checked_number
+from pidrp.model.clock import checked_span
+
+
+@dataclass(frozen=True, kw_only=True)
+class Product:
+    """What one unit takes of trucks, stores and the line.
+
+    `size` is room, in the unit of a truck's `capacity`. A batch takes `setup_use`, plus `line_use`
+    per unit, of the day's capacity. Costs left out are those of the `Production`. A product that
+    is not `made` comes only by receipts. Only a problem's sole product may have the `id` None.
+    """
+
+    id: str | None
+    name: str | None = None
+    size: float = 1.0
+    weight: float = 0.0
+    made: bool = True
+    setup_cost: float | None = None
+    unit_cost: float | None = None
+    line_use: float = 1.0
+    setup_use: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.id is not None:
+            object.__setattr__(self, "id", str(self.id))
+        costs = [name for name in ("setup_cost", "unit_cost") if getattr(self, name) is not None]
+        for field in ("size", "weight", "line_use", "setup_use", *costs):
+            value = checked_number(f"{field} of product {self.id!r}", getattr(self, field))
+            object.__setattr__(self, field, value)
+        if self.size == 0:
+            raise InputError(f"size of product {self.id!r} must be above 0")
+        if self.made not in (True, False):
+            raise InputError(f"made of product {self.id!r} is {self.made!r}; expected a boolean")
+        object.__setattr__(self, "made", bool(self.made))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class VehicleType:
-    """Identical trucks, each good for one trip a day.
+    """Identical trucks, each good for `max_trips` trips a day.
 
     `count` is one number, or one per day. `speed` is distance per hour, and is used when the
-    problem has no table of driving minutes.
+    problem has no table of driving minutes. The shift is in minutes after midnight, and an end
+    before its start is on the next day. `allowed_sites` has a boolean per site; every truck may
+    load at the plant, whatever its entry says.
     """
 
     count: ArrayLike
@@ -24,14 +60,31 @@ class VehicleType:
     fixed_cost: float = 0.0
     max_minutes: float = math.inf
     speed: float | None = None
+    shift_start: float = 0.0
+    shift_end: float = math.inf
+    max_trips: int = 1
+    max_weight: float = math.inf
+    cost_per_minute: float = 0.0
+    allowed_sites: ArrayLike | None = None
 
     def __post_init__(self) -> None:
-        for field in ("capacity", "cost_per_distance", "fixed_cost", "max_minutes"):
-            label, unlimited = f"{field} of {self.name!r}", field == "max_minutes"
+        limits = ("max_minutes", "max_weight")
+        for field in ("capacity", "cost_per_distance", "fixed_cost", "cost_per_minute", *limits):
+            label, unlimited = f"{field} of {self.name!r}", field in limits
             value = checked_number(label, getattr(self, field), allow_infinite=unlimited)
             object.__setattr__(self, field, value)
         if self.speed is not None and checked_number(f"speed of {self.name!r}", self.speed) == 0:
             raise InputError(f"speed of {self.name!r} must be above 0")
+        names = f"shift_start of {self.name!r}", f"shift_end of {self.name!r}"
+        start, end = checked_span(names, self.shift_start, self.shift_end, ())
+        object.__setattr__(self, "shift_start", float(start))
+        object.__setattr__(self, "shift_end", float(end))
+        trips = checked_counts(f"max_trips of {self.name!r}", self.max_trips, (), least=1)
+        object.__setattr__(self, "max_trips", int(trips))
+
+    @property
+    def has_shift(self) -> bool:
+        return self.shift_start > 0 or self.shift_end < math.inf
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

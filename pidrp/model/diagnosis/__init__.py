@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from pidrp.model.diagnosis.leeway import read_leeway
-from pidrp.model.diagnosis.levels import site_and_day, stock_of
+from pidrp.model.diagnosis.levels import item_and_day, stock_of
 from pidrp.model.diagnosis.limits import delivery_limits
 from pidrp.model.diagnosis.proofs import best_case, bottlenecks
 from pidrp.model.diagnosis.reasons import Reason
@@ -54,7 +54,7 @@ def with_shortage_reasons(problem: Problem, plan: Plan, frozen_days: int = 0) ->
             reason[~named & could_serve] = Reason.DEARER
             proven |= ~named & could_serve & (frozen_days == 0)
 
-    rows = site_and_day(problem, plan.shortages)
+    rows = item_and_day(problem, plan.shortages)
     shortages = plan.shortages.with_columns(
         reason=pl.Series([str(cause) for cause in reason[rows]]), proven=pl.Series(proven[rows])
     )

@@ -1,4 +1,4 @@
-"""Read a plan's tables back into trips, and arrays by site and day."""
+"""Read a plan's tables back into trips, and arrays by item and day."""
 
 import numpy as np
 import polars as pl
@@ -9,36 +9,69 @@ from pidrp.model.problem import Problem
 from pidrp.model.tables import StockLevels, Trip, stock_levels
 
 
-def site_and_day(problem: Problem, table: pl.DataFrame) -> tuple[Ints, Ints]:
-    """Return each row's place in an array by site and day."""
-    sites = table["site_id"].replace_strict(
-        problem.site_ids, range(problem.n_sites), return_dtype=pl.Int64
-    )
-    return sites.cast(pl.Int64).to_numpy(), table["period"].to_numpy().astype(np.int64) - 1
+def item_and_day(problem: Problem, table: pl.DataFrame) -> tuple[Ints, Ints]:
+    """Return each row's place in an array by item and day. Each row must be about an item."""
+    keys = _sites(problem, table) * problem.n_products + _products(problem, table)
+    known = problem.item_site * problem.n_products + problem.item_product
+    return np.searchsorted(known, keys), _days(table)
+
+
+def made_by_product(problem: Problem, plan: Plan) -> Floats:
+    """Return the plan's production, by product and day of arrival."""
+    made, batches = np.zeros_like(problem.product_receipts), plan.production
+    np.add.at(made, (_products(problem, batches), _days(batches)), batches["quantity"].to_numpy())
+    return made
 
 
 def made_by_day(problem: Problem, plan: Plan) -> Floats:
-    """Return the plan's production, by the day of arrival."""
-    made = np.zeros(problem.n_days)
-    made[plan.production["period"].to_numpy() - 1] = plan.production["quantity"].to_numpy()
+    """Return the plan's production of all products together, by the day of arrival."""
+    made: Floats = made_by_product(problem, plan).sum(axis=0)
     return made
 
 
 def stock_of(problem: Problem, plan: Plan) -> StockLevels:
-    delivered = np.zeros_like(problem.demand)
-    delivered[site_and_day(problem, plan.deliveries)] = plan.deliveries["quantity"].to_numpy()
-    return stock_levels(problem, delivered, made_by_day(problem, plan))
+    delivered, drops = np.zeros_like(problem.demand), plan.deliveries.filter(pl.col("quantity") > 0)
+    np.add.at(delivered, item_and_day(problem, drops), drops["quantity"].to_numpy())
+    return stock_levels(problem, delivered, made_by_product(problem, plan))
 
 
 def trips_of(problem: Problem, plan: Plan) -> list[Trip]:
     """Return the plan's trips, in the order of its `routes` table."""
     vehicles = {vehicle.name: index for index, vehicle in enumerate(problem.fleet)}
-    stops = plan.deliveries.sort("route_id", "stop_number")
-    stops = stops.with_columns(site=site_and_day(problem, stops)[0])
-    by_route = stops.group_by("route_id").agg("site", "quantity")
-    routes = plan.routes.join(by_route, on="route_id", maintain_order="left")
-    rows = routes.select("period", "vehicle_type", "site", "quantity").iter_rows()
-    return [
-        Trip(period - 1, vehicles[name], tuple(sites), tuple(quantities))
-        for period, name, sites, quantities in rows
-    ]
+    rows = plan.deliveries.sort("route_id", "stop_number")
+    rows = rows.with_columns(site=_sites(problem, rows), item=item_and_day(problem, rows)[0])
+    by_route = rows.group_by("route_id").agg("site", "item", "quantity")
+    routes = plan.routes.join(by_route, on="route_id", maintain_order="left").rows(named=True)
+    # Plans without second trips may not have these columns.
+    shared = {route["truck_id"] for route in routes if (route.get("trip") or 1) > 1}
+    trips = []
+    for route in routes:
+        sites = tuple(dict.fromkeys(route["site"]))
+        drops = {i: q for i, q in zip(route["item"], route["quantity"], strict=True) if q}
+        quantities = tuple(drops.get(item, 0.0) for item in problem.items_of(sites).tolist())
+        trip = Trip(route["period"] - 1, vehicles[route["vehicle_type"]], sites, quantities)
+        if route.get("truck_id") in shared:
+            trip = trip._replace(truck=route["truck_id"], turn=route["trip"] - 1)
+        trips.append(trip)
+    return trips
+
+
+def _days(table: pl.DataFrame) -> Ints:
+    return table["period"].to_numpy().astype(np.int64) - 1
+
+
+def _sites(problem: Problem, table: pl.DataFrame) -> Ints:
+    sites = table["site_id"].replace_strict(
+        problem.site_ids, range(problem.n_sites), return_dtype=pl.Int64
+    )
+    return sites.cast(pl.Int64).to_numpy()
+
+
+def _products(problem: Problem, table: pl.DataFrame) -> Ints:
+    """A stop that brings nothing may name no product, and counts as the first."""
+    if problem.n_products == 1 or table.is_empty():
+        return np.zeros(table.height, dtype=np.int64)
+    products = table["product"].replace_strict(
+        problem.product_ids, range(problem.n_products), return_dtype=pl.Int64
+    )
+    return products.fill_null(0).to_numpy()

@@ -1,14 +1,25 @@
 """Read columns of a feed-shaped frame, with errors that name the frame and the column."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Floats, Ints
+
+Value = TypeVar("Value")
+
+
+class Horizon(NamedTuple):
+    start: dt.date
+    n_days: int
+
+    @property
+    def weekdays(self) -> Ints:
+        return (self.start.weekday() + np.arange(self.n_days)) % 7
 
 
 class Table:
@@ -45,6 +56,20 @@ class Table:
         series = self.column(column, pl.Float64, optional=default is not None)
         return (series if default is None else series.fill_null(default)).to_numpy()
 
+    def parsed(self, column: str, parse: Callable[[Any], Value], blank: Value) -> list[Value]:
+        """Read an optional column whose values people spell in many ways."""
+        if column not in self.frame:
+            return [blank] * self.frame.height
+        cells = self.frame[column].to_list()
+        try:
+            # A value differs from itself only if it is NaN.
+            return [blank if c is None or c != c or not str(c).strip() else parse(c) for c in cells]
+        except InputError as error:
+            raise InputError(f"{self.name}.{column}: {error}") from None
+
+    def where(self, keep: pl.Series) -> "Table":
+        return Table(self.name, self.frame.filter(keep))
+
     def positions(self, column: str, known: Sequence[str]) -> Ints:
         """Return where each value of `column` stands in `known`."""
         values = self.column(column, pl.String)
@@ -61,7 +86,7 @@ class Table:
 
     def within(self, start: dt.date, n_days: int) -> "Table":
         days = self.days_from(start)
-        return Table(self.name, self.frame.filter(pl.Series((days >= 0) & (days < n_days))))
+        return self.where(pl.Series((days >= 0) & (days < n_days)))
 
     def unique_by(self, *columns: str) -> "Table":
         """Return this table, after making sure that no key appears twice."""

@@ -1,0 +1,52 @@
+"""The trucks and the line, with their counts and capacities on single days."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from pidrp.errors import InputError
+from pidrp.model.frames.table import Horizon, Table
+from pidrp.model.resources import Production, VehicleType
+from pidrp.model.spellings import parse_time, parse_vehicle_types
+
+
+def read_fleet(fleet: Table, days: Table, sites: Table, horizon: Horizon) -> list[VehicleType]:
+    names = fleet.unique_by("vehicle_type").column("vehicle_type", pl.String).to_list()
+    counts = np.repeat(fleet.numbers("count")[:, None], horizon.n_days, axis=1)
+    days = days.within(*horizon).unique_by("vehicle_type", "date")
+    changed = days.positions("vehicle_type", names), days.days_from(horizon.start)
+    counts[changed] = days.numbers("count")
+    admitted = sites.parsed("vehicle_types", lambda t: parse_vehicle_types(t, names), set(names))
+    allowed = [[name in types for types in admitted] for name in names]
+    vehicles = [
+        VehicleType(
+            name=name,
+            count=counts[row],
+            capacity=fleet.numbers("capacity")[row],
+            cost_per_distance=fleet.numbers("cost_per_distance")[row],
+            fixed_cost=fleet.numbers("fixed_cost", 0)[row],
+            max_minutes=fleet.numbers("max_minutes", math.inf)[row],
+            speed=fleet.column("speed", pl.Float64, optional=True)[row],
+            shift_start=fleet.parsed("shift_start", parse_time, 0.0)[row],
+            shift_end=fleet.parsed("shift_end", parse_time, math.inf)[row],
+            max_trips=fleet.numbers("max_trips", 1)[row],
+            max_weight=fleet.numbers("max_weight", math.inf)[row],
+            cost_per_minute=fleet.numbers("cost_per_minute", 0)[row],
+            allowed_sites=None if all(allowed[row]) else allowed[row],
+        )
+        for row, name in enumerate(names)
+    ]
+    return sorted(vehicles, key=lambda vehicle: vehicle.name)
+
+
+def read_line(line: Production | None, days: Table, horizon: Horizon) -> Production | None:
+    days = days.within(*horizon).unique_by("date")
+    if days.frame.is_empty():
+        return line
+    if line is None:
+        raise InputError("production_days is given, but there is no production")
+    capacity = np.zeros(horizon.n_days) + np.asarray(line.daily_capacity, dtype=np.float64)
+    capacity[days.days_from(horizon.start)] = days.numbers("daily_capacity")
+    return replace(line, daily_capacity=capacity)

@@ -1,0 +1,107 @@
+"""What is known per item: demand, stock, orders, limits and prices; and the plant's receipts."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pidrp.errors import InputError
+from pidrp.model.arrays import Floats, Ints
+from pidrp.model.frames.products import product_of_rows, read_products
+from pidrp.model.frames.table import Horizon, Table
+from pidrp.model.items import refuse_too_many
+from pidrp.model.resources import Product
+
+
+class _Items:
+    """The pairs that the tables name, and the plant's, numbered by site and then product."""
+
+    def __init__(self, tables: list[Table], site_ids: list[str], products: list[Product]) -> None:
+        self._site_ids, self._products = site_ids, products
+        n_products = len(products)
+        keys = {
+            table.name: table.positions("site_id", site_ids) * n_products
+            + product_of_rows(table, products)
+            for table in tables
+        }
+        always = np.arange(len(site_ids) if n_products == 1 else n_products)
+        known = np.unique(np.concatenate([always, *keys.values()]))
+        self.site, self.product = np.divmod(known, n_products)
+        self.of_rows = {name: np.searchsorted(known, key) for name, key in keys.items()}
+        for table in tables:
+            key = ["site_id", "product"][: 1 + (n_products > 1)]
+            table.unique_by(*key, *([] if table.name == "site_products" else ["date"]))
+
+    def column(self, table: Table, column: str, default: float | None = math.nan) -> Floats:
+        values = np.full(len(self.site), math.nan)
+        values[self.of_rows[table.name]] = table.numbers(column, default)
+        return values
+
+    def describe(self, item: int) -> str:
+        site, product = self._site_ids[self.site[item]], self._products[self.product[item]].id
+        return f"site {site!r}" + (f" and product {product!r}" if len(self._products) > 1 else "")
+
+
+def read_stock(
+    tables: Mapping[str, Table], site_ids: list[str], horizon: Horizon, shortage_cost: float | None
+) -> dict[str, Any]:
+    demand, orders, receipts = (
+        tables[name].within(*horizon) for name in ("demand", "orders", "receipts")
+    )
+    inventory, own = tables["inventory"].within(horizon.start, 1), tables["site_products"]
+    by_pair = [demand, orders, inventory, own]
+    products, master = read_products(tables["products"], [*by_pair, receipts])
+    items = _Items(by_pair, site_ids, products)
+    refuse_too_many(len(products), len(items.site), horizon.n_days)
+
+    def by_day(table: Table, values: Floats, absent: float) -> Floats:
+        grid = np.full((len(items.site), horizon.n_days), absent)
+        grid[items.of_rows[table.name], table.days_from(horizon.start)] = values
+        return grid
+
+    def most_specific(column: str, last_resort: float | None) -> Floats:
+        values = items.column(own, column)
+        by_product = master.numbers(column, math.nan)[items.product]
+        by_site = tables["sites"].numbers(column, math.nan)[items.site]
+        for fallback in (by_product, by_site, math.nan if last_resort is None else last_resort):
+            values = np.where(np.isnan(values), fallback, values)
+        return values
+
+    arrivals = np.zeros((len(products), horizon.n_days))
+    places = product_of_rows(receipts, products), receipts.days_from(horizon.start)
+    np.add.at(arrivals, places, receipts.numbers("quantity"))
+    holding_cost = most_specific("holding_cost", None)
+    for item in np.flatnonzero(np.isnan(holding_cost)):
+        raise InputError(f"sites.holding_cost is missing for {items.describe(item)}")
+    std = by_day(demand, demand.numbers("std", 0), 0.0)
+    for item, day in np.argwhere(std < 0):
+        raise InputError(
+            f"demand.std is {std[item, day]:g} for {items.describe(item)} on "
+            f"{np.datetime64(horizon.start) + day}; a standard deviation is 0 or more"
+        )
+    needed = np.concatenate([items.of_rows["demand"], items.of_rows["orders"]])
+    item_capacity = items.column(own, "storage_capacity")
+    return {
+        "products": products,
+        "pairs": np.column_stack([items.site, items.product]),
+        "demand": by_day(demand, demand.numbers("quantity"), 0.0),
+        "demand_std": std,
+        "orders": by_day(orders, orders.numbers("quantity"), math.nan),
+        "opening_stock": _opening_stock(inventory, items, items.product[needed], horizon),
+        "item_capacity": np.where(np.isnan(item_capacity), math.inf, item_capacity),
+        "holding_cost": holding_cost,
+        "safety_stock": most_specific("safety_stock", 0),
+        "shortage_cost": most_specific("shortage_cost", shortage_cost),
+        "receipts": arrivals,
+    }
+
+
+def _opening_stock(inventory: Table, items: _Items, demanded: Ints, horizon: Horizon) -> Floats:
+    stock = items.column(inventory, "on_hand", None)
+    # A product on its way in or out of the range, which nobody asks for, need not be at the plant.
+    idle = (items.site == 0) & ~np.isin(items.product, demanded) & items.product.any()
+    stock[idle & np.isnan(stock)] = 0
+    for item in np.flatnonzero(np.isnan(stock)):
+        raise InputError(f"inventory has no row for {items.describe(item)} dated {horizon.start}")
+    return stock
