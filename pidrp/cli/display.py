@@ -10,6 +10,7 @@ from rich.table import Table
 
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Progress
+from pidrp.report.wording import lower_bound_in_words
 
 MOST_EXCEPTIONS_SHOWN = 5
 
@@ -48,15 +49,14 @@ def print_plan(plan: Plan) -> None:
     for component, amount in plan.costs.iter_rows():
         if amount:
             costs.add_row(f"  {component.replace('_', ' ')}", f"{amount:,.2f}")
-    if plan.lower_bound is not None and plan.total_cost > 0:
-        costs.add_row("Lower bound", f"{plan.lower_bound:,.2f}")
-        costs.add_row("  most to gain", f"{1 - plan.lower_bound / plan.total_cost:.1%}")
     console.print(costs)
 
     console.print(
         f"Batches: {plan.production.height}, routes: {plan.routes.height}, "
         f"stops: {plan.deliveries.height}"
     )
+    if bound := lower_bound_in_words(plan):
+        console.print(f"Lower bound: {bound}", style="dim")
     if plan.shortages.height:
         lost, sites = plan.shortages["quantity"].sum(), plan.shortages["site_id"].n_unique()
         console.print(f"Lost demand: {lost:,.10g} units at {sites} site(s)", style="yellow")

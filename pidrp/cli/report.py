@@ -25,8 +25,8 @@ def command(folder: Path, run_id: str | None, out: Path | None) -> None:
     from pidrp.warehouse import load_run
     from pidrp.warehouse.layout import Warehouse
 
-    warehouse = load_workspace(folder).warehouse
-    stored = load_run(warehouse, run_id)
-    path = out or Warehouse(warehouse).report(stored.run_id)
-    write_report(stored, path)
+    workspace = load_workspace(folder)
+    stored = load_run(workspace.warehouse, run_id)
+    path = out or Warehouse(workspace.warehouse).report(stored.run_id)
+    write_report(stored, path, workspace.config.report)
     click.echo(path)

@@ -8,21 +8,19 @@ import polars as pl
 
 from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.reasons import IN_WORDS
-from pidrp.model.geography import EARTH_RADIUS_KM
-from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem import PLANT
+from pidrp.report.projection import map_data
 from pidrp.report.view import PlanView, Route
 from pidrp.report.wording import day, duration, listed, money, number
 
 
 def chart_data(view: PlanView) -> dict[str, Any]:
     problem, stock = view.problem, view.stock
-    points = _map_points(problem)
     return {
         "days": [day(date) for date in view.dates],
         "ids": problem.site_ids,
         "names": problem.site_names,
-        "points": None if points is None else points.tolist(),
-        "geographic": problem.geographic,
+        **map_data(problem),
         "capacity": [None if math.isinf(c) else c for c in problem.storage_capacity.tolist()],
         "openingStock": _compact(problem.opening_stock),
         "safetyStock": _compact(problem.safety_stock),
@@ -37,17 +35,6 @@ def chart_data(view: PlanView) -> dict[str, Any]:
         "changes": _changes(view),
         "shortages": _shortages(view),
     }
-
-
-def _map_points(problem: Problem) -> Floats | None:
-    """Turn longitudes and latitudes into km east and north of the plant."""
-    if problem.coordinates is None or not problem.geographic:
-        return problem.coordinates
-    # Wrapping keeps a network that straddles the date line in one piece.
-    degrees = (problem.coordinates - problem.coordinates[PLANT] + 180) % 360 - 180
-    shrink = [math.cos(math.radians(problem.coordinates[PLANT, 1])), 1]
-    points: Floats = (np.radians(degrees) * EARTH_RADIUS_KM * shrink).round(3)
-    return points
 
 
 def _compact(values: Floats) -> Any:

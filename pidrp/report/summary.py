@@ -35,20 +35,13 @@ def headline(view: PlanView) -> list[Figure]:
     demand, lost = problem.demand.sum(), view.stock.lost.sum()
     room = sum(route.vehicle.capacity for route in view.routes)
     truck_days = (problem.vehicle_counts * ~problem.closed[PLANT]).sum()
-    bound, cost = plan.lower_bound, plan.total_cost
-    rivals = "no plan with the same frozen days" if view.frozen_days else "no plan"
     size = [
         counted(plan.production.height, "batch", "batches"),
         counted(plan.routes.height, "route"),
         counted(plan.deliveries.height, "stop"),
     ]
     return [
-        Figure("Total cost", money(cost), ", ".join(size)),
-        Figure(
-            "Gap to lower bound",
-            percent(None if bound is None else max(1 - bound / cost, 0) if cost else 0),
-            "no bound is known" if bound is None else f"{rivals} costs less than {money(bound)}",
-        ),
+        Figure("Total cost", money(plan.total_cost), ", ".join(size)),
         Figure(
             "Fill rate",
             percent(1 - lost / demand if demand else 1),
@@ -60,6 +53,11 @@ def headline(view: PlanView) -> list[Figure]:
             "Truck use",
             percent(round(sum(route.load for route in view.routes) / room, 9) if room else None),
             f"of capacity, on {len(view.routes):,} of {counted(truck_days, 'truck day')}",
+        ),
+        Figure(
+            "Distance",
+            number(sum(route.distance for route in view.routes), 0) + view.distance_unit,
+            f"on {counted(len(view.routes), 'route')}",
         ),
     ]
 

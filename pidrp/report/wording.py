@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable
 
 from pidrp.model.arrays import MAX_DECIMALS
+from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
 
 
@@ -52,3 +53,13 @@ def listed(items: Iterable[str], most: int = 4, joiner: str = "and") -> str:
 def site_label(problem: Problem, site: int) -> str:
     name, site_id = problem.site_names[site], problem.site_ids[site]
     return site_id if name == site_id else f"{name} ({site_id})"
+
+
+def lower_bound_in_words(plan: Plan, frozen_days: bool = False) -> str | None:
+    """Give no gap in percent: a planner would read the bound's slack as money that is wasted."""
+    if plan.lower_bound is None or not plan.total_cost:
+        return None
+    rivals = "no plan with the same frozen days" if frozen_days else "no plan"
+    if math.isclose(plan.lower_bound, plan.total_cost, rel_tol=1e-6, abs_tol=0.005):
+        return f"equal to the cost, so {rivals} is cheaper"
+    return f"{money(plan.lower_bound)}; a loose floor that {rivals} goes below, not a target"

@@ -44,15 +44,21 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Open a file. The test fails if the page logs an error, fetches anything or runs a name."""
+    """Open a file. The test fails if the page logs an error, runs a name, or fetches unbidden."""
     pages, complaints = [], []
 
-    def open_page(path, width=1280):
+    def open_page(path, width=1280, may_fetch=()):
+        def heard(text, url):
+            if not url.startswith(may_fetch):
+                complaints.append((text, url))
+
         page = browser.new_page(viewport={"width": width, "height": 900})
         page.set_default_timeout(90_000)
         page.on("pageerror", lambda error: complaints.append(error))
-        page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
-        page.on("request", lambda asked: asked.is_navigation_request() or complaints.append(asked))
+        page.on(
+            "console", lambda line: line.type == "error" and heard(line.text, line.location["url"])
+        )
+        page.on("request", lambda asked: asked.is_navigation_request() or heard("", asked.url))
         page.goto(path.as_uri())
         pages.append(page)
         return page

@@ -3,14 +3,12 @@
 import shutil
 
 import numpy as np
-from click.testing import CliRunner
 
 from pidrp import Problem, Production, VehicleType
 from pidrp.backtest.nights import roll
 from pidrp.backtest.reorder_routes import nearest_neighbour_routes
 from pidrp.backtest.scenario import Scenario
 from pidrp.backtest.tuning import FIRST_GUESS
-from pidrp.cli import main
 from pidrp.config import load_workspace
 from pidrp.config.schema import PlanConfig
 from pidrp.model.diagnosis import with_shortage_reasons
@@ -19,7 +17,10 @@ from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.pending import PendingRun
 from pidrp.warehouse.tables import published_tables
+from tests.commands import output_of
 from tests.problems import PLAN_DATE, WORKSPACES
+
+pidrp = output_of
 
 # A customer for each way in which a name could turn into markup or a formula.
 ODD_NAMES = (
@@ -29,12 +30,6 @@ ODD_NAMES = (
     "{=1+1}",
     "<r>Café & Noël</r>",
 )
-
-
-def pidrp(*arguments, exit_code=0):
-    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
-    assert result.exit_code == exit_code, result.output
-    return result.output
 
 
 def new_workspace(parent):

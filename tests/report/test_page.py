@@ -1,12 +1,14 @@
-from pathlib import Path
+from dataclasses import replace
 
 import pytest
 
 from pidrp import Problem, solve
+from pidrp.cli.display import print_plan
 from pidrp.config import load_workspace
 from pidrp.feeds import read_feeds
 from pidrp.warehouse.history import History
 from tests.problems import PLAN_DATE, workspace_problem
+from tests.report.pages import FITS_THE_SCREEN, click_on_map, report, routes_on_map, trace
 from tests.report.runs import (
     ODD_NAMES,
     begin,
@@ -17,43 +19,27 @@ from tests.report.runs import (
     rough_plan,
 )
 
-ROUTES_ON_MAP = "map.data.filter(trace => trace.name?.startsWith('Route')).map(t => t.name)"
-FITS_THE_SCREEN = "document.documentElement.scrollWidth <= innerWidth"
 
-
-def report(folder, *flags):
-    return Path(pidrp("report", folder, *flags).strip())
-
-
-def trace(page, chart, name):
-    data = page.evaluate(f"byId('{chart}').data.map(trace => [trace.name, trace.y])")
-    return dict(data)[name]
-
-
-def click_on_map(page, site):
-    page.locator("#map").scroll_into_view_if_needed()
-    x, y = page.evaluate(
-        """site => {
-            const { xaxis, yaxis } = map._fullLayout, box = map.getBoundingClientRect();
-            const [x, y] = plan.points[site];
-            return [box.x + xaxis._offset + xaxis.l2p(x), box.y + yaxis._offset + yaxis.l2p(y)];
-        }""",
-        site,
-    )
-    page.mouse.move(x, y)
-    page.locator("#map .hovertext").wait_for()
-    label = page.locator("#map .hovertext").text_content()
-    page.mouse.click(x, y)
-    return label
-
-
-def test_the_top_has_the_figures_and_what_needs_attention(planned, visit):
+def test_the_top_has_the_figures_and_what_needs_attention(planned, best_plan, visit):
     page = visit(report(planned))
-    assert page.locator("#figures strong").all_inner_texts() == ["2,607.60", "0%", "95.6%", "93.6%"]
+    figures = ["2,607.60", "95.6%", "93.6%", f"{best_plan.routes['distance'].sum():,.0f}"]
+    assert page.locator("#figures strong").all_inner_texts() == figures
+    assert page.inner_text("#bound") == "equal to the cost, so no plan is cheaper"
     assert "Short by 23 units from Tue 9 Mar: Bäckerei Ost." in page.inner_text("#attention")
     assert "Start a batch of 112, for Tue 9 Mar." in page.inner_text("#attention")
     assert "920.00" in page.inner_text("#costs")
     assert "proven the site or the plant is closed" in page.inner_text("#shortage-rows")
+
+
+def test_a_loose_bound_is_no_headline_and_no_saving(tmp_path, best_plan, capsys):
+    folder, plan = new_workspace(tmp_path), replace(best_plan, lower_bound=2000)
+    publish(folder, workspace_problem("all_rules"), plan)
+    top, lineage = report(folder).read_text().split('<section id="lineage"')
+    assert "bound" not in top.lower()
+    assert "2,000.00; a loose floor" in lineage
+    print_plan(plan)
+    printed = capsys.readouterr().out
+    assert "2,000.00; a loose floor" in printed and "%" not in printed
 
 
 def test_the_day_selector_changes_the_map_and_the_list(planned, best_plan, visit):
@@ -61,7 +47,7 @@ def test_the_day_selector_changes_the_map_and_the_list(planned, best_plan, visit
     for period in range(1, 6):
         page.select_option("#day", index=period - 1)
         expected = [f"Route {n}" for n in best_plan.routes.filter(period=period)["route_id"]]
-        assert page.evaluate(ROUTES_ON_MAP) == expected
+        assert routes_on_map(page) == expected
         assert page.locator("#route-list b").all_inner_texts() == expected
     assert page.is_disabled("#later")
     page.click("#earlier")
@@ -113,7 +99,7 @@ def test_two_thousand_customers_on_a_narrow_screen(tmp_path, visit):
     page = visit(report(folder), width=375)
     assert page.evaluate(FITS_THE_SCREEN)
     page.select_option("#day", index=5)
-    assert len(page.evaluate(ROUTES_ON_MAP)) == plan.routes.filter(period=6).height > 10
+    assert len(routes_on_map(page)) == plan.routes.filter(period=6).height > 10
     page.click("#customer-list .link")
     assert page.locator("#customer-list .item").count() == 200
     page.fill("#customer-search", "store 1999")

@@ -1,4 +1,4 @@
-// The map of one day's routes. It has no background tiles, so that it works offline.
+// The map of one day's routes.
 
 const ROUTE_COLOURS = [
   "#2160c4", "#e0771b", "#1f9462", "#8c4bc2", "#d23f76", "#0f96ad", "#8a6a2f", "#6c8f12", "#4a5a9c", "#b5482a",
@@ -44,7 +44,7 @@ function drawMap(day, routes, picked, pickedSite) {
   const stockTonight = (site) => `Closes with ${number(plan.closing[site][day])}`;
   const ring = (color, size) => ({ symbol: "circle-open", color, size, line: { width: 2 } });
   const traces = [
-    markers(CUSTOMERS.filter((site) => !visited.has(site)), { color: COLOUR.idle, size: CROWDED ? 3.5 : 7 },
+    markers(CUSTOMERS.filter((site) => !visited.has(site)), { color: plan.tiles ? COLOUR.quiet : COLOUR.idle, size: CROWDED ? 3.5 : 7 },
       stockTonight, { name: "No visit", showlegend: true }),
     ...routes.flatMap((route, index) => routeTraces(route, routeColour(index), picked)),
     markers(CUSTOMERS.filter((site) => plan.lost[site][day]), ring(COLOUR.bad, CROWDED ? 9 : 17),
@@ -60,13 +60,14 @@ function drawMap(day, routes, picked, pickedSite) {
     ay: plan.points[site][1] < sum(EXTENTS[1]) / 2 ? -38 : 38, standoff: 9, arrowhead: 0, arrowwidth: 1,
   }));
   const axis = (index) => ({
-    range: [...EXTENTS[index]], zeroline: false, gridcolor: COLOUR.grid, nticks: 8,
-    ticksuffix: plan.geographic ? " km" : "", ticklabelposition: "inside", tickfont: { size: 10, color: "#8d99a9" },
+    range: [...EXTENTS[index]], zeroline: false, gridcolor: COLOUR.grid, nticks: 8, showgrid: !plan.tiles,
+    showticklabels: !plan.world, ticklabelposition: "inside", tickfont: { size: 10, color: "#8d99a9" },
   });
   return draw("map", traces.map((trace) => ({ showlegend: false, ...trace })), {
     annotations, xaxis: axis(0), yaxis: { ...axis(1), scaleanchor: "x" },
     modebar: { bgcolor: "#ffffff00", color: "#8d99a9", activecolor: COLOUR.ink },
-    margin: { l: 0, r: 0, t: 0, b: 0 }, plot_bgcolor: "#f9fbfd", hovermode: "closest", uirevision: "keep the zoom",
+    margin: { l: 0, r: 0, t: 0, b: 0 }, plot_bgcolor: "#ffffff00", paper_bgcolor: "#ffffff00",
+    hovermode: "closest", uirevision: "keep the zoom",
     // On a touch screen, a drag has to scroll the page.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "pan",
     legend: { orientation: "h", x: 0.99, xanchor: "right", y: 0.05, yanchor: "bottom", bgcolor: "#ffffffcc", itemclick: false, itemdoubleclick: false },

@@ -66,4 +66,8 @@ byId("day").onchange = (event) => choose({ day: Number(event.target.value) });
 byId("earlier").onclick = () => choose({ day: choice.day - 1 });
 byId("later").onclick = () => choose({ day: choice.day + 1 });
 choose({ day: plan.routes[0]?.day ?? 0 });
-if (plan.points) byId("map").on("plotly_click", (event) => pickSite(event.points[0].customdata));
+if (plan.points) {
+  byId("map").on("plotly_click", (event) => pickSite(event.points[0].customdata));
+  for (const event of ["plotly_afterplot", "plotly_relayout", "plotly_relayouting"]) byId("map").on(event, drawBasemap);
+  drawBasemap();
+}
