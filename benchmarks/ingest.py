@@ -16,7 +16,7 @@ from pathlib import Path
 
 import duckdb
 
-from pidrp.samples import write_demo
+from pidrp.samples import write_plain_demo
 
 USUAL_SIZES = (1_250_000, 2_500_000, 5_000_000)
 CUSTOMERS = 2_000
@@ -35,7 +35,7 @@ HISTORY = """
 def measure(rows: int) -> tuple[float, float, float]:
     """Return the wall seconds, processor seconds and peak bytes of one validation."""
     with tempfile.TemporaryDirectory() as folder:
-        workspace = write_demo(Path(folder), PLAN_DATE, CUSTOMERS)
+        workspace = write_plain_demo(Path(folder), PLAN_DATE, CUSTOMERS)
         last_day = PLAN_DATE + dt.timedelta(days=workspace.config.plan.horizon_days - 1)
         duckdb.execute("SET enable_progress_bar = false")
         history = duckdb.sql(

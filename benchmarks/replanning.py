@@ -18,7 +18,7 @@ from pidrp.backtest.scenario import Scenario
 from pidrp.model.carryover import with_end_stock
 from pidrp.model.settings import SolverSettings
 from pidrp.report.wording import money, percent
-from pidrp.samples import write_demo
+from pidrp.samples import write_plain_demo
 
 FIRST_NIGHT = dt.date(2027, 3, 8)
 FORECAST_ERROR = 0.2
@@ -96,7 +96,9 @@ def main() -> None:
     parser.add_argument("--nights", type=int, default=BACKTEST_NIGHTS, help="at least 2")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        exact = load_scenario(write_demo(Path(folder), FIRST_NIGHT), FIRST_NIGHT, arguments.nights)
+        exact = load_scenario(
+            write_plain_demo(Path(folder), FIRST_NIGHT), FIRST_NIGHT, arguments.nights
+        )
     noisy = exact.with_forecast_error(FORECAST_ERROR, seed=0)
     against_reorder_points(exact, noisy, arguments.scale)
     warm_start(noisy, arguments.scale)

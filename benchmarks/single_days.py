@@ -6,13 +6,12 @@ from statistics import fmean
 
 import numpy as np
 from printing import print_table
+from pyvrp.stop import MaxRuntime
 
 from pidrp import Problem, VehicleType, check, read_instance, solve
-from pidrp.benchmarks.day_routing import route_with_pyvrp
+from pidrp.benchmarks.baseline.routing import route_with_pyvrp
 from pidrp.model.arrays import Floats
-from pidrp.model.settings import SolverSettings
 from pidrp.model.tables import plan_from_decisions
-from pidrp.solver.budget import Budget
 
 PLANNING_ITERATIONS = 20_000
 BUSIEST_DAYS = 3
@@ -47,8 +46,8 @@ def busiest_days(problem: Problem) -> list[Floats]:
 
 def distances(day: Problem, seconds: float) -> tuple[float, float | None]:
     """Ours and PyVRP's, which is None if it overloads a truck."""
-    trips = route_with_pyvrp(day, 0, day.demand[:, 0], seconds, Budget(SolverSettings()))
-    theirs = check(day, plan_from_decisions(day, trips, np.zeros(1)))
+    trips = route_with_pyvrp(day, 0, day.demand[:, 0], MaxRuntime(seconds))
+    theirs = check(day, plan_from_decisions(day, trips, np.zeros((1, 1))))
     ours = solve(day, time_limit=seconds, workers=1)
     return ours.total_cost, theirs.total_cost if theirs.ok else None
 

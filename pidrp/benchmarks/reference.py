@@ -12,7 +12,7 @@ class InstanceSet(NamedTuple):
     """`best_mean` is the best published mean cost up to 2015, over all `size` instances."""
 
     name: str
-    pattern: str
+    pattern: str = ""
     size: int | None = None
     best_mean: float | None = None
 
@@ -25,7 +25,7 @@ SETS = (
     InstanceSet("A2", r"A_050_", 480, 587_973),
     InstanceSet("DIMACS small", r"S_abs"),
     InstanceSet("DIMACS large", r"L_abs"),
-    InstanceSet("other", r""),
+    InstanceSet("other"),
 )
 
 

@@ -1,134 +1,105 @@
-"""Solve many instance files, and keep each result as soon as it is known."""
+"""Solve many instance files, and go on from the results that are already known."""
 
-import csv
 import hashlib
 import json
 import re
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, fields
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from pidrp import __version__
+from pidrp.benchmarks.conventions import Instance, Overrides
+from pidrp.benchmarks.formats import is_instance
 from pidrp.benchmarks.instances import load_instance
-from pidrp.errors import InputError, NoPlanError, writing_to
-from pidrp.model.plan import Plan
-from pidrp.model.problem import Problem
-from pidrp.model.settings import Progress, SolverSettings
-from pidrp.solver import solve
-
-SUFFIXES = (".prp", ".dat")
-
-
-@dataclass(frozen=True)
-class Result:
-    """A row of results.csv. `run` stands for the file's content and all that shapes the solve."""
-
-    instance: str
-    method: str
-    cost: float | None
-    lower_bound: float | None
-    seconds: float
-    run: str
-    settings: str
-    conventions: str
-    error: str = ""
+from pidrp.benchmarks.jobs import Job, run_side_by_side
+from pidrp.benchmarks.results import BASELINE, Result, ResultLog
+from pidrp.benchmarks.solutions import best_known_cost
+from pidrp.errors import InputError
+from pidrp.model.settings import Progress
 
 
 def instance_files(paths: Iterable[Path]) -> list[Path]:
     """Expand the folders, and put instance2 before instance10."""
     files = []
     for path in paths:
-        found = (
-            [f for f in path.rglob("*") if f.suffix.lower() in SUFFIXES]
-            if path.is_dir()
-            else [path]
-        )
+        found = list(filter(is_instance, path.rglob("*"))) if path.is_dir() else [path]
         if not found:
-            raise InputError(f"{path} holds no .prp or .dat file")
+            raise InputError(f"{path} holds no .prp, .dat, .vrp or Solomon .txt file")
         files += found
     return sorted(set(files), key=lambda f: re.sub(r"\d+", lambda n: n[0].zfill(12), str(f)))
 
 
+@dataclass(frozen=True, kw_only=True)
+class Protocol:
+    """How each file is solved. Results of another `version` of the solver are not reused."""
+
+    methods: Sequence[str]
+    settings: dict[str, Any]
+    overrides: Overrides
+    version: str
+    at_once: int = 1
+
+    def __post_init__(self) -> None:
+        if BASELINE in self.methods and not find_spec("pyvrp"):
+            raise InputError("the baseline needs PyVRP: install pidrp with the extra [baseline]")
+
+
 class Runner:
-    def __init__(
-        self, out: Path, settings: dict[str, Any], overrides: dict[str, Any], *, baseline: bool
-    ) -> None:
-        self._out, self._settings, self._overrides = out, settings, overrides
-        checked = SolverSettings(**settings)
-        self._solvers: dict[str, Callable[..., Plan]] = {checked.method: partial(solve, **settings)}
-        if baseline:
-            from pidrp.benchmarks.baseline import solve_baseline
+    def __init__(self, files: Sequence[Path], protocol: Protocol, out: Path) -> None:
+        """Reads every file, since a bad one should stop the run now, not hours from now."""
+        self._protocol, self._out = protocol, out
+        self._log = ResultLog(out)
+        self._jobs: list[Job] = []
+        self.best_known: dict[str, float] = {}
+        for file in files:
+            instance = load_instance(file, protocol.overrides)
+            self._jobs += [self._job(file, instance, method) for method in protocol.methods]
+            if cost := best_known_cost(file, instance):
+                self.best_known[file.stem] = cost
 
-            self._solvers["baseline"] = partial(solve_baseline, settings=checked)
-        self._log = out / "results.csv"
-        self._known = {result.run: result for result in self._read_log()}
+    def run(self, progress: Progress, *, again: bool = False) -> Iterator[Result]:
+        """With `again`, only the baseline's known results are reused."""
+        waiting = []
+        for job in self._jobs:
+            known = self._log.known.get(job.unsolved.run)
+            if known and not (again and known.method != BASELINE):
+                yield replace(known, family=job.unsolved.family)
+            else:
+                waiting.append(job)
+        for result in self._solve(waiting, progress):
+            self._log.keep(result)
+            yield result
 
-    def run(self, files: Sequence[Path], progress: Progress) -> Iterator[Result]:
-        # A bad file should stop the run now, not hours from now.
-        conventions = [load_instance(file, **self._overrides)[1] for file in files]
-        settings = json.dumps(self._settings, sort_keys=True)
-        for number, (file, applied) in enumerate(zip(files, conventions, strict=True)):
+    def _solve(self, jobs: list[Job], progress: Progress) -> Iterator[Result]:
+        if self._protocol.at_once > 1:
+            progress("Solving", 0, None)
+            for done, result in enumerate(run_side_by_side(jobs, self._protocol.at_once), 1):
+                progress("Solving", done / len(jobs), None)
+                yield result
+            return
+        for number, job in enumerate(jobs):
 
             def show(phase: str, done: float, best: float | None, at: int = number) -> None:
-                progress(f"{files[at].stem}: {phase}", (at + done) / len(files), best)
+                progress(f"{jobs[at].file.stem}: {phase}", (at + done) / len(jobs), best)
 
-            for method in self._solvers:
-                facts = f"{__version__}{file.stem}{method}{settings}{applied}".encode()
-                run = hashlib.sha256(facts + file.read_bytes()).hexdigest()[:12]
-                if run not in self._known:
-                    problem, _ = load_instance(file, **self._overrides)
-                    outcome = self._solve(problem, method, f"{file.stem}-{method}-{run}", show)
-                    self._keep(
-                        Result(
-                            file.stem,
-                            method,
-                            run=run,
-                            settings=settings,
-                            conventions=applied,
-                            **outcome,
-                        )
-                    )
-                yield self._known[run]
+            yield job.run(show)
 
-    def _solve(
-        self, problem: Problem, method: str, name: str, progress: Progress
-    ) -> dict[str, Any]:
-        started = time.monotonic()
-        try:
-            plan = self._solvers[method](problem, progress=progress)
-        except NoPlanError as error:
-            seconds = round(time.monotonic() - started, 2)
-            return {"cost": None, "lower_bound": None, "seconds": seconds, "error": str(error)}
-        seconds = plan.record.seconds if plan.record else time.monotonic() - started
-        with writing_to(self._out):
-            plan.write(self._out / "plans" / name)
-        cost = round(plan.total_cost, 6)
-        return {"cost": cost, "lower_bound": plan.lower_bound, "seconds": round(seconds, 2)}
-
-    def _keep(self, result: Result) -> None:
-        """Rewrite the log under another name first, so that a kill cannot leave half a row."""
-        self._known[result.run] = result
-        draft = self._log.with_suffix(".tmp")
-        with writing_to(self._out):
-            with draft.open("w", newline="", encoding="utf-8") as file:
-                writer = csv.DictWriter(file, [field.name for field in fields(Result)])
-                writer.writeheader()
-                writer.writerows(map(asdict, self._known.values()))
-            draft.replace(self._log)
-
-    def _read_log(self) -> Iterator[Result]:
-        with writing_to(self._out):
-            self._out.mkdir(parents=True, exist_ok=True)
-        if not self._log.exists():
-            return
-        try:
-            with self._log.open(newline="", encoding="utf-8-sig") as file:
-                for row in csv.DictReader(file):
-                    numbers = ("cost", "lower_bound", "seconds")
-                    parsed: dict[str, Any] = {n: float(row[n]) if row[n] else None for n in numbers}
-                    yield Result(**(dict[str, Any](row) | parsed))
-        except (KeyError, TypeError, ValueError, csv.Error):
-            raise InputError(f"{self._log} is not a benchmark log; choose another --out") from None
+    def _job(self, file: Path, instance: Instance, method: str) -> Job:
+        protocol = self._protocol
+        # PyVRP searches on one core, and so does the routing literature.
+        one_core = {"workers": 1} if instance.is_routing or protocol.at_once > 1 else {}
+        settings = json.dumps(one_core | protocol.settings, sort_keys=True)
+        facts = f"{protocol.version}{file.stem}{method}{settings}{instance.conventions}"
+        row = Result(
+            instance=file.stem,
+            method=method,
+            cost=None,
+            lower_bound=None,
+            seconds=0,
+            run=hashlib.sha256(facts.encode() + file.read_bytes()).hexdigest()[:12],
+            settings=settings,
+            conventions=instance.conventions,
+            family=instance.family,
+        )
+        return Job(file, protocol.overrides, row, self._out)

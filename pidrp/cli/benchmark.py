@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from pidrp import __version__
 from pidrp.cli.conventions import convention_options, split_flags
 from pidrp.cli.options import solver_options
 from pidrp.errors import NoPlanError
@@ -24,30 +25,64 @@ from pidrp.errors import NoPlanError
     "--reference",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     metavar="CSV",
-    help="Costs to compare with, in the columns instance and cost. Default: published ones.",
+    help="Costs to compare with, in the columns instance and cost. Default: published ones, "
+    "and those of the .sol files beside the instances.",
 )
 @click.option(
     "--baseline",
     is_flag=True,
-    help="Also run an allocation MIP, then PyVRP per day, as long. Needs pidrp[baseline].",
+    help="Also run PyVRP as long: on a routing file alone, else per day after an allocation MIP. "
+    "Needs pidrp[baseline].",
+)
+@click.option("--baseline-only", is_flag=True, help="Run the baseline, and not pidrp's method.")
+@click.option("--again", is_flag=True, help="Solve again, reusing only the baseline's results.")
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, 64),
+    default=1,
+    metavar="N",
+    help="Run N solves at a time, each on one core unless --workers says otherwise.",
 )
 @solver_options
 @convention_options
 def command(
-    paths: tuple[Path, ...], out: Path, reference: Path | None, baseline: bool, **flags: Any
+    paths: tuple[Path, ...],
+    out: Path,
+    reference: Path | None,
+    baseline: bool,
+    baseline_only: bool,
+    again: bool,
+    jobs: int,
+    **flags: Any,
 ) -> None:
-    """Solve each .prp and .dat file in PATHS, which may be folders."""
+    """Solve each .prp, DIMACS, VRPLIB and Solomon file in PATHS, which may be folders.
+
+    VRPLIB and Solomon files get one core, unless --workers says otherwise.
+    """
+    from pidrp.benchmarks.conventions import Overrides
     from pidrp.benchmarks.reference import read_references
-    from pidrp.benchmarks.runner import Runner, instance_files
+    from pidrp.benchmarks.results import BASELINE
+    from pidrp.benchmarks.runner import Protocol, Runner, instance_files
     from pidrp.benchmarks.summary import describe, summary_table
     from pidrp.cli.display import console, progress_bar
+    from pidrp.model.settings import SolverSettings
 
     overrides, settings = split_flags(flags)
-    files, references = instance_files(paths), read_references(reference)
-    runner = Runner(out, settings, overrides, baseline=baseline)
+    method = SolverSettings(**settings).method
+    protocol = Protocol(
+        methods=[BASELINE] if baseline_only else [method, BASELINE] if baseline else [method],
+        settings=settings,
+        overrides=Overrides(**overrides),
+        version=__version__,
+        at_once=jobs,
+    )
+    references = read_references(reference)
+    runner = Runner(instance_files(paths), protocol, out)
+    if reference is None:
+        references |= runner.best_known
     results, shown = [], set()
     with progress_bar() as progress:
-        for result in runner.run(files, progress):
+        for result in runner.run(progress, again=again):
             if result.conventions not in shown:
                 console.print(result.conventions)
                 shown.add(result.conventions)

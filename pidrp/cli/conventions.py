@@ -6,7 +6,10 @@ import click
 
 from pidrp.cli.options import Command
 
-NAMES = ("customer_holding", "vehicles", "lead_time_days", "storage_limit", "round_distances")
+NAMES = (
+    "customer_holding", "vehicles", "lead_time_days", "storage_limit", "rounding",
+    "round_distances", "prices_in_cents",
+)  # fmt: skip
 _OPTIONS = (
     click.option(
         "--customer-holding/--no-customer-holding",
@@ -31,9 +34,20 @@ _OPTIONS = (
         help="When storage limits apply. Default: on_delivery for DIMACS, else end_of_day.",
     ),
     click.option(
+        "--rounding",
+        type=click.Choice(["nearest", "tenths", "none"]),
+        help="Round distances to whole numbers, cut them to one decimal, or leave them. Default: "
+        "none for mixed fleets and access rules, else tenths with time windows, else nearest.",
+    ),
+    click.option(
         "--round-distances/--no-round-distances",
         default=None,
-        help="Round distances to whole numbers. Default: yes.",
+        help="The same as --rounding nearest, or none.",
+    ),
+    click.option(
+        "--prices-in-cents/--no-prices-in-cents",
+        default=None,
+        help="Divide a VRPLIB fleet's prices by 100. Default: only for Pessoa's.",
     ),
 )
 

@@ -10,7 +10,7 @@ from pidrp.cli.options import solver_options
 from pidrp.errors import writing_to
 
 
-@click.command(short_help="Solve a .prp or DIMACS .dat file.")
+@click.command(short_help="Solve a .prp, DIMACS, VRPLIB or Solomon file.")
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @click.option(
     "--out",
@@ -27,15 +27,20 @@ from pidrp.errors import writing_to
 )
 @convention_options
 def command(file: Path, out: Path | None, trace: TextIO | None, **flags: Any) -> None:
-    """Solve a benchmark instance in the .prp or DIMACS .dat format."""
+    """Solve a benchmark instance: a .prp or DIMACS .dat file, or one day's routing in the VRPLIB
+    or Solomon format. The cost is compared with that of a .sol file of the same name.
+    """
+    from pidrp.benchmarks.conventions import Overrides
     from pidrp.benchmarks.instances import load_instance
+    from pidrp.benchmarks.solutions import best_known_cost
     from pidrp.cli.display import console, print_plan, progress_bar
     from pidrp.solver import solve
 
     overrides, settings = split_flags(flags)
-    problem, conventions = load_instance(file, **overrides)
-    console.print(f"{file.name}: {problem.n_sites - 1} customers, {problem.n_days} periods")
-    console.print(conventions)
+    instance = load_instance(file, Overrides(**overrides))
+    problem, best_known = instance.problem, best_known_cost(file, instance)
+    console.print(f"{file.name}: {problem.n_sites - 1} customers, {problem.n_days} period(s)")
+    console.print(instance.conventions)
     if out:
         with writing_to(out):  # Better to fail before the search than after it.
             out.mkdir(parents=True, exist_ok=True)
@@ -43,6 +48,9 @@ def command(file: Path, out: Path | None, trace: TextIO | None, **flags: Any) ->
         plan = solve(problem, progress=progress, trace=trace.read() if trace else None, **settings)
 
     print_plan(plan)
+    if best_known:
+        gap = plan.total_cost / best_known - 1
+        console.print(f"{gap:+.2%} against the best known, {best_known:,.2f}")
     if record := plan.record:
         console.print(
             f"Method {record.method}: {record.iterations:,} shakes in {record.seconds:.1f} s"

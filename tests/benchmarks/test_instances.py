@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pidrp import InputError, read_instance
-from tests.benchmarks.files import DAT, PRP, written
+from tests.benchmarks.files import DAT, PRP, RICH_VRP, SOLOMON, written
 from tests.problems import BENCHMARKS, needs_benchmarks
 
 
@@ -70,14 +70,16 @@ def test_a_malformed_file_is_named(tmp_path, name, text, message):
         read_instance(written(tmp_path, name, text))
 
 
-@settings(max_examples=300)
+@pytest.mark.filterwarnings("ignore:.*release times")
+@settings(max_examples=400)
 @given(
-    text=st.sampled_from([PRP, DAT]),
-    at=st.integers(0, len(PRP)),
+    text=st.sampled_from([PRP, DAT, RICH_VRP, SOLOMON]),
+    at=st.integers(0, len(RICH_VRP)),
     cut=st.integers(0, 12),
     junk=st.sampled_from(["nan", "-1", "1e400", "9e99", ".5", "\n", " "]) | st.text(max_size=4),
 )
 def test_a_damaged_file_is_read_or_refused_in_words(tmp_path_factory, text, at, cut, junk):
+    at %= len(text)
     path = written(tmp_path_factory.getbasetemp(), "damaged", text[:at] + junk + text[at + cut :])
     try:
         problem = read_instance(path)

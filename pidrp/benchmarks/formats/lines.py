@@ -5,8 +5,10 @@ import math
 from pathlib import Path
 
 from pidrp.errors import InputError
+from pidrp.model.arrays import MAX_VALUE
 
 MAX_FILE_BYTES = 50_000_000
+MAX_SITES = 10_000
 
 
 class Lines:
@@ -19,14 +21,14 @@ class Lines:
         self._remaining = [(number, line.split()) for number, line in numbered if line.split()]
         self._remaining.reverse()
 
-    def peek(self) -> list[str]:
-        return self._remaining[-1][1] if self._remaining else []
+    def peek(self, ahead: int = 0) -> list[str]:
+        return self._remaining[-1 - ahead][1] if ahead < len(self._remaining) else []
 
-    def take(self, what: str, n_words: int) -> list[str]:
+    def take(self, what: str, n_words: int | None = None) -> list[str]:
         if not self._remaining:
             raise InputError(f"{self.path} ends before {what}")
         self.number, words = self._remaining.pop()
-        if len(words) != n_words:
+        if n_words is not None and len(words) != n_words:
             raise self.fault(f"expected {what} in {n_words} field(s), but found {len(words)}")
         return words
 
@@ -40,6 +42,19 @@ class Lines:
             if not abs(numbers[-1]) < 1e100:
                 raise self.fault(f"expected a number, but found {word[:40]!r}")
         return numbers
+
+    def to_amounts(self, what: str, words: list[str]) -> list[float]:
+        numbers = self.to_numbers(words)
+        for number in numbers:
+            if not 0 <= number <= MAX_VALUE:
+                raise self.fault(f"{what} is {number:g}; expected 0 to {MAX_VALUE:g}")
+        return numbers
+
+    def to_window(self, words: list[str]) -> list[float]:
+        start, end = self.to_amounts("a time", words)
+        if end < start:
+            raise self.fault(f"the window ends at {end:g}, before its start at {start:g}")
+        return [start, end]
 
     def to_count(self, what: str, value: float, least: int, most: float) -> int:
         if value % 1 or not least <= value <= most:

@@ -13,7 +13,7 @@ import numpy as np
 
 from pidrp.errors import NoPlanError
 from pidrp.model.arrays import Floats
-from pidrp.model.problem import PLANT
+from pidrp.model.problem import PLANT, Problem
 from pidrp.model.tables import stock_levels
 from pidrp.solver.annealing.setups import Pattern, Patterns, pattern_of
 from pidrp.solver.budget import Budget
@@ -40,7 +40,8 @@ class Allocation(NamedTuple):
     made: Floats
 
 
-def allocate(task: Task, budget: Budget) -> tuple[Floats, Floats]:
+def allocate(problem: Problem, budget: Budget) -> tuple[Floats, Floats]:
+    task = Task(problem, np.zeros((problem.n_sites, problem.n_days)))
     patterns = Patterns(task, np.random.default_rng(budget.seed))
     leaders = [pattern_of(relax(task, budget).setups)]
     found: list[Allocation] = []

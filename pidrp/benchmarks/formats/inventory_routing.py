@@ -1,18 +1,15 @@
-"""Parse `.prp` and DIMACS `.dat` files at face value; `instances` applies the conventions."""
+"""Parse `.prp` and DIMACS `.dat` files at face value; `multi_day` applies the conventions."""
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from pidrp.benchmarks.lines import Lines
-from pidrp.errors import InputError
+from pidrp.benchmarks.formats.lines import MAX_SITES, Lines
 from pidrp.model.arrays import Floats
 
 Family = Literal["Archetti", "Boudia", "DIMACS"]
-MAX_SITES = 10_000
 MAX_PERIODS = 1_000
 UNLIMITED = 1e10
 PRP_FAMILIES: dict[float, Family] = {1: "Archetti", 2: "Boudia"}
@@ -20,7 +17,7 @@ PRP_HEADER = ("Type", "n", "l", "u", "f", "C", "Q", "k")
 
 
 @dataclass(frozen=True, kw_only=True)
-class InstanceFile:
+class MultiDayFile:
     """Arrays have a row per site, the plant first."""
 
     family: Family
@@ -38,17 +35,7 @@ class InstanceFile:
     daily_receipt: float = 0
 
 
-def parse_instance(path: Path) -> InstanceFile:
-    lines = Lines(path)
-    if not lines.peek():
-        raise InputError(f"{path} is empty")
-    is_prp = lines.peek()[0] == "Type" or path.suffix.lower() == ".prp"
-    instance = _parse_prp(lines) if is_prp else _parse_dimacs(lines)
-    lines.finish()
-    return instance
-
-
-def _parse_prp(lines: Lines) -> InstanceFile:
+def parse_prp(lines: Lines) -> MultiDayFile:
     header = {"mc": 1.0}
     while len(lines.peek()) == 2:
         key, value = lines.take("a header entry", 2)
@@ -74,7 +61,7 @@ def _parse_prp(lines: Lines) -> InstanceFile:
     for site in range(1, n_sites):
         demand[site] = lines.to_numbers(_take_row(lines, site, "id and demands", 1 + n_days))
 
-    return InstanceFile(
+    return MultiDayFile(
         family=family,
         xy=sites[:, :2],
         holding_cost=sites[:, 2],
@@ -90,7 +77,7 @@ def _parse_prp(lines: Lines) -> InstanceFile:
     )
 
 
-def _parse_dimacs(lines: Lines) -> InstanceFile:
+def parse_dimacs(lines: Lines) -> MultiDayFile:
     header = lines.to_numbers(lines.take("'sites periods capacity vehicles'", 4))
     n_sites = lines.to_count("sites", header[0], 1, MAX_SITES)
     n_days = lines.to_count("periods", header[1], 1, MAX_PERIODS)
@@ -106,7 +93,7 @@ def _parse_dimacs(lines: Lines) -> InstanceFile:
             raise lines.fault("a minimum stock above 0 is not supported")
     sites = np.array(rows)
 
-    return InstanceFile(
+    return MultiDayFile(
         family="DIMACS",
         xy=sites[:, :2],
         opening_stock=sites[:, 2],
