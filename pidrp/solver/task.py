@@ -11,13 +11,14 @@ from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.limits import Limits, delivery_limits
 from pidrp.model.prices import last_resort_price
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.quantities import floor_to_grid
 from pidrp.model.tables import Trip
 
 BREACH_FACTOR = 10
 
 
 class Decisions(NamedTuple):
-    """A plan before it is tabulated. `made` is by the day of arrival."""
+    """A plan before it is tabulated. `made` is by product and day of arrival."""
 
     trips: list[Trip]
     made: Floats
@@ -106,12 +107,25 @@ class Task:
         return drop
 
     @cached_property
-    def largest_batch(self) -> Floats:
-        """By the day of arrival, and never more than could be of any use."""
+    def line_capacity(self) -> Floats:
+        """What all products together may take of the line, by the day of arrival."""
         problem = self.problem
-        useful = problem.demand.sum() + np.nansum(problem.orders)
-        useful += problem.safety_stock.max(axis=1).sum()
-        return np.minimum(self.limits.largest_batch, float(useful))
+        startable = np.where(problem.closed[PLANT], 0, problem.daily_capacity)
+        return np.append(np.zeros(problem.lead_time_days), startable)[: problem.n_days]
+
+    @cached_property
+    def largest_batch(self) -> Floats:
+        """By product and day of arrival, with the line to itself, and no more than is of use."""
+        problem = self.problem
+        wanted = problem.demand.sum(axis=1) + np.nansum(problem.orders, axis=1)
+        useful = np.bincount(problem.item_product, wanted + problem.safety_stock.max(axis=1))
+        spare = self.line_capacity - problem.setup_use[:, None]
+        use = problem.line_use[:, None]
+        fits = np.divide(spare, use, out=np.full(spare.shape, np.inf), where=use > 0)
+        runs = problem.is_made[:, None] & (self.line_capacity > 0) & (spare >= 0)
+        return floor_to_grid(
+            np.where(runs, fits, 0).clip(max=useful[:, None]), problem.product_decimals
+        )
 
 
 def infeasible() -> NoPlanError:

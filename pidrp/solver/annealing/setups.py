@@ -25,7 +25,7 @@ class Patterns:
         problem = task.problem
         self._rng = rng
         self._tried: set[Pattern] = set()
-        self._largest = task.largest_batch
+        self._largest = task.largest_batch[0]
         self._setup_cost = problem.production.setup_cost if problem.production else 0
         self._cheapest_loss = problem.shortage_cost[1:].min()
         needed = (problem.demand.cumsum(axis=1) - problem.opening_stock[:, None]).clip(0)

@@ -73,7 +73,7 @@ def build_network(task: Task, routes: Records) -> Network:
             problem.n_days,
             CALENDAR_DAY,
             receipt=scaled(problem, problem.receipts),
-            largest_batch=scaled(problem, task.largest_batch),
+            largest_batch=scaled(problem, task.largest_batch[0]),
             first_route=np.searchsorted(routes.day, days),
             end_route=np.searchsorted(routes.day, days + 1),
         ),

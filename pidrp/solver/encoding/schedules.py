@@ -102,4 +102,4 @@ def read_decisions(problem: Problem, plan: Schedule) -> Decisions:
             site = after[day][site]
         if sites:
             trips.append(Trip(day, vehicle, tuple(sites), tuple(quantity[day][s] for s in sites)))
-    return Decisions(trips, plan.days["made"] / scale)
+    return Decisions(trips, plan.days["made"][None] / scale)

@@ -81,7 +81,7 @@ class ExactMethod:
             for choice in self._choices
             if values[choice.driven] > 0.5
         ]
-        return Decisions(trips, rounded[self._stock.batches.made])
+        return Decisions(trips, rounded[self._stock.batches.made][None])
 
     def _breaches(self, values: Floats) -> bool:
         """Whether the objective holds prices that are not part of the plan's cost."""

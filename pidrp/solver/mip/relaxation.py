@@ -33,7 +33,7 @@ QUICK_PARAMETERS = (
 
 
 class Relaxation(NamedTuple):
-    setups: Bools  # by the day of arrival
+    setups: Bools  # by product and day of arrival
     lower_bound: float
 
 
@@ -47,7 +47,7 @@ class _Pools(NamedTuple):
 
 def relax(task: Task, budget: Budget) -> Relaxation:
     setups, bound = budget.decide("relaxation", lambda: _solve(task, budget))
-    return Relaxation(np.isin(np.arange(task.problem.n_days), setups), bound)
+    return Relaxation(np.isin(np.arange(task.problem.n_days), setups)[None], bound)
 
 
 def _solve(task: Task, budget: Budget) -> tuple[list[int], float]:
@@ -69,7 +69,7 @@ def _solve(task: Task, budget: Budget) -> tuple[list[int], float]:
     )
     if solution.infeasible and np.isinf(problem.shortage_cost[1:]).any():
         raise infeasible()
-    chosen = task.largest_batch if solution.values is None else solution.values[batches.made]
+    chosen = task.largest_batch[0] if solution.values is None else solution.values[batches.made]
     setups = np.flatnonzero(chosen.round(problem.decimals) > 0)
     return setups.tolist(), max(solution.bound, mip.constant)
 
@@ -154,7 +154,7 @@ def _add_setup_cover(
             from_day_on = need[days][::-1].cumsum()[::-1]
             if (uncovered := from_day_on[0] - free[days].sum()) <= 0:
                 continue
-            cover = np.minimum(from_day_on, task.largest_batch[days]).clip(max=uncovered)
+            cover = np.minimum(from_day_on, task.largest_batch[0, days]).clip(max=uncovered)
             terms = (cover, batches.setup[days]), (1, pools.lost[:, days])
             row = mip.rows((), *terms, at_least=uncovered)
             if first:

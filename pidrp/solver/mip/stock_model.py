@@ -65,7 +65,7 @@ def add_stock_model(mip: Mip, task: Task, delivery_cost: ArrayLike = 0) -> Stock
 
 
 def add_batches(mip: Mip, task: Task) -> Batches:
-    line, n_days, largest = task.problem.production, task.problem.n_days, task.largest_batch
+    line, n_days, largest = task.problem.production, task.problem.n_days, task.largest_batch[0]
     setup = mip.variables(
         n_days, upper=largest > 0, cost=line.setup_cost if line else 0, whole=True
     )

@@ -36,7 +36,7 @@ class Commitments:
         self._problem = problem = _without_orders(problem, self._breaches)
         self._n_frozen = 0
         self._kept = Decisions([], np.zeros(problem.n_days))
-        self.task: Task | None = Task(problem, np.zeros_like(problem.demand))
+        self.task: Task | None = Task(problem, np.zeros(problem.closed.shape))
         if replanning:
             self._follow(replanning)
         for breach in self._breaches:
@@ -60,7 +60,7 @@ class Commitments:
         self.task = Task(
             _days_after(problem, first, frozen) if first else problem,
             previous.visit_cost(problem, replanning.change_cost)[:, first:],
-            Decisions(trips, made[: problem.n_days - first]) if trips else None,
+            Decisions(trips, made[None, : problem.n_days - first]) if trips else None,
         )
 
     def complete(self, outcome: MethodResult | None) -> Plan:
@@ -69,7 +69,7 @@ class Commitments:
         trips, made = list(self._kept.trips), self._kept.made.copy()
         if outcome:
             trips += [trip._replace(day=trip.day + first) for trip in outcome.decisions.trips]
-            made[first:] += outcome.decisions.made
+            made[first:] += outcome.decisions.made[0]
         plan = plan_from_decisions(problem, trips, made)
         if plan.total_cost == math.inf:
             raise not_found()
