@@ -6,17 +6,20 @@ import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import Any
 
 from pidrp.alerts.messages import Alert
 from pidrp.config.schema import AlertsConfig
 
 SECONDS_BEFORE_ATTEMPT = (0, 1, 3)
+# What Apprise puts around a title that travels in the body, at most: <b>, </b><br /> and a break.
+TITLE_MARKUP = 15
 VARIABLE = re.compile(r"\$\{(\w+)\}")
 # Slack and Discord act on @everyone, <!channel> and <https://address|label>, even in plain text.
 _CHAT_COMMAND = re.compile(r"[@!](?=\w)|:(?=//\S*\s*[|>])")
 # These quote URLs, and the answers of servers.
 _TALKATIVE_LOGGERS = ("apprise", "urllib3.connection", "urllib3.connectionpool")
-_NOTIFY_TYPES = {"shortages": "warning", "test": "info"}
+_NOTIFY_TYPES = {"shortages": "warning", "copy_failed": "warning", "test": "info"}
 
 logger = logging.getLogger(__name__)
 
@@ -55,11 +58,12 @@ def _deliver(alert: Alert, url: str) -> str | None:
         service = apprise.Apprise()
         if not service.add(VARIABLE.sub(lambda match: os.environ[match[1]], url).strip()):
             return "it is not a URL that Apprise knows; a plain webhook is json://host/path"
+        title, body = fitted(alert, service[0])
         for pause in SECONDS_BEFORE_ATTEMPT:
             time.sleep(pause)
             if service.notify(
-                _inert(alert.body),
-                _inert(alert.title),
+                body,
+                title,
                 notify_type=_NOTIFY_TYPES.get(alert.kind, "failure"),
                 body_format=apprise.NotifyFormat.TEXT,
             ):
@@ -68,6 +72,30 @@ def _deliver(alert: Alert, url: str) -> str | None:
         # The error's own text may quote the URL.
         return f"Apprise raised {type(error).__name__}"
     return f"refused or not answered, {len(SECONDS_BEFORE_ATTEMPT)} times"
+
+
+def fitted(alert: Alert, service: Any) -> tuple[str, str]:
+    """The title, and the fullest body that `service` takes. Apprise would send any body whole."""
+    from apprise import NotifyFormat, OverflowMode
+    from apprise.conversion import convert_between
+
+    def size(text: str) -> int:
+        # As sent: HTML takes more room, and an emoji or a line break may count as two.
+        target = service.resolve_format(NotifyFormat.TEXT)
+        sent = convert_between(NotifyFormat.TEXT, target, text) if text else ""
+        return (len(sent.encode("utf-16-le")) // 2) + sent.count("\n")
+
+    title, room = _inert(alert.title), service.body_maxlen
+    if service.overflow_mode == OverflowMode.SPLIT:
+        return title, _inert(alert.body)
+    if service.title_maxlen > 0:
+        title = title[: service.title_maxlen]
+    if service.title_maxlen <= 0 or service.overflow_amalgamate_title:
+        while size(title) > room // 2:
+            title = title[:-1]
+        room -= size(title) + TITLE_MARKUP
+    bodies = map(_inert, alert.bodies())
+    return title, next((body for body in bodies if size(body) <= room), "…")
 
 
 def _inert(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,10 +11,12 @@ import polars as pl
 from pidrp.feeds.results import ValidationReport
 from pidrp.model.diagnosis.reasons import IN_WORDS
 
-AlertKind = Literal["rejected", "failed", "crashed", "shortages", "test"]
+AlertKind = Literal["rejected", "failed", "crashed", "shortages", "copy_failed", "test"]
 FAULTS_PER_RULE = 3
 MOST_DETAIL_LINES = 16
 LONGEST_LINE = 400
+SHORTEST_DETAIL = 20
+MORE = "... and more in the run's report"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +37,33 @@ class Night:
 
 @dataclass(frozen=True)
 class Alert:
-    """`title` and `body` are plain text, and may quote the feeds."""
+    """Plain text, which may quote the feeds. `details` are lines, the most important first."""
 
     kind: AlertKind
     title: str
-    body: str
+    summary: str
+    details: tuple[str, ...] = ()
+    status: str = ""
+    run_id: str | None = None
+
+    @property
+    def body(self) -> str:
+        return next(self.bodies())
+
+    def bodies(self) -> Iterator[str]:
+        """The whole text, then ever shorter ones: for services that limit a message's length."""
+        run = f"Run: {self.run_id}\n" if self.run_id else ""
+        for count in range(min(len(self.details), MOST_DETAIL_LINES), 0, -1):
+            shown = [*self.details[:count], *[MORE] * (count < len(self.details))]
+            yield _paragraphs(self.summary, "\n".join(shown), run + self.status)
+        if not self.details:
+            yield _paragraphs(self.summary, run + self.status)
+        # In a text message, the title alone must say what happened.
+        cause = " ".join(line.strip() for line in self.details[:2]) or self.summary
+        for length in range(len(cause), SHORTEST_DETAIL, -1):
+            yield f"{_cut(cause, length)}\n{self.status}".strip()
+        last = self.status or self.summary
+        yield from (_cut(last, length) for length in range(len(last), 0, -1))
 
     @property
     def markdown(self) -> str:
@@ -64,21 +89,30 @@ def crashed_alert(night: Night, reason: str) -> Alert:
     return _alert("crashed", "run crashed", night, summary, reason.splitlines())
 
 
+def copy_failed_alert(night: Night, place: str, reason: str) -> Alert:
+    summary = f"The plan was published, but not copied to {place}. The next run copies it."
+    return _alert("copy_failed", "copy failed", night, _one_line(summary), reason.splitlines())
+
+
 def shortage_alert(night: Night, shortages: pl.DataFrame) -> Alert:
     """Describe a published plan's `shortages` table, the most urgent sites first."""
-    by_site = (
+    if "product" not in shortages:
+        shortages = shortages.with_columns(product=pl.lit(None, pl.String))
+    items = (
         shortages.sort("date")
-        .group_by("site_id")
+        .group_by("site_id", "product")
         .agg(pl.first("date"), pl.sum("quantity"), pl.first("reason"))
-        .sort("date", "quantity", "site_id", descending=[False, True, False])
+        .sort("date", "quantity", "site_id", "product", descending=[False, True, False, False])
     )
+    products = items["product"].n_unique()
     summary = (
-        f"The plan was published, with shortages of {by_site['quantity'].sum():,.10g} units "
-        f"at {by_site.height} site(s)."
+        f"The plan was published, with shortages of {items['quantity'].sum():,.10g} units "
+        f"{f'of {products} products ' * (products > 1)}at {items['site_id'].n_unique()} site(s)."
     )
     details = [
-        f"Site {site_id}: {quantity:,.10g} short, first on {date}: {IN_WORDS.get(reason, reason)}"
-        for site_id, date, quantity, reason in by_site.iter_rows()
+        f"Site {site_id}{f', product {product}' * (product is not None)}: {quantity:,.10g} short, "
+        f"first on {date}: {IN_WORDS.get(reason, reason)}"
+        for site_id, product, date, quantity, reason in items.iter_rows()
     ]
     return _alert("shortages", "plan has shortages", night, summary, details)
 
@@ -89,13 +123,14 @@ def trial_alert(workspace: str) -> Alert:
 
 
 def _alert(kind: AlertKind, event: str, night: Night, summary: str, details: list[str]) -> Alert:
-    shown = [_one_line(line) for line in details[:MOST_DETAIL_LINES]]
-    if len(details) > len(shown):
-        shown.append("... and more in the run's report")
-    run = f"Run: {night.run_id}\n" if night.run_id else ""
-    paragraphs = summary, "\n".join(shown), run + _in_force(night)
     title = _one_line(f"pidrp {night.workspace}: {event} for {night.plan_date}")
-    return Alert(kind, title, "\n\n".join(filter(None, paragraphs)))
+    # One line more than is ever shown, by which the body knows that there are more.
+    lines = tuple(map(_one_line, details[: MOST_DETAIL_LINES + 1]))
+    return Alert(kind, title, summary, lines, _in_force(night), night.run_id)
+
+
+def _paragraphs(*texts: str) -> str:
+    return "\n\n".join(filter(None, texts))
 
 
 def _in_force(night: Night) -> str:
@@ -111,4 +146,8 @@ def _in_force(night: Night) -> str:
 
 def _one_line(text: str) -> str:
     line = "".join(character if character.isprintable() else " " for character in text)
-    return line if len(line) <= LONGEST_LINE else line[:LONGEST_LINE] + "…"
+    return _cut(line, LONGEST_LINE)
+
+
+def _cut(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"

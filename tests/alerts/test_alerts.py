@@ -4,14 +4,16 @@ import logging
 from dataclasses import replace
 
 import polars as pl
-from click.testing import CliRunner
+import pytest
+from apprise import Apprise
 from pydantic import SecretStr
 
 from pidrp import alerts
-from pidrp.cli import main
+from pidrp.alerts.delivery import fitted
 from pidrp.config.schema import AlertsConfig
 from pidrp.feeds import Fault, ValidationReport
 from pidrp.feeds.results import RuleResult
+from tests.commands import invoke
 from tests.feeds.support import Folder
 
 DAY = dt.date(2027, 3, 8)
@@ -62,6 +64,45 @@ def test_shortages_are_summed_by_site_with_the_earliest_first():
     assert lines[-1] == "This plan is now in force."
 
 
+def test_shortages_name_the_product():
+    rows = [("A", DAY, 2.0, "closed", "007"), ("A", DAY, 9.0, "closed", "7")]
+    columns = ["site_id", "date", "quantity", "reason", "product"]
+    body = alerts.shortage_alert(NIGHT, pl.DataFrame(rows, columns, orient="row")).body
+    assert "11 units of 2 products at 1 site(s)" in body
+    assert body.index("Site A, product 7: 9 short") < body.index("Site A, product 007: 2 short")
+
+
+WORST_NIGHT = alerts.failed_alert(NIGHT, "the cause\n" + ("<&> @x 🚚 " * 99 + "\n") * 99)
+
+
+@pytest.mark.parametrize(
+    ("url", "limit"),
+    [
+        (f"discord://{'1' * 24}/{'t' * 64}", 2000),
+        (f"pover://{'u' * 30}@{'t' * 30}", 1024),
+        (f"tgram://123456789:{'t' * 35}/1", 4096),
+        (f"twilio://AC{'a' * 32}:{'b' * 32}@15555550100/15555550101", 160),
+    ],
+)
+def test_an_alert_is_cut_to_the_service_and_keeps_what_matters(url, limit):
+    service = Apprise.instantiate(url)  # only to ask for its limits
+    title, body = fitted(WORST_NIGHT, service)
+    assert service.body_maxlen == limit < len(WORST_NIGHT.body)
+    assert len(title + body) <= limit
+    assert title == WORST_NIGHT.title
+    assert "the cause" in body or limit == 160
+    assert body.endswith("remains in force: run old, 2 days old.")
+
+
+def test_each_service_gets_as_much_as_it_takes(webhook):
+    chat = webhook.url.replace("json://", "mmost://")
+    assert send(WORST_NIGHT, chat, webhook.url) == [None, None]
+    [short] = (post["text"] for post in webhook.received if "text" in post)
+    [whole] = (post["message"] for post in webhook.received if "message" in post)
+    assert 3000 < len(short) <= 4000 < len(whole)
+    assert "the cause" in short and "and more in the run" in short and "2 days old" in short
+
+
 def test_delivery_is_retried_until_it_works(webhook):
     webhook.statuses = [503, 500]
     assert send(rejected(), webhook.url) == [None]
@@ -101,7 +142,7 @@ def test_the_command_sends_a_test_alert(tmp_path, webhook, dead_url, monkeypatch
     def run(*urls):
         folder = Folder(tmp_path / str(len(urls)))
         folder.configure(f"[alerts]\nurls = {json.dumps(urls)}")
-        return CliRunner().invoke(main, ["test-alert", str(folder.path)])
+        return invoke("test-alert", folder.path)
 
     monkeypatch.setenv("HOOK", webhook.url)
     assert run().exit_code == 2
