@@ -1,4 +1,4 @@
-"""The sections of `pidrp.toml` for running unattended: schedule, lineage and retention."""
+"""The sections of `pidrp.toml` for running unattended: schedule, limits, lineage, retention."""
 
 from urllib.parse import urlsplit
 
@@ -13,6 +13,13 @@ class ScheduleConfig(Section):
     wait_minutes: float = Field(default=30, ge=0, le=24 * 60)
     # A file counts as complete once it has not changed for this long.
     settle_seconds: float = Field(default=3, ge=0, le=3600)
+
+
+class WatchdogConfig(Section):
+    # How far a search may overstay its time limit.
+    margin_minutes: float = Field(default=5, gt=0, le=7 * 24 * 60)
+    # How long any other stage may take, and a search without a time limit may be silent.
+    stage_minutes: float = Field(default=60, gt=0, le=7 * 24 * 60)
 
 
 class LineageConfig(Section):

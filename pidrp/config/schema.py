@@ -1,13 +1,14 @@
 """The sections and keys of `pidrp.toml`. docs/configuration.md says what each is for."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, JsonValue, SecretStr, field_validator, model_validator
 
 from pidrp.config.feeds import FeedsConfig
 from pidrp.config.forecast import ForecastConfig
-from pidrp.config.operations import LineageConfig, RetentionConfig, ScheduleConfig
+from pidrp.config.operations import LineageConfig, RetentionConfig, ScheduleConfig, WatchdogConfig
+from pidrp.config.remote import PublishConfig, RemoteConfig, RoadsConfig, with_roads_as_feed
 from pidrp.config.report import ReportConfig
 from pidrp.config.section import Amount, Section
 from pidrp.config.suggestions import did_you_mean
@@ -64,13 +65,22 @@ class Config(Section):
     feeds: FeedsConfig
     # By feed, then rule: the settings that change a contract's rule or make a new one.
     contracts: dict[str, dict[str, dict[str, JsonValue]]] = Field(default={})
+    remote: RemoteConfig = RemoteConfig()
+    roads: RoadsConfig | None = None
     forecast: ForecastConfig | None = None
     solver: SolverConfig = SolverConfig()
     schedule: ScheduleConfig = ScheduleConfig.model_validate({})
+    watchdog: WatchdogConfig = WatchdogConfig()
     alerts: AlertsConfig = AlertsConfig()
     report: ReportConfig = ReportConfig()
+    publish: PublishConfig | None = None
     lineage: LineageConfig = LineageConfig.model_validate({})
     retention: RetentionConfig = RetentionConfig.model_validate({})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _roads_are_a_feed(cls, settings: Any) -> Any:
+        return with_roads_as_feed(settings)
 
     @model_validator(mode="after")
     def _production_days_need_a_line(self) -> Self:
