@@ -8,33 +8,47 @@ from pathlib import Path
 from string import Template
 
 import duckdb
+import polars as pl
 
+from pidrp import __version__
 from pidrp.bundled import bundled_path
+from pidrp.warehouse.columns import ColumnIndex, FileGroup
+from pidrp.warehouse.connection import OFFLINE
 from pidrp.warehouse.files import move, sync
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import CATALOG_NAME, Warehouse
-from pidrp.warehouse.query import OFFLINE
-from pidrp.warehouse.tables import ALL_SCHEMAS, empty_table
+from pidrp.warehouse.tables import ALL_SCHEMAS, describe_columns, empty_table
+
+# Clients as old as DuckDB 1.0 can open this version.
+OLD_CLIENTS = {"storage_compatibility_version": "v1.0.0"}
 
 
-def write_catalog(history: History, path: Path) -> None:
-    """Write a new catalog of the runs in `history`."""
+def write_catalog(history: History, path: Path) -> ColumnIndex:
+    """Write a new catalog of the runs in `history`, with every table and column that any has."""
     warehouse, in_force = history.warehouse, history.in_force()
-    folders = [warehouse.runs / run["run_id"] for run in history.runs]
-    # Clients as old as DuckDB 1.0 can open this version.
-    config = OFFLINE | {"storage_compatibility_version": "v1.0.0"}
-    with duckdb.connect(path, config=config) as catalog:
+    index = ColumnIndex(warehouse, (run["run_id"] for run in history.runs))
+    with duckdb.connect(path, config=OFFLINE | OLD_CLIENTS) as catalog:
         catalog.execute("BEGIN")
-        for table in ALL_SCHEMAS:
-            stored = [file for run in folders if (file := run / f"{table}.parquet").exists()]
-            current = [f for f in stored if in_force and f.parent.name == in_force["run_id"]]
-            template = "table.sql" if table == "runs" else "view.sql"
-            catalog.execute(_sql(template, name=table, rows=_rows(table, stored)))
-            catalog.execute(_sql("table.sql", name=f"current_{table}", rows=_rows(table, current)))
-        catalog.execute(_sql("origin.sql", folder=_literal(str(warehouse.folder))))
+        for table in dict.fromkeys([*ALL_SCHEMAS, *index.groups]):
+            groups = index.groups[table]
+            known = empty_table(table) if table in ALL_SCHEMAS else None
+            if table == "runs":
+                catalog.register("run_rows", _run_rows(history))
+                catalog.execute(_sql("table.sql", name=table, rows="FROM run_rows"))
+            else:
+                rows = _rows(catalog, known, groups)
+                catalog.execute(_sql("view.sql", name=_quoted(table), rows=rows))
+            current = f"FROM {_quoted(table)} WHERE false"
+            if in_force and (file := warehouse.table(in_force["run_id"], table)).exists():
+                current = f"({current}) UNION ALL BY NAME {_read([str(file)])}"
+            catalog.execute(_sql("table.sql", name=_quoted(f"current_{table}"), rows=current))
+        catalog.execute(_sql("forecast_errors.sql"))
+        origin = {"folder": _literal(str(warehouse.folder)), "version": _literal(__version__)}
+        catalog.execute(_sql("origin.sql", **origin))
         catalog.execute("COMMIT")
         # Closing would checkpoint too, but would keep quiet about a full disk.
         catalog.execute("CHECKPOINT")
+    return index
 
 
 def swap_catalog(history: History, ticket: Path | None = None) -> None:
@@ -48,7 +62,7 @@ def swap_catalog(history: History, ticket: Path | None = None) -> None:
     folder = warehouse.catalogs / secrets.token_hex(4)
     folder.mkdir(parents=True)
     catalog, link = folder / CATALOG_NAME, folder / "link"
-    write_catalog(history, catalog)
+    write_catalog(history, catalog).save()
     sync(folder)
     sync(warehouse.catalogs)
     try:
@@ -72,16 +86,37 @@ def _sql(template: str, **parts: str) -> str:
     return Template(bundled_path("sql", "catalog", template).read_text()).substitute(parts)
 
 
-def _rows(table: str, files: Sequence[Path]) -> str:
-    if files:
-        # Paths are absolute because DuckDB resolves others against the reader's working directory.
-        paths = ", ".join(_literal(glob.escape(str(file))) for file in files)
-        return f"SELECT * FROM read_parquet([{paths}], hive_partitioning = false)"
-    with duckdb.connect(config=OFFLINE) as scratch:
-        empty = scratch.from_arrow(empty_table(table))
+def _run_rows(history: History) -> pl.DataFrame:
+    """From memory, since reading the files again would take longer than all else."""
+    known = empty_table("runs")
+    rows = pl.DataFrame(history.runs, schema_overrides=known.schema, infer_schema_length=None)
+    return pl.concat([known, rows], how="diagonal_relaxed")
+
+
+def _rows(
+    catalog: duckdb.DuckDBPyConnection, known: pl.DataFrame | None, groups: Sequence[FileGroup]
+) -> str:
+    """Select the `known` columns, then any others. A file that lacks a column reads NULL.
+
+    DuckDB's own `union_by_name` would open every file each time that the view is named.
+    """
+    parts = [_read(group.paths) for group in groups]
+    if known is not None and not (groups and groups[0].columns == describe_columns(known.schema)):
+        empty = catalog.from_arrow(known)
         columns = zip(empty.columns, empty.types, strict=True)
-        nulls = ", ".join(f'NULL::{kind} AS "{name}"' for name, kind in columns)
-    return f"SELECT {nulls} WHERE false"
+        nulls = ", ".join(f"NULL::{kind} AS {_quoted(name)}" for name, kind in columns)
+        parts.insert(0, f"(SELECT {nulls} WHERE false)")
+    return " UNION ALL BY NAME ".join(parts)
+
+
+def _read(paths: Sequence[str]) -> str:
+    # Paths are absolute because DuckDB resolves others against the reader's working directory.
+    listed = ", ".join(_literal(glob.escape(path)) for path in paths)
+    return f"SELECT * FROM read_parquet([{listed}], hive_partitioning = false)"
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 def _literal(text: str) -> str:

@@ -1,14 +1,14 @@
 """Which runs there were, and which plan was in force when."""
 
 import datetime as dt
+import json
 from collections.abc import Collection
 from typing import Any
 
 import polars as pl
 
-from pidrp.model.plan import SCHEMAS
 from pidrp.warehouse.layout import Warehouse
-from pidrp.warehouse.tables import empty_table, read_table
+from pidrp.warehouse.tables import conformed, empty_table, read_table
 
 RunRow = dict[str, Any]
 # A batch arrives within the horizon of the plan that started it, and no horizon is longer.
@@ -20,23 +20,31 @@ class History:
 
     def __init__(self, warehouse: Warehouse, runs: list[RunRow] | None = None) -> None:
         self.warehouse = warehouse
-        if runs is None:
-            files = (warehouse.runs / run_id / "runs.parquet" for run_id in warehouse.run_ids())
-            runs = [read_table(file).row(0, named=True) for file in files]
+        runs = _read_runs(warehouse) if runs is None else runs
         self.runs = sorted(runs, key=lambda run: (run["run_number"], run["started_at"]))
 
     def without(self, run_ids: Collection[str]) -> "History":
         return History(self.warehouse, [run for run in self.runs if run["run_id"] not in run_ids])
 
     def table(self, run_id: str, name: str) -> pl.DataFrame:
-        """One run's table; empty if the run ended before it got that far."""
-        path = self.warehouse.runs / run_id / f"{name}.parquet"
-        return read_table(path) if path.exists() else empty_table(name)
+        """One run's table in this version's columns; empty if the run has none of that name."""
+        path, empty = self.warehouse.table(run_id, name), empty_table(name)
+        return conformed(read_table(path), empty.schema) if path.exists() else empty
 
     def in_force(self, on: dt.date = dt.date.max) -> RunRow | None:
         """The newest published run of the latest plan date, among plan dates up to `on`."""
         succession = self._succession(on)
         return succession[-1] if succession else None
+
+    def plans_in_force(self, first: dt.date, end: dt.date) -> list[tuple[RunRow, dt.date]]:
+        """Each plan in force on a day from `first` until before `end`, and the day it gave way."""
+        plans = []
+        until = end
+        for run in reversed(self._succession(end)):
+            if run["plan_date"] < until and first < until:
+                plans.append((run, until))
+                until = run["plan_date"]
+        return plans[::-1]
 
     def started_batches(self, plan_date: dt.date) -> pl.DataFrame:
         """Batches that were started before `plan_date` and arrive on it or later.
@@ -45,16 +53,13 @@ class History:
         `production`, with the `run_id` that ordered each.
         """
         found = [empty_table("production")]
-        until = plan_date
-        for run in reversed(self._succession(plan_date)):
-            if run["plan_date"] >= until:
-                continue
-            if (plan_date - until).days > LONGEST_LEAD_TIME_DAYS:
-                break
-            batches = self.table(run["run_id"], "production")
-            found.append(batches.filter(pl.col("start_date") < until, pl.col("date") >= plan_date))
-            until = run["plan_date"]
-        return pl.concat(found).select("run_id", *SCHEMAS["production"]).sort("date", "start_date")
+        first = plan_date - dt.timedelta(days=LONGEST_LEAD_TIME_DAYS)
+        for run, until in self.plans_in_force(first, plan_date):
+            if (plan_date - until).days < _lead_time_days(run):
+                batches = self.table(run["run_id"], "production")
+                under_way = pl.col("start_date") < until, pl.col("date") >= plan_date
+                found.append(batches.filter(*under_way))
+        return pl.concat(found).sort("date", "start_date", maintain_order=True)
 
     def _succession(self, until: dt.date) -> list[RunRow]:
         """The plans that took force, in order. A backfill behind a newer date's plan never did."""
@@ -65,3 +70,19 @@ class History:
             if not succession or run["plan_date"] >= succession[-1]["plan_date"]:
                 succession.append(run)
         return succession
+
+
+def _read_runs(warehouse: Warehouse) -> list[RunRow]:
+    files = [warehouse.table(run_id, "runs") for run_id in warehouse.run_ids()]
+    try:
+        tables = [pl.read_parquet([file.read_bytes() for file in files])] if files else []
+    except (OSError, pl.exceptions.PolarsError):
+        # One by one is slower, but names a damaged file, and lets the columns differ.
+        tables = [read_table(file) for file in files]
+    return pl.concat([empty_table("runs"), *tables], how="diagonal_relaxed").to_dicts()
+
+
+def _lead_time_days(run: RunRow) -> int:
+    if run["configuration"] is None:
+        return LONGEST_LEAD_TIME_DAYS
+    return int(json.loads(run["configuration"]).get("production", {}).get("lead_time_days", 0))

@@ -10,6 +10,11 @@ from pidrp.warehouse.files import write_atomically
 FORMAT_VERSION = 1
 WAREHOUSE_FOLDER = "warehouse"
 CATALOG_NAME = "plans.duckdb"
+# What a published run keeps beside its tables, so that it needs no other run to be replayed.
+PREVIOUS_FOLDER = "previous"
+STARTED_BATCHES_FILE = "started_batches.parquet"
+MOVEMENTS_FILE = "carried_over/movements.parquet"
+SEARCH_FILE = "search.json"
 
 
 class Warehouse:
@@ -19,6 +24,7 @@ class Warehouse:
         self.folder = folder.resolve()
         self.catalog = self.folder / CATALOG_NAME
         self.catalogs = self.folder / "catalogs"
+        self.column_index = self.folder / "columns.json"
         self.runs = self.folder / "runs"
         self.pending = self.folder / "pending"
         self.snapshots = self.folder / "snapshots"
@@ -33,6 +39,9 @@ class Warehouse:
     def create(self) -> None:
         if not self._format.exists():
             write_atomically(self._format, json.dumps({"version": FORMAT_VERSION}).encode() + b"\n")
+
+    def table(self, run_id: str, name: str) -> Path:
+        return self.runs / run_id / f"{name}.parquet"
 
     def report(self, run_id: str) -> Path:
         return self.reports / f"{run_id}.html"

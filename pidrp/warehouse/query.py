@@ -4,14 +4,14 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import duckdb
 
+from pidrp import __version__
 from pidrp.errors import InputError
+from pidrp.warehouse.connection import OFFLINE
 from pidrp.warehouse.layout import CATALOG_NAME, Warehouse
 
-OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 # DuckDB files PIVOT under MULTI. A read-only database alone would still let COPY write files.
 READING_STATEMENTS = {"SELECT", "MULTI", "PRAGMA"}
 
@@ -36,7 +36,7 @@ def query(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyConnection]
 
 @contextmanager
 def _connect(warehouse: Warehouse) -> Iterator[duckdb.DuckDBPyConnection]:
-    """Use the catalog; if it is missing, moved, or locked by an analyst, build a private one."""
+    """Use the catalog; if it is missing, moved, outdated or locked, build a private one."""
     if live := _open_live_catalog(warehouse):
         with live:
             yield live
@@ -54,7 +54,9 @@ def _connect(warehouse: Warehouse) -> Iterator[duckdb.DuckDBPyConnection]:
 def _open_live_catalog(warehouse: Warehouse) -> duckdb.DuckDBPyConnection | None:
     with suppress(duckdb.Error):
         catalog = duckdb.connect(warehouse.catalog, read_only=True, config=OFFLINE)
-        if catalog.execute("FROM pidrp.origin").fetchall() == [(str(warehouse.folder),)]:
+        if catalog.execute("FROM pidrp.origin").fetchall() == [
+            (str(warehouse.folder), __version__)
+        ]:
             return catalog
         catalog.close()
     return None

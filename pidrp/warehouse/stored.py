@@ -1,23 +1,27 @@
 """Read one run back, whole."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from pidrp.errors import InputError
-from pidrp.model.plan import Plan, SolveRecord
+from pidrp.model.plan import SCHEMAS, Plan, SolveRecord
 from pidrp.model.problem import Problem
+from pidrp.warehouse.forecast_errors import recent_errors
 from pidrp.warehouse.history import History, RunRow
-from pidrp.warehouse.layout import Warehouse
+from pidrp.warehouse.layout import (
+    MOVEMENTS_FILE,
+    PREVIOUS_FOLDER,
+    SEARCH_FILE,
+    STARTED_BATCHES_FILE,
+    Warehouse,
+)
 from pidrp.warehouse.problem_file import read_problem
-from pidrp.warehouse.tables import empty_table, read_table
-
-# What a published run keeps beside its tables, so that it needs no other run to be replayed.
-PREVIOUS_FOLDER = "previous"
-STARTED_BATCHES_FILE = "started_batches.parquet"
-SEARCH_FILE = "search.json"
+from pidrp.warehouse.tables import conformed, empty_table, read_table
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,8 +31,10 @@ class StoredRun:
     `plan` and `problem` are None unless the run was published. `problem` is exactly what was
     solved, with `started_batches` among its receipts; `previous` is the plan it started from.
     The tables come without `run_id`, but in `started_batches` it names the run that began each.
+    They have this version's columns, which are null where the run's own version lacked them.
     """
 
+    history: History = field(repr=False)
     folder: Path
     run: RunRow
     in_force: RunRow | None
@@ -44,6 +50,25 @@ class StoredRun:
     @property
     def run_id(self) -> str:
         return str(self.run["run_id"])
+
+    @cached_property
+    def forecasts(self) -> pl.DataFrame:
+        return self.history.table(self.run_id, "forecasts").drop("run_id")
+
+    @cached_property
+    def demand_history(self) -> pl.DataFrame:
+        return self.history.table(self.run_id, "demand_history").drop("run_id")
+
+    @cached_property
+    def forecast_errors(self) -> pl.DataFrame:
+        """What the plans of the nights before assumed, against this run's `demand_history`."""
+        return recent_errors(self.history, self.run["plan_date"], self.demand_history)
+
+    @cached_property
+    def movements(self) -> pl.DataFrame | None:
+        """What old stock readings were rolled forward through; None if none was rolled."""
+        path = self.folder / MOVEMENTS_FILE
+        return read_table(path) if path.exists() else None
 
 
 def load_run(warehouse_folder: Path, run_id: str | None = None) -> StoredRun:
@@ -68,14 +93,18 @@ def read_run(history: History, run: RunRow) -> StoredRun:
         return history.table(run["run_id"], name).drop("run_id")
 
     previous, batches = folder / PREVIOUS_FOLDER, folder / STARTED_BATCHES_FILE
+    no_batches = empty_table("production")
     return StoredRun(
+        history=history,
         folder=folder,
         run=run,
         in_force=history.in_force(),
-        plan=_read_plan(folder, run) if published else None,
+        plan=_with_search(read_plan(folder), folder, run) if published else None,
         problem=read_problem(folder, history.warehouse.matrices),
-        previous=Plan.read(previous) if previous.exists() else None,
-        started_batches=read_table(batches) if published else empty_table("production"),
+        previous=read_plan(previous) if previous.exists() else None,
+        started_batches=conformed(read_table(batches), no_batches.schema)
+        if published
+        else no_batches,
         plan_changes=table("plan_changes"),
         contract_results=table("contract_results"),
         run_inputs=table("run_inputs"),
@@ -83,10 +112,16 @@ def read_run(history: History, run: RunRow) -> StoredRun:
     )
 
 
-def _read_plan(folder: Path, run: RunRow) -> Plan:
+def read_plan(folder: Path) -> Plan:
+    tables = Plan.read(folder).tables
+    padded: dict[str, Any] = {name: conformed(tables[name], SCHEMAS[name]) for name in tables}
+    return Plan(**padded)
+
+
+def _with_search(plan: Plan, folder: Path, run: RunRow) -> Plan:
     search = json.loads((folder / SEARCH_FILE).read_bytes())
     return replace(
-        Plan.read(folder),
+        plan,
         lower_bound=run["lower_bound"],
         notes=tuple(search["notes"]),
         record=search["record"] and SolveRecord(**search["record"]),

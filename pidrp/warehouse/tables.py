@@ -2,6 +2,8 @@
 
 import datetime as dt
 import io
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +50,7 @@ LINEAGE_SCHEMAS: dict[str, dict[str, Any]] = {
     | {"passed": pl.Boolean, "fault_count": _WHOLE, "sample": _TEXT},
     "stage_timings": {"stage": _TEXT, "started_at": _TIME, "seconds": _NUMBER},
 }
+_DEMAND = {"site_id": _TEXT, "product": _TEXT, "date": pl.Date, "quantity": _NUMBER}
 PLAN_SCHEMAS: dict[str, dict[str, Any]] = SCHEMAS | {
     "plan_changes": changes.SCHEMA,
     "sites": dict.fromkeys(["site_id", "name", "kind"], _TEXT)
@@ -55,6 +58,8 @@ PLAN_SCHEMAS: dict[str, dict[str, Any]] = SCHEMAS | {
     | dict.fromkeys(["storage_capacity", "safety_stock", "holding_cost", "shortage_cost"], _NUMBER),
     "fleet": {"period": pl.Int32, "date": pl.Date, "vehicle_type": _TEXT}
     | {"count": _WHOLE, "capacity": _NUMBER},
+    "forecasts": _DEMAND | {"std": _NUMBER, "source": _TEXT},
+    "demand_history": _DEMAND,
 }
 ALL_SCHEMAS = LINEAGE_SCHEMAS | PLAN_SCHEMAS
 
@@ -74,13 +79,29 @@ def write_table(path: Path, table: pl.DataFrame) -> None:
 
 
 def read_table(path: Path) -> pl.DataFrame:
-    try:
+    with reading(path):
         return pl.read_parquet(path.read_bytes())
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
     except (OSError, pl.exceptions.PolarsError) as error:
         raise InputError(
             f"cannot read {path}: {error}. Restore it from a backup, or move that run's folder "
             "out of the warehouse and run `pidrp rebuild`"
         ) from None
+
+
+def conformed(table: pl.DataFrame, schema: Mapping[str, Any]) -> pl.DataFrame:
+    """Give a table of any version this version's columns; those that it lacks are null."""
+    lacking = {name: pl.lit(None, kind) for name, kind in schema.items() if name not in table}
+    return table.with_columns(**lacking).select(*schema).cast(dict(schema))  # type: ignore[arg-type]
+
+
+def describe_columns(schema: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name} {kind}" for name, kind in schema.items())
 
 
 def _sites(problem: Problem) -> pl.DataFrame:

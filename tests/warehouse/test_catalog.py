@@ -3,16 +3,15 @@ import subprocess
 import sys
 
 import pytest
-from click.testing import CliRunner
 
 from pidrp import InputError
-from pidrp.cli import main
 from pidrp.errors import WorkspaceBusyError
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.lock import locked
 from pidrp.warehouse.pending import PendingRun
 from pidrp.warehouse.tables import ALL_SCHEMAS
+from tests.commands import invoke
 from tests.warehouse.small_runs import day, publish, read
 
 ANALYST = """
@@ -55,7 +54,7 @@ def ask(analyst, sql):
 
 
 def pidrp(command, warehouse, *arguments):
-    return CliRunner().invoke(main, [command, str(warehouse.folder.parent), *arguments])
+    return invoke(command, warehouse.folder.parent, *arguments)
 
 
 def test_every_table_has_its_columns_before_and_after_the_first_plan(warehouse):

@@ -1,16 +1,15 @@
 import json
 
 import pytest
-from click.testing import CliRunner
 
-from pidrp.cli import main
+from tests.commands import invoke
 from tests.warehouse.small_runs import day, publish
 
 
 @pytest.fixture
 def query(warehouse):
     publish(warehouse, day(8))
-    return lambda *given: CliRunner().invoke(main, ["query", str(warehouse.folder.parent), *given])
+    return lambda *given: invoke("query", warehouse.folder.parent, *given)
 
 
 def test_the_formats_keep_text_as_text(query):
