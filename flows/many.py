@@ -7,17 +7,19 @@ no access to the workspaces, and a lost worker costs only the searches that it h
 import datetime as dt
 from contextlib import ExitStack
 from dataclasses import replace
+from typing import Any
 
 import cloudpickle
 import nightly
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
-from pidrp import solver
+from pidrp.config.operations import WatchdogConfig
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Method, SolverSettings
-from pidrp.pipeline.cluster import WorkspaceTally, best_plan, connect
-from pidrp.pipeline.run_context import open_run
+from pidrp.pipeline import isolated_search
+from pidrp.pipeline.cluster import WorkspaceTally, best_plan, connect, search_deadline
+from pidrp.pipeline.run_context import flow_watchdog, open_run
 from pidrp.pipeline.solve_request import SolveRequest
 from pidrp.pipeline.tasks import record_crash
 
@@ -26,8 +28,8 @@ cloudpickle.register_pickle_by_value(nightly)
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
-def search(request: SolveRequest, settings: SolverSettings) -> Plan:
-    return solver.route(solver.allocate(request.problem, settings, request.replanning))
+def search(request: SolveRequest, settings: SolverSettings, limits: WatchdogConfig) -> Plan:
+    return isolated_search.search(request.problem, settings, request.replanning, limits)
 
 
 @flow(name="pidrp-many", on_crashed=[record_crash], persist_result=False, retries=0)
@@ -43,27 +45,26 @@ def many(
     workers: int | None = None,
 ) -> str:
     """Publish each workspace's best plan of `seeds` searches, and return a line about each."""
-    flags = {"method": method, "time_limit": time_limit, "iterations": iterations}
+    flags: dict[str, Any] = {"method": method, "time_limit": time_limit, "iterations": iterations}
+    flags |= {"seed": seed, "workers": workers}
     tally = WorkspaceTally(workspaces)
-    with connect(scheduler) as cluster, ExitStack() as all_runs:
+    with connect(scheduler) as cluster, flow_watchdog() as watchdog, ExitStack() as all_runs:
         started = []
         for folder in workspaces:
             with tally.catching(folder), ExitStack() as held:
-                opening = open_run(folder, plan_date, None, seed=seed, workers=workers, **flags)
-                run = held.enter_context(opening)
+                run = held.enter_context(open_run(watchdog, folder, plan_date, None, **flags))
                 request = nightly.prepare(run)
+                given = {"request": request, "limits": run.workspace.config.watchdog}
                 tries = [replace(run.settings, seed=run.settings.seed + n) for n in range(seeds)]
-                searches = [
-                    cluster.submit(search, {"request": request, "settings": settings})
-                    for settings in tries
-                ]
+                searches = [cluster.submit(search, given | {"settings": one}) for one in tries]
                 # The run stays open, and its workspace locked, until its searches are back.
                 still_held = all_runs.enter_context(held.pop_all())
                 started.append((folder, still_held, run, request, searches))
 
+        deadline = search_deadline([run for _, _, run, _, _ in started], seeds)
         for folder, held, run, request, searches in started:
             with tally.catching(folder), held:
-                plan = best_plan(run, request, searches)
+                plan = best_plan(run, request, searches, deadline)
                 nightly.publish(run, request, plan)
                 tally.published(folder, run.run_id, plan)
     return tally.summary()

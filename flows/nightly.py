@@ -11,7 +11,7 @@ from pidrp.model.plan import Plan
 from pidrp.model.settings import Method
 from pidrp.pipeline import intake, publishing
 from pidrp.pipeline.run import Run
-from pidrp.pipeline.run_context import open_run
+from pidrp.pipeline.run_context import flow_watchdog, open_run
 from pidrp.pipeline.solve_request import SolveRequest
 from pidrp.pipeline.tasks import record_crash, stage
 
@@ -28,12 +28,12 @@ prune_old_runs = stage(publishing.prune_old_runs)
 
 @stage
 def allocate(run: Run, request: SolveRequest) -> solver.Allocation:
-    return solver.allocate(request.problem, run.settings, request.replanning, run.progress)
+    return solver.allocate(request.problem, run.settings, request.replanning, run.watch_solver())
 
 
 @stage
 def route(run: Run, allocation: Any) -> Plan:
-    return solver.route(allocation, run.progress)
+    return solver.route(allocation, run.watch_solver())
 
 
 def prepare(run: Run) -> SolveRequest:
@@ -65,10 +65,13 @@ def nightly(
     workers: int | None = None,
 ) -> str:
     """Plan one night, and return the run's id. What is left out comes from pidrp.toml."""
-    with open_run(
-        workspace, plan_date, wait_minutes,
-        method=method, time_limit=time_limit, iterations=iterations, seed=seed, workers=workers,
-    ) as run:  # fmt: skip
+    flags = {"method": method, "time_limit": time_limit, "iterations": iterations}
+    with (
+        flow_watchdog() as watchdog,
+        open_run(
+            watchdog, workspace, plan_date, wait_minutes, seed=seed, workers=workers, **flags
+        ) as run,
+    ):
         request = prepare(run)
         # Quoted, so that Prefect does not walk through the solver's state.
         plan = route(run, quote(allocate(run, request)))

@@ -5,7 +5,6 @@ from pathlib import Path
 import click
 
 from pidrp.cli.options import workspace_argument
-from pidrp.errors import PidrpError
 
 
 @click.command("replay")
@@ -19,21 +18,9 @@ def command(folder: Path, run_id: str) -> None:
     from pidrp.cli.display import progress_bar
     from pidrp.pipeline.replay import replay
     from pidrp.warehouse import load_run
-    from pidrp.warehouse.layout import WAREHOUSE_FOLDER, Warehouse
+    from pidrp.warehouse.layout import WAREHOUSE_FOLDER
 
-    warehouse = Warehouse(folder / WAREHOUSE_FOLDER)
-    stored = load_run(warehouse.folder, run_id)
+    stored = load_run(folder / WAREHOUSE_FOLDER, run_id)
     with progress_bar() as progress:
-        result = replay(warehouse, stored, progress)
-    cost = f"{result.plan.total_cost:,.2f}"
-    if result.differing_tables:
-        lines = [
-            f"the replay of run {run_id} differs in {', '.join(result.differing_tables)}: "
-            f"cost {cost} against {stored.run['total_cost']:,.2f}",
-            *(
-                f"  {k}: then {then}, now {now}"
-                for k, (then, now) in result.changed_versions.items()
-            ),
-        ]
-        raise PidrpError("\n".join(lines))
-    click.echo(f"Run {run_id} was reproduced: every table is identical, at a cost of {cost}")
+        verdict = replay(stored, progress)
+    click.echo(verdict)

@@ -72,7 +72,6 @@ def print_run(stored: "StoredRun") -> None:
     from pidrp.cli.display import console, print_plan
     from pidrp.feeds import ValidationReport
     from pidrp.model.changes import VISIT_CHANGES
-    from pidrp.warehouse.layout import Warehouse
 
     assert stored.plan
     assert stored.in_force
@@ -91,7 +90,7 @@ def print_run(stored: "StoredRun") -> None:
         console.print(line, style="yellow")
     if len(warnings) > MOST_WARNING_LINES:
         console.print("... and more in the report", style="yellow")
-    if (report := Warehouse(stored.folder.parent.parent).report(stored.run_id)).exists():
+    if (report := stored.history.warehouse.report(stored.run_id)).exists():
         console.print(f"Report: {short_path(report)}")
 
 

@@ -6,9 +6,8 @@ from pidrp import feeds
 from pidrp.errors import FeedsRejectedError
 from pidrp.feeds import Fault, Snapshot, StagedFeeds, ValidationReport
 from pidrp.feeds.results import RuleResult
-from pidrp.model.plan import Plan
 from pidrp.pipeline.run import Run
-from pidrp.pipeline.solve_request import SolveRequest, build_request
+from pidrp.pipeline.solve_request import SolveRequest, tonights_request
 from pidrp.pipeline.statistics import keep_statistics, previous_statistics
 from pidrp.warehouse.files import sync
 from pidrp.warehouse.tables import LINEAGE_SCHEMAS
@@ -22,7 +21,7 @@ LATE_RULES = {
 
 def snapshot_feeds(run: Run) -> Snapshot:
     run.feeds.wait_until_settled()
-    store = run.history.warehouse.snapshots
+    store = run.warehouse.snapshots
     snapshot = feeds.snapshot_feeds(run.workspace, store)
     run.contracts = _unfinished_files(run)
     for path in [*(store / file.stored_as for file in snapshot if file.stored_as), store]:
@@ -32,7 +31,7 @@ def snapshot_feeds(run: Run) -> Snapshot:
 
 
 def ingest_feeds(run: Run, snapshot: Snapshot) -> StagedFeeds:
-    staged = feeds.ingest(snapshot, run.history.warehouse.snapshots, run.workspace.config)
+    staged = feeds.ingest(snapshot, run.warehouse.snapshots, run.workspace.config)
     _record_inputs(run, snapshot, staged.file_rows)
     keep_statistics(run.pending, staged.statistics)
     return staged
@@ -59,11 +58,7 @@ def reject(report: ValidationReport) -> FeedsRejectedError:
 
 
 def build_problem(run: Run, staged: StagedFeeds) -> SolveRequest:
-    folder = run.previous and run.history.warehouse.runs / run.previous["run_id"]
-    previous = Plan.read(folder) if folder else None
-    return build_request(
-        staged, run.plan_date, previous, run.history.started_batches(run.plan_date)
-    )
+    return tonights_request(staged, run.plan_date, run.history)
 
 
 def _unfinished_files(run: Run) -> ValidationReport:
@@ -78,7 +73,7 @@ def _unfinished_files(run: Run) -> ValidationReport:
 
 
 def _record_inputs(run: Run, snapshot: Snapshot, rows: dict[tuple[str, str], int]) -> None:
-    store = run.history.warehouse.snapshots.name
+    store = run.warehouse.snapshots.name
     inputs = [
         (
             f.feed,

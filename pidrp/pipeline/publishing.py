@@ -31,7 +31,9 @@ def check_plan(run: Run, request: SolveRequest, plan: Plan) -> Tables:
 def write_tables(run: Run, request: SolveRequest, plan: Plan, tables: Tables) -> None:
     for name, table in tables.items():
         run.pending.add_table(name, table)
-    run.pending.add_search(request.problem, plan, request.previous, request.started_batches)
+    run.pending.add_search(
+        request.problem, plan, request.previous, request.carryover.started_batches
+    )
 
 
 def swap_catalog(run: Run, plan: Plan) -> None:

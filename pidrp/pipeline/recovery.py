@@ -2,8 +2,13 @@
 
 import datetime as dt
 import tomllib
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
+
+from prefect import get_client
+from prefect.events.worker import EventsWorker
+from prefect.states import Crashed
 
 from pidrp.alerts import Alert, Night, crashed_alert, failed_alert, send
 from pidrp.config import Workspace, load_workspace
@@ -16,19 +21,24 @@ from pidrp.warehouse.layout import WAREHOUSE_FOLDER, Warehouse
 from pidrp.warehouse.lock import locked
 from pidrp.warehouse.pending import PendingRun
 
+FLUSH_SECONDS = 10
 DIED = "the process ended without a word, as after a kill, a power cut or a lack of memory"
 UNRECORDED = "the run failed and could not record why; its alert has the reason"
 
 
-def tidy_up(workspace: Workspace, reason: str = DIED) -> History:
+def tidy_up(
+    workspace: Workspace,
+    warehouse: Warehouse,
+    reason: str = DIED,
+    alert: Callable[[Night, str], Alert] = crashed_alert,
+) -> History:
     """Record each dead run as failed, alert once for it, and return the history. Needs the lock."""
-    warehouse = Warehouse(workspace.warehouse)
     history = History(warehouse)
     for dead in PendingRun.left_behind(warehouse):
         error = UNRECORDED if dead.alerted else reason
         if not dead.alerted:
             night = night_of(workspace.folder, history, dead.start_row()["plan_date"], dead.run_id)
-            raise_alert(workspace, crashed_alert(night, reason))
+            raise_alert(workspace, alert(night, reason))
             dead.mark_alerted()
         dead.take_back_plan()
         history = dead.commit(history, "failed", error=error)
@@ -43,13 +53,27 @@ def report_crash(folder: str, flow_run_id: str, scheduled: dt.datetime, reason: 
     """Do at once, from the process that watched a run die, what the next run would do."""
     with best_effort("report the crash"), suppress(WorkspaceBusyError):
         workspace = load_workspace(folder)
-        with locked(Warehouse(workspace.warehouse)):
-            history = tidy_up(workspace, reason)
+        warehouse = Warehouse(workspace.warehouse)
+        with locked(warehouse):
+            history = tidy_up(workspace, warehouse, reason)
         if all(run["flow_run_id"] != flow_run_id for run in history.runs):
             night = night_of(
                 workspace.folder, history, scheduled.astimezone(workspace.timezone).date(), None
             )
             raise_alert(workspace, crashed_alert(night, reason))
+
+
+def report_overrun(folders: Iterable[str], flow_run_id: str | None, reason: str) -> None:
+    """Record the runs of a process that the watchdog has frozen, under the locks that it holds."""
+    for folder in folders:
+        with best_effort("record the run, which the next run will do"):
+            workspace = load_workspace(folder)
+            tidy_up(workspace, Warehouse(workspace.warehouse), reason, failed_alert)
+    with best_effort("tell Prefect"):
+        if flow_run_id:
+            with get_client(sync_client=True) as client:
+                client.set_flow_run_state(flow_run_id, Crashed(message=reason), force=True)
+        EventsWorker.drain_all(timeout=FLUSH_SECONDS)
 
 
 def report_no_start(folder: Path, plan_date: dt.date, reason: str) -> Alert:

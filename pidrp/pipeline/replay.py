@@ -2,48 +2,81 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
+import polars as pl
+
 from pidrp.config.schema import Config
-from pidrp.errors import InputError
+from pidrp.errors import InputError, PidrpError
 from pidrp.feeds import Snapshot, SnapshotFile, ingest
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Progress, SolverSettings
-from pidrp.pipeline.solve_request import build_request
-from pidrp.pipeline.versions import versions
+from pidrp.pipeline.solve_request import Carryover, build_request
+from pidrp.pipeline.versions import changed_versions, other_maker
 from pidrp.solver import allocate, route
 from pidrp.warehouse import StoredRun
 from pidrp.warehouse.layout import Warehouse
+from pidrp.warehouse.tables import read_table
 
 
-@dataclass(frozen=True)
-class Replay:
-    """`changed_versions` holds, for whatever differs, the version then and the version now."""
+def replay(stored: StoredRun, progress: Progress | None = None) -> str:
+    """Return words for a run that was reproduced, or raise an error that says what differs."""
+    if stored.plan is None or stored.plan.record is None:
+        raise InputError(f"run {stored.run_id} has the status {stored.run['status']}, and no plan")
+    snapshot = _verified_snapshot(stored.history.warehouse, stored)
+    then = json.loads(stored.run["versions"])
+    maker = other_maker(then)
+    try:
+        plan, tables = _solve_again(stored, snapshot, stored.plan.record.trace, progress)
+    except Exception as error:
+        if not maker:
+            raise
+        # Another version's trace or settings may mean nothing here, in any number of ways.
+        raise _not_reproduced(stored, f"cannot be repeated by this version ({error})") from None
 
-    plan: Plan
-    differing_tables: list[str]
-    changed_versions: dict[str, tuple[str | None, str | None]]
+    cost = f"{plan.total_cost:,.2f}"
+    if differing := [name for name, table in tables.items() if _differs(stored, name, table)]:
+        costs = f"cost {cost} against {stored.run['total_cost']:,.2f}"
+        raise _not_reproduced(stored, f"differs in {', '.join(differing)}: {costs}")
+    verdict = f"Run {stored.run_id} was reproduced: every table is identical, at a cost of {cost}"
+    return (
+        f"{verdict}\n{maker} Only the columns that it stored were compared." if maker else verdict
+    )
 
 
-def replay(warehouse: Warehouse, stored: StoredRun, progress: Progress | None = None) -> Replay:
+def _solve_again(
+    stored: StoredRun, snapshot: Snapshot, trace: str, progress: Progress | None
+) -> tuple[Plan, dict[str, pl.DataFrame]]:
     """Use nothing of today's workspace: neither its feeds nor its configuration."""
-    run, original = stored.run, stored.plan
-    if original is None or original.record is None:
-        raise InputError(f"run {stored.run_id} has the status {run['status']}, and no plan")
+    run = stored.run
     config = Config.from_json(run["configuration"])
-    with ingest(_verified_snapshot(warehouse, stored), warehouse.snapshots, config) as staged:
-        request = build_request(staged, run["plan_date"], stored.previous, stored.started_batches)
-    settings = SolverSettings(**config.solver.model_dump(), trace=original.record.trace)
+    carryover = Carryover(stored.previous, stored.started_batches, stored.movements)
+    with ingest(snapshot, stored.history.warehouse.snapshots, config) as staged:
+        request = build_request(staged, run["plan_date"], carryover)
+    settings = SolverSettings(**config.solver.model_dump(), trace=trace)
     settings = replace(settings, seed=run["seed"], workers=run["workers"])
     plan = route(allocate(request.problem, settings, request.replanning, progress), progress)
+    return plan, plan.tables
 
-    then, now = json.loads(run["versions"]), versions()
-    return Replay(
-        plan,
-        [name for name, table in plan.tables.items() if not table.equals(original.tables[name])],
-        {name: (then.get(name), now[name]) for name in now if then.get(name) != now[name]},
-    )
+
+def _differs(stored: StoredRun, name: str, table: pl.DataFrame) -> bool:
+    """Compare the columns that both versions have."""
+    path = stored.history.warehouse.table(stored.run_id, name)
+    if not path.exists():
+        return not other_maker(json.loads(stored.run["versions"]))
+    original = read_table(path)
+    shared = [column for column in table.columns if column in original]
+    return not table.select(shared).equals(original.select(shared))
+
+
+def _not_reproduced(stored: StoredRun, finding: str) -> PidrpError:
+    then = json.loads(stored.run["versions"])
+    lines = [f"the replay of run {stored.run_id} {finding}"]
+    if maker := other_maker(then):
+        lines.append(f"{maker} To reproduce it, install the one that made it.")
+    lines += [f"  {name}: then {old}, now {new}" for name, old, new in changed_versions(then)]
+    return PidrpError("\n".join(lines))
 
 
 def _verified_snapshot(warehouse: Warehouse, stored: StoredRun) -> Snapshot:

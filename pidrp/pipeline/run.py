@@ -18,12 +18,16 @@ from pidrp.feeds import ValidationReport
 from pidrp.model.settings import Progress
 from pidrp.pipeline.notify import best_effort, describe_last_run, night_of, raise_alert
 from pidrp.pipeline.recovery import tidy_up
+from pidrp.pipeline.time_limits import SolverWatch, watch_stage
 from pidrp.pipeline.versions import versions
 from pidrp.pipeline.waiting import FeedWatch
+from pidrp.pipeline.watchdog import Watchdog
+from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.pending import PendingRun
 from pidrp.warehouse.tables import LINEAGE_SCHEMAS, utc_now
 
 DISK_ERRORS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
+WAITING_STAGES = ("snapshot_feeds", "wait_for_feeds")
 # A flow's parameters must be plain data, so the command line hands its progress bar over here.
 PROGRESS: ContextVar[Progress | None] = ContextVar("progress", default=None)
 
@@ -34,17 +38,24 @@ class Run:
     def __init__(
         self,
         workspace: Workspace,
+        warehouse: Warehouse,
         plan_date: dt.date,
+        watchdog: Watchdog,
         flow_run_id: str | None,
         wait_until: float,
         **flags: Any,
     ) -> None:
         self.workspace = workspace
+        self.warehouse = warehouse
         self.plan_date = plan_date
         self.settings = workspace.solver_settings(**flags)
         self.feeds = FeedWatch(workspace, wait_until)
         self.progress = PROGRESS.get()
-        self.history = tidy_up(workspace)
+        self.watchdog = watchdog
+        self._wait_until = wait_until
+        self._solver_watch: SolverWatch | None = None
+        watch_stage(watchdog, workspace.config.watchdog, "start")
+        self.history = tidy_up(workspace, warehouse)
         self.previous = self.history.in_force(on=plan_date)
         self.contracts = ValidationReport(())
         self._timings: list[tuple[str, dt.datetime, float]] = []
@@ -53,7 +64,7 @@ class Run:
         used = {name: getattr(self.settings, name) for name in type(config.solver).model_fields}
         config = config.model_copy(update={"solver": config.solver.model_copy(update=used)})
         self.pending = PendingRun.begin(
-            self.history.warehouse,
+            warehouse,
             plan_date,
             previous_run_id=self.previous and self.previous["run_id"],
             flow_run_id=flow_run_id,
@@ -69,7 +80,10 @@ class Run:
         return night_of(self.workspace.folder, self.history, self.plan_date, self.run_id)
 
     @contextmanager
-    def timing(self, stage: str) -> Iterator[None]:
+    def timing(self, stage: str, extra_seconds: float = 0) -> Iterator[None]:
+        if stage in WAITING_STAGES:
+            extra_seconds = self._wait_until - time.time()
+        watch_stage(self.watchdog, self.workspace.config.watchdog, stage, max(extra_seconds, 0))
         if self.progress:
             self.progress(stage.replace("_", " ").capitalize(), 0, None)
         started_at, clock = utc_now(), time.perf_counter()
@@ -77,6 +91,15 @@ class Run:
             yield
         finally:
             self._timings.append((stage, started_at, round(time.perf_counter() - clock, 3)))
+
+    def watch_solver(self) -> Progress:
+        """Return the solver's `progress`. Its stages share one limit, from the first on."""
+        limits = self.workspace.config.watchdog
+        self._solver_watch = self._solver_watch or SolverWatch(
+            self.watchdog, limits, self.settings, self.progress
+        )
+        self._solver_watch.resume()
+        return self._solver_watch
 
     def add_contract_results(self, report: ValidationReport) -> None:
         self.contracts = ValidationReport(self.contracts.results + report.results)
@@ -91,6 +114,7 @@ class Run:
         """Alert, then record the fault: on a full disk, the alert is all that can be done."""
         if self.pending.committed:
             return
+        watch_stage(self.watchdog, self.workspace.config.watchdog, "record_failure")
         reason, status = reason_for(error), "failed"
         if isinstance(error, FeedsRejectedError):
             status = "rejected"

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from prefect.runtime import deployment, flow_run
+from prefect.settings import get_current_settings
 
 from pidrp.config import load_workspace
 from pidrp.errors import PidrpError
@@ -14,13 +15,25 @@ from pidrp.pipeline.lineage import emit_start
 from pidrp.pipeline.notify import best_effort, show_in_prefect
 from pidrp.pipeline.recovery import report_no_start
 from pidrp.pipeline.run import DISK_ERRORS, Run, reason_for
+from pidrp.pipeline.watchdog import Watchdog
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.lock import locked
 
 
+def flow_watchdog() -> Watchdog:
+    """A watchdog that reports to this flow's Prefect server."""
+    settings = get_current_settings().to_environment_variables(exclude_unset=True)
+    # A worker sees its flow's process die, and tells Prefect itself.
+    return Watchdog(settings, None if deployment.id else flow_run.id)
+
+
 @contextmanager
 def open_run(
-    folder: str, plan_date: dt.date | None, wait_minutes: float | None, **flags: Any
+    watchdog: Watchdog,
+    folder: str,
+    plan_date: dt.date | None,
+    wait_minutes: float | None,
+    **flags: Any,
 ) -> Iterator[Run]:
     """Hold the workspace for one run. However the block ends, the run is recorded and announced.
 
@@ -35,8 +48,10 @@ def open_run(
             if wait_minutes is None:
                 wait_minutes = workspace.config.schedule.wait_minutes if unattended else 0
             wait_until = scheduled.timestamp() + 60 * wait_minutes
-            held.enter_context(locked(Warehouse(workspace.warehouse)))
-            run = Run(workspace, plan_date, flow_run.id, wait_until, **flags)
+            warehouse = Warehouse(workspace.warehouse)
+            held.enter_context(locked(warehouse))
+            held.enter_context(watchdog.guarding(str(workspace.folder)))
+            run = Run(workspace, warehouse, plan_date, watchdog, flow_run.id, wait_until, **flags)
         except Exception as error:
             # Whoever starts a run by hand is told of a busy workspace or a wrong setting directly.
             if unattended or not isinstance(error, PidrpError):

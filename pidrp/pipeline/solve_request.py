@@ -10,29 +10,47 @@ from pidrp.model.carryover import with_end_stock, with_started_batches
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
 from pidrp.model.settings import Replanning
+from pidrp.warehouse.history import History
+from pidrp.warehouse.stored import read_plan
+
+
+@dataclass(frozen=True, eq=False)
+class Carryover:
+    """All that a night takes from earlier runs. It is stored with the run, for a replay."""
+
+    previous: Plan | None
+    started_batches: pl.DataFrame
+    movements: pl.DataFrame | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class SolveRequest:
     problem: Problem
     replanning: Replanning | None
-    started_batches: pl.DataFrame
+    carryover: Carryover
 
     @property
     def previous(self) -> Plan | None:
-        return self.replanning.previous if self.replanning else None
+        return self.carryover.previous
 
 
-def build_request(
-    staged: StagedFeeds, plan_date: dt.date, previous: Plan | None, started_batches: pl.DataFrame
-) -> SolveRequest:
+def tonights_request(staged: StagedFeeds, plan_date: dt.date, history: History) -> SolveRequest:
+    """What a run would solve, for those who want to know without a run. It writes nothing."""
+    return build_request(staged, plan_date, read_carryover(staged, plan_date, history))
+
+
+def read_carryover(staged: StagedFeeds, plan_date: dt.date, history: History) -> Carryover:
+    run = history.in_force(on=plan_date)
+    previous = read_plan(history.warehouse.runs / run["run_id"]) if run else None
+    return Carryover(previous, history.started_batches(plan_date))
+
+
+def build_request(staged: StagedFeeds, plan_date: dt.date, carryover: Carryover) -> SolveRequest:
     rules = staged.config.plan
     problem = build_problem(staged, plan_date)
-    problem = with_started_batches(problem, started_batches, staged.frame("receipts"))
+    problem = with_started_batches(problem, carryover.started_batches, staged.frame("receipts"))
     problem = with_end_stock(problem, rules.end_stock_days)
-    if previous is None:
-        return SolveRequest(problem, None, started_batches)
-    replanning = Replanning(
-        previous=previous, frozen_days=rules.frozen_days, change_cost=rules.change_cost
+    replanning = carryover.previous and Replanning(
+        previous=carryover.previous, frozen_days=rules.frozen_days, change_cost=rules.change_cost
     )
-    return SolveRequest(problem, replanning, started_batches)
+    return SolveRequest(problem, replanning, carryover)

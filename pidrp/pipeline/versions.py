@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 import subprocess
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -25,6 +26,26 @@ def versions() -> dict[str, str | None]:
         "python": platform.python_version(),
         **{name: metadata.version(name) for name in LIBRARIES},
     }
+
+
+def changed_versions(then: Mapping[str, str | None]) -> list[tuple[str, str | None, str | None]]:
+    """The name, the stored version and today's, of whatever differs."""
+    return [
+        (name, then.get(name), now) for name, now in versions().items() if then.get(name) != now
+    ]
+
+
+def other_maker(then: Mapping[str, str | None]) -> str | None:
+    """Say which other version of pidrp stored `then`; None if it was this very code."""
+    now = versions()
+    if then.get("pidrp") != now["pidrp"]:
+        return (
+            f"It was made by another version: pidrp {then.get('pidrp')}, "
+            f"and this is {now['pidrp']}."
+        )
+    if then.get("source_sha256") != now["source_sha256"]:
+        return f"It was made by another version of the source of pidrp {now['pidrp']}."
+    return None
 
 
 def _commit() -> str | None:

@@ -15,9 +15,8 @@ from pathlib import Path
 
 import duckdb
 import psutil
-from click.testing import CliRunner
 
-from pidrp.cli import main
+from tests.commands import invoke
 
 ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
@@ -77,9 +76,7 @@ class Depot:
         (self.folder / name).write_text(text.replace(old, new))
 
     def pidrp(self, command, *arguments):
-        result = CliRunner().invoke(main, [command, str(self.folder), *arguments])
-        assert result.exception is None or isinstance(result.exception, SystemExit), result
-        return result
+        return invoke(command, self.folder, *arguments)
 
     def run(self, *arguments, day=8, exit_code=0):
         result = self.pidrp("run", "--date", f"2027-03-{day:02}", *arguments)

@@ -11,14 +11,13 @@ import tomllib
 
 import psutil
 import pytest
-from click.testing import CliRunner
 
-from pidrp.cli import main
 from pidrp.cli.query import EXAMPLES
 from pidrp.config.schema import Config
 from pidrp.feeds import CONTRACT_RESULTS_SCHEMA
 from pidrp.warehouse import load_run
 from pidrp.warehouse.tables import ALL_SCHEMAS
+from tests.commands import output_of
 from tests.flows.support import BIN, eventually, is_alive, running, without_server
 from tests.manual import blocks, page
 
@@ -42,12 +41,7 @@ def demo(tmp_path_factory):
 def pidrp(demo, monkeypatch):
     monkeypatch.chdir(demo[0])
 
-    def pidrp(*arguments, exit_code=0):
-        result = CliRunner().invoke(main, arguments)
-        assert result.exit_code == exit_code, result.output
-        return result.output
-
-    return pidrp
+    return output_of
 
 
 def rows(pidrp, sql):
@@ -105,8 +99,7 @@ def test_a_second_demo_loses_nothing(pidrp, prefect_api):
 
 def test_the_demo_leaves_other_folders_alone(tmp_path):
     (tmp_path / "pidrp.toml").write_text("mine")
-    result = CliRunner().invoke(main, ["demo", str(tmp_path)])
-    assert (result.exit_code, "not empty" in result.output) == (2, True)
+    assert "not empty" in output_of("demo", tmp_path, exit_code=2)
     assert [path.name for path in tmp_path.iterdir()] == ["pidrp.toml"]
 
 

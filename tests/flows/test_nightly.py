@@ -101,7 +101,7 @@ def test_a_broken_plan_is_never_published(depot, endpoint, monkeypatch):
         return replace(plan, deliveries=plan.deliveries.with_columns(pl.col("quantity") * 100))
 
     monkeypatch.setattr(solver, "route", route_and_spill)
-    with pytest.raises(AssertionError, match="the plan breaks"):
+    with pytest.raises(RuntimeError, match="the plan breaks"):
         depot.run()
     assert depot.statuses == ["failed"]
     assert depot.sql("FROM deliveries") == []
