@@ -1,4 +1,4 @@
-description: One row per stop.
+description: One row per stop and product.
 columns:
   period: *period
   date: *day
@@ -6,9 +6,5 @@ columns:
   stop_number: {type: whole, min: 1, description: "The stop's place on the route."}
   site_id: *site_id
   quantity: {type: number, description: "Units delivered."}
-key: [period, site_id]
-rules:
-  one_stop_at_a_time:
-    expect: expect_compound_columns_to_be_unique
-    column_list: [route_id, stop_number]
-    expected: one row per route_id and stop_number
+  product: {type: text, required: false, description: "The product; null if the feeds name none."}
+key: [route_id, stop_number, product]

@@ -6,3 +6,4 @@ columns:
   rule: {type: text, description: "The kind of commitment."}
   quantity: {type: number, required: false, min: -1.0e+14, max: 1.0e+14, description: "Units concerned."}
   message: {type: text, description: "What happened, in words."}
+  product: {type: text, required: false, description: "The product, if it is about one that the feeds name."}

@@ -4,5 +4,5 @@ columns:
   date: *day
   vehicle_type: {type: text, description: "The type of truck."}
   count: {type: whole, description: "Trucks available."}
-  capacity: {type: number, description: "Units that one carries."}
+  capacity: {type: number, description: "The room in one."}
 key: [period, vehicle_type]

@@ -1,4 +1,4 @@
-description: Every site's stock on every day.
+description: Every site's stock of each product on every day.
 columns:
   period: *period
   date: *day
@@ -7,6 +7,8 @@ columns:
   received: {type: number, max: 1.0e+14, description: "Units that arrive."}
   consumed: {type: number, max: 1.0e+14, description: "Units used; at the plant, shipped."}
   closing: {type: number, max: 1.0e+14, description: "Stock in the evening."}
-key: [period, site_id]
+  product: {type: text, required: false, description: "The product; null if the feeds name none."}
+  shortage_risk: {type: number, required: false, max: 1, description: "The chance of running short that day, where demand has a `std`."}
+key: [period, site_id, product]
 rules:
   not_empty: *not_empty

@@ -4,7 +4,8 @@ columns:
   date: {type: date, description: "The day on which the batch is available."}
   start_date: {type: date, description: "The day on which it starts."}
   quantity: {type: number, max: 1.0e+14, description: "Units made."}
-key: [period]
+  product: {type: text, required: false, description: "The product; null if the feeds name none."}
+key: [period, product]
 rules:
   starts_before_it_ends:
     expect: expect_column_pair_values_a_to_be_greater_than_b

@@ -6,4 +6,5 @@ columns:
   quantity: {type: number, description: "Units lost."}
   reason: {type: text, description: "Why."}
   proven: {type: boolean, description: "Whether no plan could have avoided it."}
-key: [period, site_id]
+  product: {type: text, required: false, description: "The product; null if the feeds name none."}
+key: [period, site_id, product]

@@ -3,7 +3,7 @@ columns:
   site_id: *site_id
   name: {type: text, description: "Its name, or its id."}
   kind: {type: text, description: "`plant` or `customer`."}
-  storage_capacity: {type: number, description: "The most stock that it holds."}
+  storage_capacity: {type: number, description: "The room that it has for stock."}
 key: [site_id]
 rules:
   not_empty: *not_empty

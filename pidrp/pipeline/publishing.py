@@ -10,8 +10,8 @@ from pidrp.model.plan import Plan
 from pidrp.pipeline.notify import best_effort, describe_last_run, raise_alert
 from pidrp.pipeline.run import Run
 from pidrp.pipeline.solve_request import SolveRequest
+from pidrp.warehouse.plan_tables import published_tables
 from pidrp.warehouse.retention import expired_runs, remove_runs
-from pidrp.warehouse.tables import published_tables
 
 Tables = dict[str, pl.DataFrame]
 

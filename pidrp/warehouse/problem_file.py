@@ -2,7 +2,6 @@
 
 import datetime as dt
 import hashlib
-import inspect
 import io
 import json
 from dataclasses import asdict
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pidrp.model.problem import Problem
-from pidrp.model.resources import Production, VehicleType
+from pidrp.model.resources import Product, Production, VehicleType
 from pidrp.warehouse.files import write_atomically
 
 PROBLEM_FILE = "problem.npz"
@@ -21,7 +20,7 @@ MATRICES = ("distance", "minutes")
 
 
 def write_problem(problem: Problem, run_folder: Path, matrices: Path) -> None:
-    given = {name: getattr(problem, name) for name in inspect.signature(Problem).parameters}
+    given = problem.at_fixed_prices().arguments()
     for name in MATRICES:
         if given[name] is not None:
             given[name] = _share(given[name], matrices)
@@ -43,6 +42,8 @@ def read_problem(run_folder: Path, matrices: Path) -> Problem | None:
     given["start_date"] = dt.date.fromisoformat(given["start_date"])
     given["fleet"] = [VehicleType(**vehicle) for vehicle in given["fleet"]]
     given["production"] = given["production"] and Production(**given["production"])
+    if given.get("products"):
+        given["products"] = [Product(**product) for product in given["products"]]
     return Problem(**given)
 
 
@@ -64,7 +65,7 @@ def _share(matrix: Any, store: Path) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, VehicleType | Production):
+    if isinstance(value, VehicleType | Production | Product):
         return asdict(value)
     if isinstance(value, dt.date):
         return value.isoformat()

@@ -27,11 +27,18 @@ def query(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyConnection]
                 raise InputError("expected a statement that only reads, such as SELECT")
             # Relative paths, such as those in `run_inputs.snapshot`, then work from anywhere.
             connection.execute("SET file_search_path = ?", [str(warehouse.folder)])
+            connection.execute("SET TimeZone = ?", [_zone(connection)])
             yield connection.execute(sql)
         except duckdb.InterruptException:
             raise KeyboardInterrupt from None
         except duckdb.Error as error:
             raise InputError(str(error)) from None
+
+
+def _zone(connection: duckdb.DuckDBPyConnection) -> str:
+    """The workspace's time zone, in which the stops' times are to be shown."""
+    found = connection.execute("SELECT configuration ->> '$.plan.timezone' FROM current_runs")
+    return str((found.fetchone() or [None])[0] or "UTC")
 
 
 @contextmanager

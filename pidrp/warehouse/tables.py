@@ -7,13 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from pidrp.errors import InputError
 from pidrp.model import changes
-from pidrp.model.plan import SCHEMAS, Plan
-from pidrp.model.problem import PLANT, Problem
+from pidrp.model.plan import SCHEMAS
 from pidrp.warehouse.files import write_atomically
 
 _TEXT, _WHOLE, _NUMBER = pl.String, pl.Int64, pl.Float64
@@ -50,14 +48,26 @@ LINEAGE_SCHEMAS: dict[str, dict[str, Any]] = {
     | {"passed": pl.Boolean, "fault_count": _WHOLE, "sample": _TEXT},
     "stage_timings": {"stage": _TEXT, "started_at": _TIME, "seconds": _NUMBER},
 }
+_STOCK_RULES = dict.fromkeys(
+    ["storage_capacity", "safety_stock", "holding_cost", "shortage_cost"], _NUMBER
+)
 _DEMAND = {"site_id": _TEXT, "product": _TEXT, "date": pl.Date, "quantity": _NUMBER}
 PLAN_SCHEMAS: dict[str, dict[str, Any]] = SCHEMAS | {
     "plan_changes": changes.SCHEMA,
     "sites": dict.fromkeys(["site_id", "name", "kind"], _TEXT)
     | dict.fromkeys(["latitude", "longitude", "x", "y"], _NUMBER)
-    | dict.fromkeys(["storage_capacity", "safety_stock", "holding_cost", "shortage_cost"], _NUMBER),
+    | _STOCK_RULES,
     "fleet": {"period": pl.Int32, "date": pl.Date, "vehicle_type": _TEXT}
     | {"count": _WHOLE, "capacity": _NUMBER},
+    "products": {
+        "product": _TEXT,
+        "name": _TEXT,
+        "size": _NUMBER,
+        "weight": _NUMBER,
+        "made": pl.Boolean,
+    }
+    | dict.fromkeys(["setup_cost", "unit_cost", "line_use", "setup_use"], _NUMBER),
+    "site_products": {"site_id": _TEXT, "product": _TEXT} | _STOCK_RULES,
     "forecasts": _DEMAND | {"std": _NUMBER, "source": _TEXT},
     "demand_history": _DEMAND,
 }
@@ -97,49 +107,8 @@ def reading(path: Path) -> Iterator[None]:
 def conformed(table: pl.DataFrame, schema: Mapping[str, Any]) -> pl.DataFrame:
     """Give a table of any version this version's columns; those that it lacks are null."""
     lacking = {name: pl.lit(None, kind) for name, kind in schema.items() if name not in table}
-    return table.with_columns(**lacking).select(*schema).cast(dict(schema))  # type: ignore[arg-type]
+    return table.with_columns(**lacking).select(*schema)
 
 
 def describe_columns(schema: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} {kind}" for name, kind in schema.items())
-
-
-def _sites(problem: Problem) -> pl.DataFrame:
-    """Names, places and limits, as the solver saw them on the first day."""
-    unknown = np.full((problem.n_sites, 2), np.nan)
-    known = unknown if problem.coordinates is None else problem.coordinates
-    globe, plane = (known, unknown) if problem.geographic else (unknown, known)
-    columns = {
-        "site_id": problem.site_ids,
-        "name": problem.site_names,
-        "kind": ["plant" if site == PLANT else "customer" for site in range(problem.n_sites)],
-        "latitude": globe[:, 1],
-        "longitude": globe[:, 0],
-        "x": plane[:, 0],
-        "y": plane[:, 1],
-        "storage_capacity": problem.storage_capacity,
-        "safety_stock": problem.safety_stock[:, 0],
-        "holding_cost": problem.holding_cost,
-        "shortage_cost": problem.shortage_cost,
-    }
-    return pl.DataFrame(columns, schema=PLAN_SCHEMAS["sites"]).fill_nan(None)
-
-
-def _fleet(problem: Problem) -> pl.DataFrame:
-    """The trucks that were available on each day."""
-    rows = [
-        (day + 1, date, vehicle.name, counts[day], vehicle.capacity)
-        for day, date in enumerate(problem.dates)
-        for vehicle, counts in zip(problem.fleet, problem.vehicle_counts.tolist(), strict=True)
-    ]
-    return pl.DataFrame(rows, schema=PLAN_SCHEMAS["fleet"], orient="row")
-
-
-def published_tables(
-    problem: Problem, plan: Plan, previous: Plan | None
-) -> dict[str, pl.DataFrame]:
-    return plan.tables | {
-        "plan_changes": changes.plan_changes(previous, plan),
-        "sites": _sites(problem),
-        "fleet": _fleet(problem),
-    }

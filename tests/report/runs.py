@@ -16,7 +16,7 @@ from pidrp.model.geography import great_circle_km
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.pending import PendingRun
-from pidrp.warehouse.tables import published_tables
+from pidrp.warehouse.plan_tables import published_tables
 from tests.commands import output_of
 from tests.problems import PLAN_DATE, WORKSPACES
 

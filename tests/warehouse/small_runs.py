@@ -9,7 +9,7 @@ from pidrp import Problem, Production, VehicleType
 from pidrp.model.tables import Trip, plan_from_decisions
 from pidrp.warehouse.history import History
 from pidrp.warehouse.pending import PendingRun
-from pidrp.warehouse.tables import published_tables
+from pidrp.warehouse.plan_tables import published_tables
 
 
 def day(number):

@@ -49,7 +49,7 @@ def test_started_batches(warehouse, nights, tonight, expected):
 def test_a_run_gives_back_the_problem_that_it_solved(warehouse):
     stored = load_run(warehouse.folder, publish(warehouse, day(8)))
     original = small_problem(day(8))
-    for name in inspect.signature(Problem).parameters.keys() - {"fleet", "production"}:
+    for name in inspect.signature(Problem).parameters.keys() - {"fleet", "production", "products"}:
         np.testing.assert_equal(getattr(stored.problem, name), getattr(original, name), name)
     assert vars(stored.problem.fleet[0]) == vars(original.fleet[0])
     assert vars(stored.problem.production) == vars(original.production)

@@ -40,7 +40,9 @@ def _check(contract: Contract, table: pl.DataFrame) -> Iterator[RuleResult]:
         for name, rule in contract_rules(contract, contract.columns).items()
         if not any(column.endswith(UNREAD) for column in rule.columns)
     }
-    table = table.with_row_index("_line", offset=1)
+    # A key with a null is never taken for a duplicate, and an unnamed product is null.
+    unnamed = pl.col([name for name in contract.key if not contract.columns[name].required])
+    table = table.with_columns(unnamed.fill_null("")).with_row_index("_line", offset=1)
     for name, outcome in evaluate(table, rules, feed).items():
         rule = rules[name]
         sample = describe(rule, outcome, table[outcome.rows], locate) if outcome.fault_count else ()
