@@ -10,6 +10,7 @@ from pidrp.errors import InputError, NoPlanError, PidrpError
 
 if TYPE_CHECKING:
     from pidrp.benchmarks.instances import read_instance
+    from pidrp.forecasting import forecast
     from pidrp.model.checker import check
     from pidrp.model.plan import Plan
     from pidrp.model.problem import Problem
@@ -27,6 +28,7 @@ __all__ = [
     "Production",
     "VehicleType",
     "check",
+    "forecast",
     "read_instance",
     "solve",
 ]
@@ -38,6 +40,7 @@ _HOMES = {
     "Production": "pidrp.model.resources",
     "VehicleType": "pidrp.model.resources",
     "check": "pidrp.model.checker",
+    "forecast": "pidrp.forecasting",
     "read_instance": "pidrp.benchmarks.instances",
     "solve": "pidrp.solver",
 }
