@@ -16,6 +16,8 @@ SHORTEST_SPELL = 3
 LONG_WEEKEND, GONE = 4, 14
 # In mean absolute deviations: what is beyond counts only so far.
 SPIKE = 4
+# A spike this many times as far out says nothing about the level.
+FREAK = 4
 # A seller with more zeros than this has no usual day, and its spikes are judged by its sales.
 INTERMITTENT, LARGEST_SALE = 0.2, 5
 
@@ -58,6 +60,7 @@ def without_spikes(sales: Floats, profile: Floats) -> Floats:
     typical = ratio(np.minimum(deviation, np.sqrt(usual)).sum(axis=1), known.sum(axis=1))
     margin = SPIKE * typical[:, None] * np.sqrt(usual)
     steady = np.clip(sales, (usual - margin) * shape, (usual + margin) * shape)
+    steady = np.where(sales > (usual + FREAK * margin) * shape, usual * shape, steady)
 
     sale = _running_median(np.nan_to_num(sales), sales > 0, window=15)
     is_intermittent = (known & (sales == 0)).sum(axis=1) > INTERMITTENT * known.sum(axis=1)

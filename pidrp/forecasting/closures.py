@@ -9,8 +9,8 @@ from pidrp.forecasting.averages import by_weekday, ratio
 from pidrp.forecasting.history import History
 from pidrp.forecasting.holidays import SpecialDays
 from pidrp.model.arrays import Bools, Floats
-from pidrp.model.frames.table import Table
 from pidrp.model.frames import Frame
+from pidrp.model.frames.table import Table
 from pidrp.model.spellings import parse_weekdays
 
 # The eves of this many closures count as much as the belief that an eve is a day like any other.

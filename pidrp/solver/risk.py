@@ -1,0 +1,183 @@
+"""The expected cost of forecast error, as prices on closing stock. See docs/forecasts.md."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pidrp.model.arrays import MAX_VALUE, Bools, Floats, Ints
+from pidrp.model.problem import PLANT, Problem
+from pidrp.model.quantities import floor_to_grid
+from pidrp.model.roads import round_trips
+from pidrp.model.shortage_risk import PERSISTENCE
+
+# Each tier costs the search some speed.
+RISK_TIERS = 4
+# What a stop costs, as a share of a trip of its own: on a planned route, and brought forward.
+STOP_SHARE, RESCUE_SHARE = 0.17, 0.25
+# The correlation between the errors of two sites on one day.
+TOGETHERNESS = 0.15
+# A unit that the plant lacks cuts a delivery short. That costs this many times bringing a unit.
+CUT_DELIVERY = 3
+# Errors are log-normal, with a coefficient of variation in this range: the larger, the more skewed.
+SKEW = 0.3, 2
+# The top tier ends where the chance of running short is in this range.
+TAIL = 0.002, 0.25
+# A lost unit counts for at most this many rescues per standard deviation, or days of holding it.
+MOST_RESCUES, MOST_HOLDING = 100, 1000
+# However cheap a rescue is, the day's own error remains.
+LEAST_HOLDING = 10
+
+
+class StockTiers(NamedTuple):
+    """By item, day and tier. Each unit of closing stock below a tier's level costs its price.
+
+    Tier 0 is the stated safety stock. The levels of the others rise, and lie on the product's grid.
+    """
+
+    levels: Floats
+    prices: Floats
+
+    def cost(self, closing_stock: Floats) -> float:
+        return float((self.prices * np.maximum(self.levels - closing_stock[..., None], 0)).sum())
+
+
+class _Supply(NamedTuple):
+    """By item: the days between two lots, and the price of a lot too early and of a unit short."""
+
+    cycle: Floats
+    rescue: Floats
+    shortage: Floats
+
+
+def stock_tiers(problem: Problem, frozen_days: int = 0) -> StockTiers:
+    """Price the risk for a plan that is made again each night, `frozen_days` ahead."""
+    stated = StockTiers(problem.safety_stock[..., None], problem.safety_stock_cost[..., None])
+    if not problem.demand_std.any():
+        return stated
+    mean, std = _daily_use(problem)
+    supply = _supply(problem, mean.mean(axis=1))
+
+    days = np.arange(problem.n_days)
+    answered = _last_decision(problem, frozen_days)
+    cycle = supply.cycle.round().astype(np.int64)[:, None]
+    first = np.minimum(answered, np.maximum(days + 1 - cycle - _delay(problem, frozen_days), 0))
+    error, unanswered = _error_since(std, first), _error_since(std, answered)
+
+    holding = problem.holding_cost[:, None]
+    rescue = _divided(supply.rescue[:, None], error)
+    most = np.maximum(MOST_RESCUES * rescue, MOST_HOLDING * holding)
+    price = np.minimum(supply.shortage[:, None], np.where(most > 0, most, 1))
+    # The part of the error that shows in time is met by a rescue, where that is cheaper.
+    rescue = np.clip(rescue, LEAST_HOLDING * holding, price)
+    late = _divided(unanswered, error)
+    price = np.minimum(price**late * rescue ** (1 - late), MAX_VALUE)
+
+    risk = _expected_shortage(problem, _sum_since(mean, first), error, price)
+    return StockTiers(*(np.concatenate(parts, axis=2) for parts in zip(stated, risk, strict=True)))
+
+
+def _daily_use(problem: Problem) -> tuple[Floats, Floats]:
+    """The mean and error by item and day. The plant feels its customers' errors a day later."""
+    mean, std = problem.demand.copy(), problem.demand_std.copy()
+    totals = np.zeros((3, problem.n_products, problem.n_days))
+    for total, values in zip(totals, (mean, std, std**2), strict=True):
+        np.add.at(total, problem.item_product, values)
+    variance = TOGETHERNESS * totals[1] ** 2 + (1 - TOGETHERNESS) * totals[2]
+    mean[: problem.n_products] = totals[0]
+    std[: problem.n_products, 1:] = np.sqrt(variance[:, :-1])
+    return mean, std
+
+
+def _supply(problem: Problem, daily: Floats) -> _Supply:
+    """Lots are economic order quantities, as far as the storage allows."""
+    site, product, plant = problem.item_site, problem.item_product, slice(problem.n_products)
+    trip = _trip_prices(problem)[site]
+    holding = np.bincount(site, daily * problem.holding_cost)[site]
+    room = np.bincount(site, daily * problem.size[product])[site]
+    lot, rescue = STOP_SHARE * trip, RESCUE_SHARE * trip
+    holding[plant] = (daily * problem.holding_cost)[plant]
+    lot[plant] = np.where(problem.is_made, problem.setup_cost, np.inf)
+    rescue[plant] = RESCUE_SHARE * problem.setup_cost
+    cycle = np.minimum.reduce(
+        [
+            np.sqrt(_divided(2 * lot, holding, np.inf)),
+            _divided(problem.storage_capacity[site], room, np.inf) - 1,
+            _divided(problem.item_capacity, daily, np.inf) - 1,
+        ]
+    ).clip(1, problem.n_days)
+
+    # A product's share of a stop is that of the room it takes.
+    stops = np.where(
+        site == PLANT, 0, _divided(daily * problem.size[product], room) * STOP_SHARE * trip / cycle
+    )
+    shortage = problem.shortage_cost.copy()
+    cheapest = np.full(problem.n_products, np.inf)
+    np.minimum.at(cheapest, product[site != PLANT], shortage[site != PLANT])
+    bringing = _divided(np.bincount(product, stops), daily[plant])
+    shortage[plant] = np.minimum(CUT_DELIVERY * bringing, cheapest / 2)
+    return _Supply(cycle, rescue, shortage)
+
+
+def _trip_prices(problem: Problem) -> Floats:
+    distance = np.nan_to_num(round_trips(problem.distance, problem.no_road), posinf=0)
+    prices = [v.fixed_cost + v.cost_per_distance * distance for v in problem.fleet]
+    return np.min(prices, axis=0) if prices else distance
+
+
+def _delay(problem: Problem, frozen_days: int) -> Ints:
+    """By item, the days from the last word on a lot to its arrival."""
+    is_plant = problem.item_site[:, None] == PLANT
+    delay: Ints = frozen_days + is_plant * problem.lead_time_days
+    return delay
+
+
+def _last_decision(problem: Problem, frozen_days: int) -> Ints:
+    """By item and day, the last morning whose stock reading can still change that day's stock."""
+    can_ship = problem.vehicle_counts.any(axis=0) & ~problem.closed[PLANT]
+    is_free: Bools = can_ship & ~problem.closed[problem.item_site] & np.isnan(problem.orders)
+    can_start = np.roll(problem.daily_capacity > 0, problem.lead_time_days)
+    is_free[: problem.n_products] = problem.is_made[:, None] & can_start
+    decided = np.maximum(np.arange(problem.n_days) - _delay(problem, frozen_days), 0)
+    return np.maximum.accumulate(decided * is_free, axis=1)
+
+
+def _sum_since(values: Floats, first: Ints) -> Floats:
+    totals = values.cumsum(axis=1)
+    sums: Floats = np.maximum(totals - np.take_along_axis(totals - values, first, axis=1), 0)
+    return sums
+
+
+def _error_since(std: Floats, first: Ints) -> Floats:
+    shared, own = _sum_since(std, first) ** 2, _sum_since(std**2, first)
+    return np.sqrt(PERSISTENCE * shared + (1 - PERSISTENCE) * own)
+
+
+def _expected_shortage(problem: Problem, mean: Floats, error: Floats, price: Floats) -> StockTiers:
+    """Join points of the expected cost by straight lines, up to where holding costs more."""
+    from scipy.special import ndtr, ndtri
+
+    variation = _divided(error, mean, np.inf).clip(*SKEW)
+    scale, spread = error / variation, np.sqrt(np.log1p(variation**2))
+    tail = _divided(problem.holding_cost[:, None], price).clip(*TAIL)
+    top = scale * np.expm1(-spread * ndtri(tail) - spread**2 / 2)
+    room = problem.storage_capacity[problem.item_site] / problem.size[problem.item_product]
+    most = np.minimum(np.minimum(room, problem.item_capacity), MAX_VALUE)[:, None]
+    top = np.minimum(np.maximum(top, error / 2), most)
+
+    steps = top[..., None] * np.linspace(0, 1, RISK_TIERS + 1)
+    points = 0 - floor_to_grid(-steps, problem.product_decimals[problem.item_product])
+    scale, spread = scale[..., None], spread[..., None]
+    beyond = spread / 2 - np.log1p(_divided(points, scale)) / spread
+    shortage = scale * ndtr(beyond) - (scale + points) * ndtr(beyond - spread)
+    slopes = _divided(-np.diff(shortage), np.diff(points)) * price[..., None]
+    # Tiers that the grid has merged have no width, and take the slope of the next.
+    slopes = np.maximum.accumulate(slopes.clip(0)[..., ::-1], axis=2)[..., ::-1]
+    return StockTiers(points[..., 1:], 0 - np.diff(slopes, append=0))
+
+
+def _divided(top: Floats, bottom: Floats, otherwise: float = 0) -> Floats:
+    top, bottom = np.broadcast_arrays(top, bottom)
+    quotient: Floats = np.divide(
+        top, bottom, out=np.full(top.shape, float(otherwise)), where=bottom > 0
+    )
+    return quotient
