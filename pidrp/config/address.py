@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Self
 
 from pydantic import GetCoreSchemaHandler
@@ -48,10 +49,28 @@ class Url:
         options = {name: value for name, _, value in (pair.partition("=") for pair in pairs)}
         return cls(scheme[1].lower(), user, password, host, slash + path, options)
 
+    @classmethod
+    def of_folder(cls, folder: Path) -> Self:
+        return cls("file", "", "", "", folder.as_posix(), {})
+
     @property
     def is_postgres(self) -> bool:
         """Also as SQLAlchemy and JDBC write it."""
         return bool(re.fullmatch(r"(jdbc:)?postgres(ql)?(\+\w+)?", self.scheme))
+
+    @property
+    def origin(self) -> str:
+        """The scheme and the host, without a login. Azure writes its container as a user."""
+        container = f"{self.user}@" if self.user and not self.has_login else ""
+        return f"{self.scheme}://{container}{self.host}"
+
+    @property
+    def place(self) -> str:
+        return self.origin + self.path
+
+    @property
+    def has_login(self) -> bool:
+        return bool(self.password or (self.user and not self.scheme.startswith("abfs")))
 
     @property
     def secrets(self) -> list[str]:

@@ -3,7 +3,7 @@
 import datetime as dt
 import os
 import uuid
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
 from openlineage.client import OpenLineageClient
@@ -14,7 +14,10 @@ from openlineage.client.transport.file import FileConfig, FileTransport
 from openlineage.client.transport.http import HttpConfig, HttpTransport
 
 from pidrp import __version__
-from pidrp.config import Workspace
+from pidrp.config import Config, Workspace
+from pidrp.pipeline.copying import copied_runs, target_url
+from pidrp.remote.names import dataset_names, service_url, table_path
+from pidrp.remote.urls import local_path, resolve
 from pidrp.warehouse.history import History, RunRow
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.tables import PLAN_SCHEMAS
@@ -25,27 +28,52 @@ HTTP_LIMITS = {"timeout": 5, "retry": {"total": 1, "backoff_factor": 0}}
 
 
 def emit_start(workspace: Workspace, run: RunRow) -> None:
-    paths = [workspace.folder / source.path for source in workspace.config.feeds.sources.values()]
-    inputs = [InputDataset("file", path.as_posix()) for path in paths]
+    paths = _expected_paths(workspace.config)
+    inputs = [InputDataset(*name) for name in _names(workspace, dict.fromkeys(paths, ""))]
     _emit(workspace, run, RunState.START, run["started_at"], inputs=inputs)
 
 
 def emit_end(workspace: Workspace, history: History, run: RunRow) -> None:
     files = history.table(run["run_id"], "run_inputs").drop_nulls("sha256")
-    inputs = [
-        InputDataset("file", (workspace.folder / path).as_posix(), facets=_version(sha256))
-        for path, sha256 in files.select("path", "sha256").iter_rows()
-    ]
+    versions = _names(workspace, dict(files.select("path", "sha256").iter_rows()))
+    inputs = [InputDataset(*name, facets=_version(sha256)) for name, sha256 in versions.items()]
     if run["status"] != "published":
         _emit(workspace, run, RunState.FAIL, run["finished_at"], inputs=inputs)
         return
-    catalog = history.warehouse.catalog
-    outputs = [_output(catalog, table, run["run_id"]) for table in PLAN_SCHEMAS]
+    names = _outputs(workspace, history, run["run_id"])
+    outputs = [OutputDataset(*name, facets=_version(run["run_id"])) for name in names]
     _emit(workspace, run, RunState.COMPLETE, run["finished_at"], inputs=inputs, outputs=outputs)
 
 
-def _output(catalog: Path, table: str, run_id: str) -> OutputDataset:
-    return OutputDataset(f"duckdb://{catalog.as_posix()}", table, facets=_version(run_id))
+def _expected_paths(config: Config) -> Iterator[str]:
+    """The feeds as far as the configuration tells. Which tables a query reads is known later."""
+    for feed, source in config.feeds.sources.items():
+        url = resolve(source.path)
+        if url is None:
+            yield local_path(source.path)
+        elif config.roads and feed == "distances":
+            yield service_url(url, config.roads)
+        elif not url.is_postgres:
+            yield url.place
+        elif table := (source.table or "").replace('"', ""):
+            yield table_path(url, [table if "." in table else f"public.{table}"])
+
+
+def _names(workspace: Workspace, versions: dict[str, str]) -> dict[tuple[str, str], str]:
+    """Turn versions by path into versions by namespace and name."""
+    return {
+        name: version
+        for path, version in versions.items()
+        for name in dataset_names(path) or [("file", (workspace.folder / path).as_posix())]
+    }
+
+
+def _outputs(workspace: Workspace, history: History, run_id: str) -> Iterator[tuple[str, str]]:
+    for table in PLAN_SCHEMAS:
+        yield f"duckdb://{history.warehouse.catalog.as_posix()}", table
+    if workspace.config.publish and run_id in copied_runs(history):
+        # The target and not the run's files, or every night would add datasets to the graph.
+        yield from dataset_names(target_url(workspace).place.rstrip("/"))
 
 
 def _version(version: str) -> dict[str, Any]:

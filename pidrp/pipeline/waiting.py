@@ -1,6 +1,7 @@
 """Wait, within a limit, for feeds that are late or still being written."""
 
 import time
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from pidrp.feeds import feed_files
 from pidrp.feeds.sources.databases import is_database
 
 POLL_SECONDS = 0.5
+# Between tries of a remote feed. The pause doubles, since each try reads all feeds anew.
+FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 5.0, 300.0
 # Even a run that waits for no late feed gives an upload that is under way this long to finish.
 LEAST_PATIENCE_SECONDS = 60.0
 
@@ -23,6 +26,7 @@ class FeedWatch:
         self._workspace = workspace
         self._deadline = deadline
         self._settle_seconds = workspace.config.schedule.settle_seconds
+        self._pause = FIRST_PAUSE_SECONDS
         self._seen: Sighting = {}
         self._restless: set[tuple[str, Path]] = set()
 
@@ -46,13 +50,21 @@ class FeedWatch:
         """The files that never settled, or have changed since they did."""
         return _plain_files(self._restless | _differences(self._seen, self._look()))
 
-    def wait_for_change(self) -> bool:
-        """Return whether a file came, went or changed before the deadline."""
-        while time.time() < self._deadline:
+    def wait_for_change(self, late: Collection[str] = ()) -> bool:
+        """Return whether to read again: a file came, went or changed before the deadline.
+
+        A server cannot be watched, so a `late` feed that is remote is read again after a pause.
+        """
+        is_remote = not feed_files(self._workspace).keys() >= set(late)
+        try_again = is_remote and time.time() < self._deadline
+        until = min(self._deadline, time.time() + self._pause) if is_remote else self._deadline
+        if is_remote:
+            self._pause = min(2 * self._pause, LONGEST_PAUSE_SECONDS)
+        while time.time() < until:
             if self._look() != self._seen:
                 return True
             time.sleep(POLL_SECONDS)
-        return False
+        return try_again
 
     def _look(self) -> Sighting:
         sighting: Sighting = {}

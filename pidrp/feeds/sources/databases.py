@@ -1,4 +1,4 @@
-"""Take one table out of a DuckDB or SQLite database, as Parquet."""
+"""Take one table or query out of a DuckDB or SQLite database, as Parquet."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from pidrp.config.feeds import FeedSource
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import MAX_ROWS_PER_FEED, ROW_LIMIT
 from pidrp.feeds.sql import OFFLINE, identifier
@@ -23,44 +24,52 @@ def is_database(head: bytes) -> bool:
     return head.startswith(SQLITE_MAGIC) or (head[8:12] == b"DUCK" and b"\0" in head[12:20])
 
 
-def export_table(database: Path, head: bytes, table: str | None, target: Path) -> None:
+def export_table(database: Path, head: bytes, source: FeedSource, target: Path) -> None:
     read = _sqlite_batches if head.startswith(SQLITE_MAGIC) else _duckdb_batches
     try:
-        batches = read(database, table)
-        empty = next(batches)
-        with target.open("wb") as file, pq.ParquetWriter(file, empty.schema) as writer:
-            rows = 0
-            for batch in batches:
-                if (rows := rows + batch.num_rows) > MAX_ROWS_PER_FEED:
-                    raise UnreadableError(ROW_LIMIT)
-                writer.write(batch)
+        write_batches(read(database, source), target)
     except (sqlite3.Error, duckdb.Error, pa.ArrowException) as error:
         reason = str(error).partition("\n")[0]
         raise UnreadableError(f"a database that can be read ({reason})") from None
 
 
-def _duckdb_batches(database: Path, table: str | None) -> Iterator[pa.RecordBatch]:
-    """Yield an empty batch that carries the schema, then the rows."""
+def write_batches(batches: Iterator[pa.RecordBatch], target: Path) -> None:
+    """The first batch is empty, and carries the schema."""
+    empty = next(batches)
+    with target.open("wb") as file, pq.ParquetWriter(file, empty.schema) as writer:
+        rows = 0
+        for batch in batches:
+            if (rows := rows + batch.num_rows) > MAX_ROWS_PER_FEED:
+                raise UnreadableError(ROW_LIMIT)
+            writer.write(batch)
+
+
+def _duckdb_batches(database: Path, source: FeedSource) -> Iterator[pa.RecordBatch]:
     with duckdb.connect(database, read_only=True, config=dict(OFFLINE)) as connection:
         listed = connection.sql("SELECT table_schema, table_name FROM information_schema.tables")
         tables = {
             f"{schema}.{name}".removeprefix("main."): f"{identifier(schema)}.{identifier(name)}"
             for schema, name in listed.fetchall()
         }
-        reader = connection.sql(f"FROM {_choose(table, tables)}").to_arrow_reader(BATCH_ROWS)
+        query = source.query or f"FROM {_choose(source.table, tables)}"
+        # Read-only as the connection is, COPY would still write files.
+        if [s.type for s in connection.extract_statements(query)] != [duckdb.StatementType.SELECT]:
+            raise UnreadableError("the feed's `query` to be a single SELECT")
+        reader = connection.sql(query).to_arrow_reader(BATCH_ROWS)
         yield pa.RecordBatch.from_pylist([], reader.schema)
         yield from reader
 
 
-def _sqlite_batches(database: Path, table: str | None) -> Iterator[pa.RecordBatch]:
-    """Yield an empty batch that carries the schema, then the rows."""
+def _sqlite_batches(database: Path, source: FeedSource) -> Iterator[pa.RecordBatch]:
     with closing(sqlite3.connect(f"{database.resolve().as_uri()}?mode=ro", uri=True)) as connection:
         listed = connection.execute(
             "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') "
             "AND name NOT GLOB 'sqlite_*'"
         )
         tables = {name: identifier(name) for (name,) in listed}
-        cursor = connection.execute(f"SELECT * FROM {_choose(table, tables)}")
+        # Only a SELECT can stand in brackets.
+        rows_of = source.query and f"({source.query.strip().rstrip(';')}\n)"
+        cursor = connection.execute(f"SELECT * FROM {rows_of or _choose(source.table, tables)}")
         schema = pa.schema([(name, NUMBER_OR_TEXT) for name, *_ in cursor.description])
         yield pa.RecordBatch.from_pylist([], schema)
         while rows := cursor.fetchmany(BATCH_ROWS):

@@ -1,0 +1,74 @@
+"""Snapshot the feeds that are files of this machine."""
+
+import re
+import shutil
+from functools import partial
+from glob import glob
+from pathlib import Path, PurePath
+
+from pidrp.config.feeds import FeedSource
+from pidrp.feeds.faults import UnreadableError
+from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES, MAX_FILES_PER_FEED
+from pidrp.feeds.sources.databases import export_table, is_database
+from pidrp.feeds.sources.store import SnapshotFile, keep
+from pidrp.remote.urls import local_path
+
+
+def matching_files(folder: Path, source: FeedSource) -> list[Path]:
+    pattern = local_path(source.path)
+    # A name such as "demand [new].csv" is a file before it is a pattern.
+    try:
+        if (folder / pattern).exists():
+            return [folder / pattern]
+    except OSError:
+        return [folder / pattern]
+    names = glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207  (takes absolute paths)
+    paths = (folder / name for name in sorted(names))
+    return [path for path in paths if not path.is_dir() and not is_lock_file(path)]
+
+
+def is_lock_file(path: PurePath) -> bool:
+    """Excel keeps one beside an open workbook."""
+    return path.name.startswith("~$")
+
+
+def count_fault(count: int) -> str | None:
+    if count > MAX_FILES_PER_FEED:
+        return f"at most {MAX_FILES_PER_FEED:,} files, but {count:,} match"
+    return None if count else "a file, but none was found"
+
+
+def snapshot_files(feed: str, source: FeedSource, folder: Path, store: Path) -> list[SnapshotFile]:
+    paths = matching_files(folder, source)
+    if fault := count_fault(len(paths)):
+        return [SnapshotFile(feed=feed, path=str(source.path), fault=fault)]
+    return [
+        keep(store, feed, _name(path, folder), partial(copy_file, path, path.suffix, source))
+        for path in paths
+    ]
+
+
+def copy_file(path: Path, suffix: str, source: FeedSource, target: Path) -> str:
+    """Copy a file, or a database's table, and return the suffix that suits the copy."""
+    try:
+        if not path.is_file():
+            raise UnreadableError("a file; for the files of a folder, add a pattern such as /*.csv")
+        file = path.open("rb")
+    except OSError as error:
+        raise UnreadableError(f"a file that can be opened ({error.strerror})") from None
+    with file:
+        if is_database(file.peek()):
+            export_table(path, file.peek(), source, target)
+            return ".parquet"
+        if source.query:
+            raise UnreadableError("a database, since the feed has a `query`")
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise UnreadableError(FILE_SIZE_LIMIT)
+        with target.open("wb") as copy:
+            shutil.copyfileobj(file, copy)
+    return suffix.lower() if re.fullmatch(r"\.[A-Za-z]{1,8}", suffix) else ""
+
+
+def _name(path: Path, folder: Path) -> str:
+    name = (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+    return name.encode(errors="replace").decode()

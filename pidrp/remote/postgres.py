@@ -1,0 +1,207 @@
+"""Read tables and queries of PostgreSQL, in one read-only transaction."""
+
+import math
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import unquote
+
+from pidrp.config.address import Url
+from pidrp.config.remote import RemoteConfig
+from pidrp.config.suggestions import did_you_mean
+from pidrp.remote.server import RemoteError, Server, missing_extra
+
+BATCH_ROWS = 20_000
+DEFAULT_PORT = "5432"
+_NUMBER_TYPES = {"int2", "int4", "int8", "float4", "float8", "numeric"}
+# A refused login has no SQLSTATE in libpq. Trying it again could lock the account.
+_REFUSED_LOGIN = re.compile(r"authentication failed|does not exist|no password|pg_hba|permission")
+_TABLES = """
+    SELECT nspname, relname, pg_table_is_visible(pg_class.oid)
+    FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+    WHERE relkind IN ('r', 'v', 'm', 'f', 'p') AND nspname !~ '^(pg_|information_schema$)'
+"""
+_PARTITION_ROOTS = """
+    SELECT DISTINCT nspname || '.' || relname
+    FROM jsonb_path_query(%s::jsonb, 'strict $.** ? (exists(@."Relation Name"))') AS scan,
+        to_regclass(format('%%I.%%I', scan ->> 'Schema', scan ->> 'Relation Name')) AS scanned,
+        pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+    WHERE pg_class.oid = coalesce(pg_partition_root(scanned), scanned)
+    ORDER BY 1
+"""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """An open cursor, whose values are text. `tables` are those it reads, as `schema.table`."""
+
+    cursor: Any
+    columns: list[str]
+    is_number: list[bool]
+    tables: list[str]
+
+
+def connection_settings(url: Url) -> dict[str, str]:
+    """The URL as libpq's keywords. What it leaves out, libpq takes from the environment."""
+    hosts = [re.fullmatch(r"\[?(.*?)\]?(?::(\d+))?", host) for host in url.host.split(",")]
+    settings = {
+        "host": ",".join(unquote(host[1]) for host in hosts if host),
+        "port": ",".join(host[2] or "" for host in hosts if host),
+        "dbname": unquote(url.path[1:]),
+        "user": url.user,
+        "password": url.password,
+    }
+    return {name: value for name, value in settings.items() if value.strip(",")} | url.options
+
+
+def database_of(url: Url) -> tuple[str, str]:
+    """Return the server as OpenLineage names it, and the database."""
+    settings = connection_settings(url)
+    host = settings.get("host") or os.environ.get("PGHOST") or "localhost"
+    port = settings.get("port") or os.environ.get("PGPORT") or ""
+    host, port = host.split(",")[0], port.split(",")[0] or DEFAULT_PORT
+    host = "localhost" if host.startswith("/") else f"[{host}]" if ":" in host else host
+    database = settings.get("dbname") or os.environ.get("PGDATABASE") or url.user
+    return f"postgres://{host}:{port}", database
+
+
+class Postgres(Server):
+    def __init__(self, url: Url, limits: RemoteConfig, timezone: str) -> None:
+        super().__init__(url, limits)
+        try:
+            import psycopg
+        except ImportError:
+            raise missing_extra("PostgreSQL", "postgres") from None
+        self._psycopg: Any = psycopg
+        self._timezone = timezone
+        self._connection: Any = None
+        self._cursors: list[Any] = []
+
+    def may_pass(self, error: Exception) -> bool:
+        is_operational = isinstance(error, self._psycopg.OperationalError)
+        return is_operational and not _REFUSED_LOGIN.search(str(error))
+
+    def reason(self, error: Exception) -> str:
+        if isinstance(error, self._psycopg.errors.QueryCanceled) and "timeout" in str(error):
+            return self.too_slow
+        return super().reason(error).removeprefix("connection failed: ")
+
+    @contextmanager
+    def transaction(self, snapshot: str | None = None) -> Iterator[None]:
+        """Connect and begin. With another transaction's `snapshot`, see just what that one sees."""
+        settings = {
+            "fallback_application_name": "pidrp",
+            "connect_timeout": math.ceil(self.connect_seconds),
+            **connection_settings(self.url),
+            "client_encoding": "utf8",
+        }
+        # Prepared statements would not survive a connection pooler.
+        connection = self._connection = self.call(
+            lambda: self._psycopg.connect(**settings, autocommit=True, prepare_threshold=None)
+        )
+        try:
+            self._execute("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            if snapshot:
+                self._execute(self._psycopg.sql.SQL("SET TRANSACTION SNAPSHOT {}").format(snapshot))
+            self._configure()
+            yield
+        finally:
+            # A step that timed out still holds the connection, which closes once that step ends.
+            if not connection.lock.locked():
+                connection.close()
+                for cursor in self._cursors:
+                    cursor.close()
+            self._cursors = []
+
+    def export_snapshot(self) -> str:
+        return str(self._execute("SELECT pg_export_snapshot()")[0][0])
+
+    def select(self, table: str | None, query: str | None) -> Selection:
+        """Open a cursor. It takes a single SELECT, so a query cannot end the transaction."""
+        sql = self._psycopg.sql
+        with self._savepoint():
+            if query:
+                cursor = self._declare(query)
+                return self._describe(cursor, self._tables_read_by(query))
+            name = self._find(table)
+            cursor = self._declare(sql.SQL("SELECT * FROM {}").format(sql.Identifier(*name)))
+            return self._describe(cursor, [".".join(name)])
+
+    def batches(self, selection: Selection) -> Iterator[list[tuple[Any, ...]]]:
+        while True:
+            with self._savepoint():
+                rows = self.call(lambda: selection.cursor.fetchmany(BATCH_ROWS))
+            if not rows:
+                return
+            yield rows
+
+    def _configure(self) -> None:
+        settings = {
+            # The server gives up when we do, and so is left with no work.
+            "statement_timeout": str(math.ceil(1000 * self.limits.timeout_seconds)),
+            "TimeZone": self._timezone,
+            "DateStyle": "ISO",
+            "IntervalStyle": "postgres",
+            "extra_float_digits": "1",
+            # By default a cursor is planned for its first tenth.
+            "cursor_tuple_fraction": "1",
+        }
+        for setting in settings.items():
+            self._execute("SELECT set_config(%s, %s, true)", setting)
+
+    def _execute(self, statement: Any, values: Any = None) -> list[tuple[Any, ...]]:
+        cursor = self.call(lambda: self._connection.execute(statement, values))
+        return list(cursor) if cursor.description else []
+
+    @contextmanager
+    def _savepoint(self) -> Iterator[None]:
+        """Let one feed fail without spoiling the transaction for the others."""
+        self._execute("SAVEPOINT feed")
+        try:
+            yield
+        except RemoteError as error:
+            if type(error) is RemoteError:
+                self._execute("ROLLBACK TO feed")
+            raise
+        self._execute("RELEASE feed")
+
+    def _declare(self, query: Any) -> Any:
+        cursor = self._connection.cursor(f"feed_{len(self._cursors)}", scrollable=False)
+        self._cursors.append(cursor)
+        return self.call(lambda: cursor.execute(query))
+
+    def _describe(self, cursor: Any, tables: list[str]) -> Selection:
+        """Keep the server's own spelling of values: Python has no date "infinity", for one."""
+        from psycopg.types.string import TextLoader
+
+        numbers = []
+        for column in cursor.description:
+            known = cursor.adapters.types.get(column.type_code)
+            is_plain = known is not None and known.oid == column.type_code
+            numbers.append(is_plain and known.name in _NUMBER_TYPES)
+            if is_plain and known.name != "bool":
+                cursor.adapters.register_loader(column.type_code, TextLoader)
+        return Selection(cursor, [column.name for column in cursor.description], numbers, tables)
+
+    def _find(self, wanted: str | None) -> tuple[str, str]:
+        if wanted is None:
+            raise RemoteError("the feed has neither `table` nor `query`")
+        tables = {}
+        for schema, name, is_visible in self._execute(_TABLES):
+            tables[f"{schema}.{name}"] = schema, name
+            if is_visible:
+                tables[name] = schema, name
+        wanted = wanted.replace('"', "")
+        any_case = {name.lower(): table for name, table in tables.items()}
+        if found := tables.get(wanted) or any_case.get(wanted.lower()):
+            return found
+        raise RemoteError(f"there is no table {wanted}{did_you_mean(wanted, tables)}")
+
+    def _tables_read_by(self, query: str) -> list[str]:
+        from psycopg.types.json import Jsonb
+
+        ((plan,),) = self._execute(f"EXPLAIN (FORMAT JSON, VERBOSE) {query}")
+        return [name for (name,) in self._execute(_PARTITION_ROOTS, [Jsonb(plan)])]
