@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from pidrp.config.address import Address
 from pidrp.config.section import Section
 
 
@@ -50,7 +51,7 @@ class Formats(Section):
 
 
 class FeedSource(Formats):
-    path: str = Field(pattern=r"^[^\x00]+$")
+    path: Address
     table: str | None = None
     query: str | None = Field(default=None, min_length=1)
     sheet: str | None = None

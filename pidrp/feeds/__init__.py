@@ -13,7 +13,8 @@ from pidrp.feeds.contracts.validation import validate
 from pidrp.feeds.faults import Fault
 from pidrp.feeds.problem import build_problem
 from pidrp.feeds.results import CONTRACT_RESULTS_SCHEMA, FeedStatistics, ValidationReport
-from pidrp.feeds.sources.snapshot import Snapshot, SnapshotFile, feed_files, snapshot_feeds
+from pidrp.feeds.roads import snapshot_feeds
+from pidrp.feeds.sources.snapshot import Snapshot, SnapshotFile, feed_files
 from pidrp.feeds.staging.loading import ingest
 from pidrp.feeds.staging.staged import StagedFeeds
 

@@ -1,4 +1,4 @@
-"""Clients of other servers: PostgreSQL, object storage and OSRM. No error of theirs has a secret."""
+"""Clients of other servers: PostgreSQL, object storage and OSRM. Their errors hold no secret."""
 
 from pidrp.remote.server import RemoteError, Server, UnavailableError
 

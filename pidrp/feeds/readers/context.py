@@ -28,6 +28,7 @@ READING_RULES: dict[str, Severity] = {
     "whole_rows": "blocking",
     "known_encoding": "warning",
     "nothing_overlooked": "warning",
+    "on_the_roads": "warning",
 }
 
 

@@ -67,6 +67,8 @@ def _stage(
     contexts = [ReadContext(file.path, contract, source, log) for file in files]
     file_rows = [0] * len(files)
     for number, (file, context) in enumerate(zip(files, contexts, strict=True)):
+        for expected in file.warnings:
+            context.fault("on_the_roads", expected)
         try:
             for batch in _batches(file, store, context):
                 rows = with_evident_numbers(tidied(batch, context), context)
