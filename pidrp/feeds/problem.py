@@ -11,8 +11,17 @@ from pidrp.model.problem import Problem
 from pidrp.model.resources import Production
 
 
-def build_problem(staged: StagedFeeds, plan_date: dt.date) -> Problem:
-    """Take the horizon's rows of each feed, and each site's latest stock up to `plan_date`."""
+def build_problem(
+    staged: StagedFeeds,
+    plan_date: dt.date,
+    *,
+    demand: pl.DataFrame | None = None,
+    inventory: pl.DataFrame | None = None,
+) -> Problem:
+    """Take the horizon's rows of each feed, and each site's latest stock up to `plan_date`.
+
+    `demand` and `inventory` stand in for those feeds: a forecast, and stock rolled forward.
+    """
     plan = staged.config.plan
     last_day = plan_date + dt.timedelta(days=plan.horizon_days - 1)
     frames = {}
@@ -20,6 +29,8 @@ def build_problem(staged: StagedFeeds, plan_date: dt.date) -> Problem:
         span = (None, plan_date) if feed == "inventory" else (plan_date, last_day)
         if (frame := staged.frame(feed, *span)) is not None:
             frames[feed] = frame
+    stand_ins = {"demand": demand, "inventory": inventory}
+    frames |= {feed: frame for feed, frame in stand_ins.items() if frame is not None}
     latest = frames["inventory"].sort("date").unique("site_id", keep="last")
     frames["inventory"] = latest.with_columns(date=plan_date)
     frames["sites"] = _with_one_kind_of_coordinates(frames["sites"])
