@@ -12,8 +12,7 @@ from typing import Any
 
 from pidrp.config import Workspace
 from pidrp.config.address import Url
-from pidrp.errors import InputError
-from pidrp.remote import RemoteError
+from pidrp.errors import PidrpError
 from pidrp.remote.storage import Storage
 from pidrp.remote.urls import local_path, resolve
 from pidrp.warehouse.files import write_atomically
@@ -40,15 +39,19 @@ def uncopied_runs(workspace: Workspace, history: History) -> list[str]:
     ]
 
 
-def copy_runs(workspace: Workspace, history: History) -> None:
-    """Copy the plan in force, then every run still owed. Raises a RemoteError. Needs the lock."""
+def copy_runs(workspace: Workspace, history: History) -> str | None:
+    """Copy the plan in force, then every run still owed; return why not. Needs the lock."""
     in_force = history.in_force()
-    if workspace.config.publish is None or in_force is None:
-        return
-    try:
-        storage = Storage(target_url(workspace), workspace.config.remote)
-    except InputError as error:
-        raise RemoteError(str(error)) from None
+    if workspace.config.publish and in_force:
+        try:
+            _copy_all(workspace, history, in_force)
+        except (PidrpError, OSError) as error:
+            return str(error)
+    return None
+
+
+def _copy_all(workspace: Workspace, history: History, in_force: RunRow) -> None:
+    storage = Storage(target_url(workspace), workspace.config.remote)
     storage.retrying(partial(_copy_in_force, storage, history, in_force))
     _note_copied(history, in_force["run_id"])
     owed = set(uncopied_runs(workspace, history))

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from pidrp.config.address import Url
 from pidrp.config.remote import RoadsConfig
-from pidrp.remote.postgres import database_of
+from pidrp.remote.postgres_address import database_of
 
 _STANDARD_SCHEMES = {"s3a": "s3", "gcs": "gs", "abfs": "abfss"}
 _BETWEEN_TABLES = " + "

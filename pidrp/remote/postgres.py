@@ -1,21 +1,19 @@
 """Read tables and queries of PostgreSQL, in one read-only transaction."""
 
 import math
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import unquote
 
 from pidrp.config.address import Url
 from pidrp.config.remote import RemoteConfig
 from pidrp.config.suggestions import did_you_mean
-from pidrp.remote.server import RemoteError, Server, missing_extra
+from pidrp.remote.postgres_address import connection_settings
+from pidrp.remote.server import RemoteError, Server, UnavailableError, missing_extra
 
 BATCH_ROWS = 20_000
-DEFAULT_PORT = "5432"
 _NUMBER_TYPES = {"int2", "int4", "int8", "float4", "float8", "numeric"}
 # A refused login has no SQLSTATE in libpq. Trying it again could lock the account.
 _REFUSED_LOGIN = re.compile(r"authentication failed|does not exist|no password|pg_hba|permission")
@@ -32,6 +30,13 @@ _PARTITION_ROOTS = """
     WHERE pg_class.oid = coalesce(pg_partition_root(scanned), scanned)
     ORDER BY 1
 """
+# pg_class is as of the snapshot, while pg_relation_filenode is as of now.
+_REWRITTEN = """
+    SELECT relation::regclass::text FROM pg_locks LEFT JOIN pg_class ON pg_class.oid = relation
+    WHERE pid = pg_backend_pid() AND locktype = 'relation'
+        AND (relfilenode IS NULL OR relfilenode NOT IN (0, pg_relation_filenode(relation)))
+    ORDER BY relkind = 'i'
+"""
 
 
 @dataclass(frozen=True)
@@ -42,30 +47,6 @@ class Selection:
     columns: list[str]
     is_number: list[bool]
     tables: list[str]
-
-
-def connection_settings(url: Url) -> dict[str, str]:
-    """The URL as libpq's keywords. What it leaves out, libpq takes from the environment."""
-    hosts = [re.fullmatch(r"\[?(.*?)\]?(?::(\d+))?", host) for host in url.host.split(",")]
-    settings = {
-        "host": ",".join(unquote(host[1]) for host in hosts if host),
-        "port": ",".join(host[2] or "" for host in hosts if host),
-        "dbname": unquote(url.path[1:]),
-        "user": url.user,
-        "password": url.password,
-    }
-    return {name: value for name, value in settings.items() if value.strip(",")} | url.options
-
-
-def database_of(url: Url) -> tuple[str, str]:
-    """Return the server as OpenLineage names it, and the database."""
-    settings = connection_settings(url)
-    host = settings.get("host") or os.environ.get("PGHOST") or "localhost"
-    port = settings.get("port") or os.environ.get("PGPORT") or ""
-    host, port = host.split(",")[0], port.split(",")[0] or DEFAULT_PORT
-    host = "localhost" if host.startswith("/") else f"[{host}]" if ":" in host else host
-    database = settings.get("dbname") or os.environ.get("PGDATABASE") or url.user
-    return f"postgres://{host}:{port}", database
 
 
 class Postgres(Server):
@@ -129,6 +110,11 @@ class Postgres(Server):
             name = self._find(table)
             cursor = self._declare(sql.SQL("SELECT * FROM {}").format(sql.Identifier(*name)))
             return self._describe(cursor, [".".join(name)])
+
+    def require_unchanged_tables(self) -> None:
+        """A table that was truncated or replaced since the snapshot would read as empty."""
+        if rewritten := self._execute(_REWRITTEN):
+            raise UnavailableError(f"{rewritten[0][0]} was being loaded anew")
 
     def batches(self, selection: Selection) -> Iterator[list[tuple[Any, ...]]]:
         while True:

@@ -18,7 +18,8 @@ from pidrp.feeds.sources.databases import NUMBER_OR_TEXT, write_batches
 from pidrp.feeds.sources.store import SnapshotFile, keep
 from pidrp.remote import RemoteError, UnavailableError
 from pidrp.remote.names import table_path
-from pidrp.remote.postgres import Postgres, Selection, connection_settings
+from pidrp.remote.postgres import Postgres, Selection
+from pidrp.remote.postgres_address import connection_settings
 
 
 def snapshot_database(urls: Mapping[str, Url], config: Config, store: Path) -> list[SnapshotFile]:
@@ -55,6 +56,8 @@ def _read(
         except RemoteError as error:
             name = table_path(client.url, [source.table] if source.table else [])
             yield SnapshotFile(feed=feed, path=name, fault=_refusal(error))
+    for client in set(clients.values()):
+        client.require_unchanged_tables()
     for feed, selection in selections.items():
         name = table_path(clients[feed].url, selection.tables)
         yield keep(store, feed, name, partial(_export, clients[feed], selection))

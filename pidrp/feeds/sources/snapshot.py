@@ -14,7 +14,7 @@ from pidrp.feeds.sources.postgres import snapshot_database
 from pidrp.feeds.sources.store import Snapshot, SnapshotFile
 from pidrp.remote import RemoteError, UnavailableError
 from pidrp.remote.names import table_path
-from pidrp.remote.postgres import database_of
+from pidrp.remote.postgres_address import database_of
 from pidrp.remote.storage import Storage
 from pidrp.remote.urls import resolve
 
