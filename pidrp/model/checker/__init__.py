@@ -1,16 +1,17 @@
 """Judge a plan from its tables alone.
 
 On purpose this shares no logic with the search, nor with the code that writes the tables: it plays
-the plan through day by day in plain Python, and then compares what the plan claims.
+the plan through day by day, and then compares what the plan claims.
 """
 
 import math
 from dataclasses import dataclass
 
+from pidrp.model.checker.batches import make_batches
 from pidrp.model.checker.claims import compare_claims
 from pidrp.model.checker.ledger import Ledger, Violation
 from pidrp.model.checker.routes import drive_routes
-from pidrp.model.checker.stock import make_batches, play_customers, play_plant
+from pidrp.model.checker.stock import play_stock
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
 
@@ -43,8 +44,7 @@ def check(problem: Problem, plan: Plan) -> CheckResult:
     ledger = Ledger(problem, plan)
     drive_routes(ledger)
     make_batches(ledger)
-    play_plant(ledger)
-    play_customers(ledger)
+    play_stock(ledger)
     compare_claims(ledger)
     return CheckResult(tuple(ledger.violations), ledger.costs)
 

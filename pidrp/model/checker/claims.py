@@ -3,41 +3,73 @@
 import datetime as dt
 import math
 
+import polars as pl
+
 from pidrp.model.checker.ledger import Ledger
+from pidrp.model.checker.working_day import MINUTES_TOLERANCE
 
 COST_TOLERANCE = 0.005
 RELATIVE_TOLERANCE = 1e-9
-ROW_KEYS = {"routes": "route_id", "inventory": "site_id", "shortages": "site_id"}
+ROW_KEYS = {
+    "routes": ("route_id",),
+    "stops": ("route_id", "site_id"),
+    "inventory": ("site_id", "product"),
+    "shortages": ("site_id", "product"),
+}
+# A plan stored before `routes` had these columns reads them as empty, which claims nothing.
+OPTIONAL_COLUMNS = ("trip", "weight", "start_minute", "end_minute")
 
 
 def compare_claims(ledger: Ledger) -> None:
     # A plan without an inventory table gives its decisions only, and need not list the rest.
-    must_be_complete = not ledger.plan.inventory.is_empty()
-    for table, key in ROW_KEYS.items():
-        _compare_rows(ledger, table, key, must_be_complete)
+    is_full = not ledger.plan.inventory.is_empty()
+    for table in ROW_KEYS:
+        must_be_complete = not ledger.plan.stops.is_empty() if table == "stops" else is_full
+        _compare_rows(ledger, table, must_be_complete)
     _compare_dates(ledger)
-    if must_be_complete or not ledger.plan.costs.is_empty():
+    _compare_timestamps(ledger)
+    if is_full or not ledger.plan.costs.is_empty():
         _compare_costs(ledger)
 
 
-def _compare_rows(ledger: Ledger, table: str, key: str, must_be_complete: bool) -> None:
-    unlisted = dict(ledger.expected[table])
-    for row in ledger.rows(table, "period", key):
-        period, name = row["period"], row[key]
-        if (truth := unlisted.pop((period, name), None)) is None:
-            ledger.report("tables", period, f"{table} has a surplus row for {name!r}")
-            continue
-        for column, value in truth.items():
-            if column in row and not _agree(row[column], value, ledger.tolerance):
-                message = f"{table}.{column} of {name!r} is {row[column]}, but should be {value}"
-                ledger.report("tables", period, message)
+def _compare_rows(ledger: Ledger, table: str, must_be_complete: bool) -> None:
+    names, truth = ROW_KEYS[table], ledger.expected[table]
+    key = ["period", *names]
+    stated = ledger.rows(table, *(name for name in key if name != "product"))
+    columns = [
+        name
+        for name in truth.columns
+        if name in stated and name not in key
+        if not (table == "routes" and name in OPTIONAL_COLUMNS and stated[name].is_null().all())
+    ]
+    stated = stated.select(*key, pl.col(columns).cast(pl.Float64, strict=False), listed=True)
+    rows = stated.join(
+        truth.with_row_index("row"), key, "full", suffix="_true", nulls_equal=True, coalesce=True,
+        maintain_order="left_right",
+    )  # fmt: skip
+
+    def report(where: pl.Expr, words: str, *values: str) -> None:
+        for period, *cells in rows.filter(where).select(*key, *values).iter_rows():
+            name = ", ".join(repr(cell) for cell in cells[: len(names)] if cell is not None)
+            ledger.report("tables", period, words.format(name, *cells[len(names) :]))
+
+    is_listed = pl.col("listed").is_not_null()
+    is_due = pl.col("row").is_not_null() & pl.col("row").is_first_distinct()
+    report(~is_due, table + " has a surplus row for {}")
     if must_be_complete:
-        for period, name in unlisted:
-            ledger.report("tables", period, f"{table} lacks the row for {name!r}")
+        report(~is_listed, table + " lacks the row for {}")
+    for column in columns:
+        claimed, true = pl.col(column), pl.col(f"{column}_true")
+        # A day that is just in time may start that much earlier or later, by rounding alone.
+        tolerance = 2 * MINUTES_TOLERANCE if "minute" in column else ledger.tolerance
+        is_close = (claimed - true).abs() <= tolerance + RELATIVE_TOLERANCE * true.abs()
+        agrees = claimed.eq_missing(true) | is_close.fill_null(False)
+        words = f"{table}.{column} of {{}} is {{}}, but should be {{}}"
+        report(is_listed & is_due & ~agrees, words, column, f"{column}_true")
 
 
 def _compare_dates(ledger: Ledger) -> None:
-    dates = dict(zip(ledger.periods, ledger.problem.dates, strict=True))
+    dates = dict(enumerate(ledger.problem.dates, 1))
     leads = {"date": 0, "start_date": ledger.problem.lead_time_days}
     for table, frame in ledger.plan.tables.items():
         for column in (name for name in leads if name in frame and "period" in frame):
@@ -46,8 +78,28 @@ def _compare_dates(ledger: Ledger) -> None:
                     ledger.report("tables", period, f"{table}.{column} is wrongly {date}")
 
 
+def _compare_timestamps(ledger: Ledger) -> None:
+    """At each timestamp, the local clock must show the stated minute, or have just skipped it."""
+    problem, stops = ledger.problem, ledger.plan.stops
+    midnight = pl.lit(dt.datetime.combine(problem.start_date, dt.time()))
+
+    def shown(moment: pl.Expr) -> pl.Expr:
+        local = moment.dt.convert_time_zone(problem.timezone).dt.replace_time_zone(None)
+        return (local - midnight).dt.total_seconds() - 86_400 * (pl.col("period") - 1)
+
+    for event in ("arrival", "start", "departure"):
+        time, minute = f"{event}_time", f"{event}_minute"
+        if minute not in stops or not isinstance(stops.schema.get(time), pl.Datetime):
+            continue
+        due, moment = 60 * pl.col(minute), pl.col(time)
+        skipped = due.is_between(shown(moment - pl.duration(seconds=1)), shown(moment))
+        wrong = stops.filter((shown(moment) - due).abs() > 1, ~skipped)
+        for period, stamp, stated in wrong.select("period", time, minute).iter_rows():
+            ledger.report("tables", period, f"stops.{time} is {stamp}, not minute {stated:g}")
+
+
 def _compare_costs(ledger: Ledger) -> None:
-    rows = list(ledger.rows("costs", "amount"))
+    rows = ledger.rows("costs", "amount").rows(named=True)
     claims = [("the plan", sum(row["amount"] for row in rows), sum(ledger.costs.values()))]
     claims += [
         (row["component"], row["amount"], ledger.costs[row["component"]])
@@ -55,11 +107,5 @@ def _compare_costs(ledger: Ledger) -> None:
         if row.get("component") in ledger.costs
     ]
     for name, claimed, true in claims:
-        if not _agree(claimed, true, COST_TOLERANCE):
+        if not math.isclose(claimed, true, rel_tol=RELATIVE_TOLERANCE, abs_tol=COST_TOLERANCE):
             ledger.report("cost", None, f"{name} is said to cost {claimed:.2f}, not {true:.2f}")
-
-
-def _agree(claimed: float | None, true: float | None, tolerance: float) -> bool:
-    if claimed is None or true is None:
-        return claimed is true
-    return math.isclose(claimed, true, rel_tol=RELATIVE_TOLERANCE, abs_tol=tolerance)

@@ -1,12 +1,18 @@
 """What the checker has worked out so far, and what it has found wrong."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
 
 from pidrp.errors import InputError
+from pidrp.model.arrays import Floats, Ints
 from pidrp.model.plan import COST_COMPONENTS, Plan
 from pidrp.model.problem import Problem
+
+# What a sum of floats may be off by, as a share of it.
+SUM_ROUNDING = 1e-14
+_IDS = ("site_id", "product", "route_id", "truck_id", "vehicle_type", "rule")
 
 
 class Violation(NamedTuple):
@@ -18,42 +24,97 @@ class Violation(NamedTuple):
 
 
 class Ledger:
-    """Everything is keyed by period, counted from 1, and by the site's position in the problem."""
+    """Periods count from 1, and days from 0. Arrays are by item or product, and day."""
 
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.problem = problem
         self.plan = plan
-        self.periods = range(1, problem.n_days + 1)
-        self.position = {site_id: site for site, site_id in enumerate(problem.site_ids)}
         self.violations: list[Violation] = []
         self.costs = dict.fromkeys(COST_COMPONENTS, 0.0)
-        self.delivered: dict[tuple[int, int], float] = {}
-        self.shipped: dict[int, float] = defaultdict(float)
-        self.made: dict[int, float] = defaultdict(float)
-        # The rows that the plan's own tables should hold, by table and key.
-        self.expected: dict[str, dict[Any, dict[str, Any]]] = defaultdict(dict)
+        self.delivered = np.zeros((problem.n_items, problem.n_days))
+        self.made = np.zeros((problem.n_products, problem.n_days))
+        # What the plan's own tables should hold.
+        self.expected: dict[str, pl.DataFrame] = {}
         # Far below the smallest quantity, and above the rounding error of the largest.
         largest = problem.demand.sum() + problem.opening_stock.max() + problem.receipts.sum()
         self.tolerance = max(1e-7, 1e-15 * float(largest))
-        self.excused = {
-            (row["rule"], row["period"], row["site_id"])
-            for row in self.rows("exceptions", "rule", "period", "site_id")
-        }
 
     def report(self, rule: str, period: int | None, message: str) -> None:
         where = "" if period is None else f"period {period}: "
         self.violations.append(Violation(rule, where + message))
 
-    def rows(self, table: str, *needed: str) -> Iterator[dict[str, Any]]:
-        """Yield the rows of one of the plan's tables that are complete and within the horizon."""
+    def with_margin(self, limit: Floats | float, per_unit: Floats) -> Floats:
+        """Return a limit on room, weight or line time, plus what rounding may add to its use."""
+        smallest = per_unit.min(where=per_unit > 0, initial=1)
+        return np.asarray(limit * (1 + SUM_ROUNDING) + self.tolerance * smallest)
+
+    def name(self, item: int) -> str:
+        site_id = self.problem.site_ids[self.problem.item_site[item]]
+        return f"site {site_id!r}{self.naming_product(self.problem.item_product[item])}"
+
+    def naming_product(self, product: int) -> str:
+        several = self.problem.n_products > 1
+        return f" (product {self.problem.product_ids[product]!r})" if several else ""
+
+    def rows(self, table: str, *needed: str) -> pl.DataFrame:
+        """Return the rows of one of the plan's tables that are complete and within the horizon.
+
+        Ids come as text, and `product` is filled in where the problem has only one.
+        """
         frame = self.plan.tables[table]
-        if frame.height and (missing := [name for name in needed if name not in frame]):
-            raise InputError(f"the plan's {table} table has no column {missing[0]!r}")
-        for row in frame.iter_rows(named=True):
-            # A value differs from itself only if it is NaN.
-            if any(row[name] is None or row[name] != row[name] for name in needed):
-                self.report("malformed", None, f"{table} has a row with an empty value: {row}")
-            elif "period" in needed and row["period"] not in self.periods:
-                self.report("horizon", row["period"], f"{table} has a row outside the horizon")
-            else:
-                yield row
+        if missing := [name for name in needed if name not in frame]:
+            if frame.height:
+                raise InputError(f"the plan's {table} table has no column {missing[0]!r}")
+            frame = pl.DataFrame(schema=dict.fromkeys(needed, pl.Float64))
+        frame = frame.with_columns(pl.selectors.float().fill_nan(None))
+        frame = frame.with_columns(_as_text(frame[name]) for name in _IDS if name in frame)
+        ids = self.problem.product_ids
+        only = pl.lit(ids[0] if len(ids) == 1 else None, pl.String)
+        is_named = "product" in frame and ids[0] is not None
+        frame = frame.with_columns(product=pl.col("product").fill_null(only) if is_named else only)
+
+        is_blank = pl.any_horizontal(pl.col(needed).is_null())
+        for row in frame.filter(is_blank).iter_rows(named=True):
+            self.report("malformed", None, f"{table} has a row with an empty value: {row}")
+        frame = frame.filter(~is_blank)
+        if "period" not in needed:
+            return frame
+        period = pl.col("period").cast(pl.Float64, strict=False).fill_null(0)
+        is_planned = period.is_between(1, self.problem.n_days) & (period % 1 == 0)
+        for outside in frame.filter(~is_planned)["period"]:
+            self.report("horizon", outside, f"{table} has a row outside the horizon")
+        return frame.filter(is_planned).with_columns(period.cast(pl.Int64))
+
+    def products_of(self, table: str, rows: pl.DataFrame) -> Ints:
+        """Return each row's product, or -1. A row that moves nothing need not name one."""
+        if self.problem.product_ids[0] is None:
+            return np.zeros(rows.height, dtype=np.int64)
+        products = positions(rows["product"], self.problem.product_ids)
+        moved = rows.filter(pl.Series(products < 0), pl.col("quantity") != 0)
+        if moved.height and "product" not in self.plan.tables[table]:
+            raise InputError(f"the plan's {table} table has no column 'product'")
+        for period, product in moved.select("period", "product").iter_rows():
+            self.report("unknown_product", period, f"{table} has the unknown product {product!r}")
+        return products
+
+    def check_quantities(self, table: str, days: Ints, products: Ints, amounts: Floats) -> None:
+        problem = self.problem
+        # A plain problem's unit is only a measure, which someone else's plan may divide.
+        is_counted = (problem.product_decimals == 0) & problem.has_product_rules
+        is_split = (products >= 0) & is_counted[products]
+        is_split &= np.abs(amounts - amounts.round()) > 1e-7
+        for rule, broken in ("negative_quantity", amounts < 0), ("whole_units", is_split):
+            for row in np.flatnonzero(broken):
+                quantity = f"{amounts[row]:.12g}{self.naming_product(products[row])}"
+                self.report(rule, days[row] + 1, f"{table} has a quantity of {quantity}")
+
+
+def positions(ids: pl.Series, known: tuple[str | None, ...]) -> Ints:
+    """Return where each id stands among the known ones, or -1."""
+    found = ids.replace_strict(known, range(len(known)), default=-1, return_dtype=pl.Int64)
+    return found.cast(pl.Int64).fill_null(-1).to_numpy()
+
+
+def _as_text(ids: pl.Series) -> pl.Series:
+    text = ids.cast(pl.String)
+    return text.str.strip_suffix(".0") if ids.dtype.is_float() else text

@@ -1,86 +1,114 @@
-"""The rules of trucks and stops."""
+"""The rules of trucks and their trips, and what those cost."""
 
+import math
 from collections import Counter, defaultdict
-from itertools import pairwise
+from typing import Any, NamedTuple
 
+import polars as pl
+
+from pidrp.model.checker.deliveries import Stop, read_stops
 from pidrp.model.checker.ledger import Ledger
-from pidrp.model.resources import VehicleType
+from pidrp.model.checker.working_day import time_working_day
 
-MINUTES_TOLERANCE = 1e-6
+_KEY = {"period": pl.Int64, "route_id": pl.String}
+_ROUTES = _KEY | dict.fromkeys(
+    ["trip", "load", "weight", "distance", "cost", "minutes", "start_minute", "end_minute"],
+    pl.Float64,
+)
+_STOPS = (
+    _KEY
+    | {"site_id": pl.String}
+    | dict.fromkeys(
+        ["stop_number", "load", "arrival_minute", "start_minute", "departure_minute"], pl.Float64
+    )
+)
 
-Stops = list[tuple[int, int, float]]  # stop number, site, quantity
+
+class _Truck(NamedTuple):
+    period: int
+    vehicle: int
+    name: str
 
 
 def drive_routes(ledger: Ledger) -> None:
-    problem = ledger.problem
-    names = [vehicle.name for vehicle in problem.fleet]
-    stated_types = {
-        (row["period"], row["route_id"]): row["vehicle_type"]
-        for row in ledger.rows("routes", "period", "route_id", "vehicle_type")
-    }
-    trucks_out: Counter[tuple[int, int]] = Counter()
-    for (period, route_id), stops in _stops_by_route(ledger).items():
-        name = stated_types.get((period, route_id), names[0] if len(names) == 1 else None)
-        if name not in names:
-            ledger.report("vehicle_type", period, f"route {route_id} has the unknown type {name!r}")
-            continue
-        trucks_out[period, names.index(name)] += 1
-        _drive(ledger, period, route_id, problem.fleet[names.index(name)], sorted(stops))
+    problem, trucks = ledger.problem, _trips_by_truck(ledger)
+    route_rows: list[tuple[Any, ...]] = []
+    stop_rows: list[tuple[Any, ...]] = []
+    for (period, vehicle, name), trips in trucks.items():
+        kind = problem.fleet[vehicle]
+        if len(trips) > kind.max_trips:
+            message = f"{name} makes {len(trips)} trips, and may make {kind.max_trips}"
+            ledger.report("max_trips", period, message)
+        tours = [[stop.site for stop in stops] for stops in trips.values()]
+        times = time_working_day(ledger, period, kind, name, tours)
+        for turn, (route_id, stops) in enumerate(trips.items()):
+            load, weight, distance = _drive(ledger, period, vehicle, route_id, stops)
+            cost = kind.cost_per_distance * distance if kind.cost_per_distance else 0.0
+            cost += 0 if turn else kind.fixed_cost
+            clock: tuple[float | None, ...] = (None, None, None)
+            calls = times[turn].calls if times else [clock] * len(stops)
+            if times:
+                start, end, _ = times[turn]
+                clock = end - start, start, end
+                cost += kind.cost_per_minute * (end - start)
+            ledger.costs["routing"] += cost
+            route_rows.append((period, route_id, turn + 1, load, weight, distance, cost, *clock))
+            stop_rows += [
+                (period, route_id, problem.site_ids[stop.site], stop.number, stop.room, *call)
+                for stop, call in zip(stops, calls, strict=True)
+            ]
+    ledger.expected["routes"] = pl.DataFrame(route_rows, _ROUTES, orient="row")
+    ledger.expected["stops"] = pl.DataFrame(stop_rows, _STOPS, orient="row")
 
-    for (period, vehicle), count in trucks_out.items():
+    for (period, vehicle), count in Counter(truck[:2] for truck in trucks).items():
         if count > (available := problem.vehicle_counts[vehicle, period - 1]):
-            message = f"{count} routes for {available} of type {names[vehicle]!r}"
+            message = f"{count} trucks for {available} of type {problem.fleet[vehicle].name!r}"
             ledger.report("fleet_size", period, message)
 
 
-def _stops_by_route(ledger: Ledger) -> dict[tuple[int, int], Stops]:
-    routes: dict[tuple[int, int], Stops] = defaultdict(list)
-    for row in ledger.rows(
-        "deliveries", "period", "route_id", "stop_number", "site_id", "quantity"
-    ):
-        period, site_id, quantity = row["period"], str(row["site_id"]), row["quantity"]
-        site = ledger.position.get(site_id, 0)
-        if site == 0:
-            ledger.report("unknown_site", period, f"{site_id!r} is not a customer")
+def _trips_by_truck(ledger: Ledger) -> dict[_Truck, dict[str, list[Stop]]]:
+    """A route without a `truck_id` has a truck of its own. Each truck's trips come in turn."""
+    names = [vehicle.name for vehicle in ledger.problem.fleet]
+    rows = ledger.rows("routes", "period", "route_id", "vehicle_type")
+    if turns := [column for column in ("trip", "start_minute") if column in rows]:
+        rows = rows.sort(turns, maintain_order=True)
+    stated = {(row["period"], row["route_id"]): row for row in rows.iter_rows(named=True)}
+    routes = read_stops(ledger)
+
+    trucks: dict[_Truck, dict[str, list[Stop]]] = defaultdict(dict)
+    type_of: dict[tuple[int, str], str] = {}
+    for period, route_id in (key for key in stated | routes if key in routes):
+        row = stated.get((period, route_id), {})
+        kind = row.get("vehicle_type", names[0] if len(names) == 1 else None)
+        if kind not in names:
+            ledger.report("vehicle_type", period, f"route {route_id} has the unknown type {kind!r}")
             continue
-        if quantity < 0:
-            ledger.report("negative_quantity", period, f"site {site_id!r} gets {quantity:g}")
-        if (period, site) in ledger.delivered:
-            ledger.report("one_stop_a_day", period, f"site {site_id!r} has several stops")
-        if ledger.problem.closed[site, period - 1]:
-            ledger.report("closed", period, f"site {site_id!r} has a stop, but is closed")
-        ledger.delivered[period, site] = ledger.delivered.get((period, site), 0) + quantity
-        ledger.shipped[period] += quantity
-        routes[period, row["route_id"]].append((row["stop_number"], site, quantity))
-    return routes
+        name = f"route {route_id}" if row.get("truck_id") is None else f"truck {row['truck_id']}"
+        if type_of.setdefault((period, name), kind) != kind:
+            ledger.report("vehicle_type", period, f"{name} has several types")
+        trucks[_Truck(period, names.index(kind), name)][route_id] = routes[period, route_id]
+    return trucks
 
 
-def _drive(ledger: Ledger, period: int, route_id: int, truck: VehicleType, stops: Stops) -> None:
-    problem = ledger.problem
-    tour = [0, *(site for _, site, _ in stops), 0]
-    load = sum(quantity for _, _, quantity in stops)
-    distance = sum(problem.distance[leg] for leg in pairwise(tour))
-    cost = truck.fixed_cost + truck.cost_per_distance * distance
+def _drive(
+    ledger: Ledger, period: int, vehicle: int, route_id: str, stops: list[Stop]
+) -> tuple[float, float, float]:
+    """Return a trip's load, weight and distance."""
+    problem, kind = ledger.problem, ledger.problem.fleet[vehicle]
+    ids, tour = problem.site_ids, [0, *(stop.site for stop in stops), 0]
 
-    minutes = None
-    if problem.minutes is not None:
-        minutes = sum(problem.minutes[leg] for leg in pairwise(tour))
-    elif truck.speed:
-        minutes = distance / truck.speed * 60
-    if minutes is not None:
-        minutes += sum(problem.service_minutes[site] for site in tour[:-1])
-        if minutes > truck.max_minutes + MINUTES_TOLERANCE:
-            message = f"route {route_id} takes {minutes:g} of {truck.max_minutes:g} minutes"
-            ledger.report("shift", period, message)
+    def report(rule: str, what: str) -> None:
+        ledger.report(rule, period, f"route {route_id} {what}")
 
-    if len({number for number, _, _ in stops}) < len(stops):
-        ledger.report("malformed", period, f"route {route_id} repeats a stop number")
-    if load > truck.capacity + ledger.tolerance:
-        message = f"route {route_id} carries {load:g} on a truck for {truck.capacity:g}"
-        ledger.report("truck_capacity", period, message)
+    load, weight = math.fsum(s.room for s in stops), math.fsum(s.weight for s in stops)
+    if load > ledger.with_margin(kind.capacity, problem.size):
+        report("truck_capacity", f"carries {load:.12g} on a truck for {kind.capacity:.12g}")
+    if weight > ledger.with_margin(kind.max_weight, problem.weight):
+        report("weight", f"weighs {weight:.12g} on a truck for {kind.max_weight:.12g}")
     if problem.closed[0, period - 1]:
-        ledger.report("closed", period, f"route {route_id} leaves a closed plant")
-
-    ledger.costs["routing"] += float(cost)
-    facts = {"load": load, "distance": distance, "minutes": minutes, "cost": cost}
-    ledger.expected["routes"][period, route_id] = facts
+        report("closed", "leaves a closed plant")
+    for leg in problem.no_road[tour[:-1], tour[1:]].nonzero()[0]:
+        report("no_road", f"finds no road from {ids[tour[leg]]!r} to {ids[tour[leg + 1]]!r}")
+    for stop in (~problem.allowed[vehicle, tour]).nonzero()[0]:
+        report("access", f"stops at {ids[tour[stop]]!r}, where type {kind.name!r} may not")
+    return load, weight, math.fsum(problem.distance[tour[:-1], tour[1:]].tolist())

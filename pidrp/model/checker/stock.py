@@ -1,95 +1,108 @@
-"""The rules of batches and of stock, at the plant and at the customers."""
+"""The rules of stock, at the plant and at the customers, and what it costs."""
 
-import math
+import numpy as np
+import polars as pl
 
+from pidrp.model.arrays import Bools, Floats
 from pidrp.model.checker.ledger import Ledger
 
-
-def make_batches(ledger: Ledger) -> None:
-    problem = ledger.problem
-    for row in ledger.rows("production", "period", "quantity"):
-        if row["quantity"] < 0:
-            ledger.report("negative_quantity", row["period"], f"a batch of {row['quantity']:g}")
-        ledger.made[row["period"]] += row["quantity"]
-
-    for period, quantity in ledger.made.items():
-        if quantity <= ledger.tolerance:
-            continue
-        if problem.production is None:
-            ledger.report("production_capacity", period, "a batch, but there is no production")
-            continue
-        ledger.costs["setup"] += problem.production.setup_cost
-        ledger.costs["production"] += problem.production.unit_cost * quantity
-        start = period - problem.production.lead_time_days
-        if start < 1:
-            ledger.report("lead_time", period, "the batch would have to start before the horizon")
-        elif problem.closed[0, start - 1]:
-            ledger.report("closed", period, "the batch starts while the plant is closed")
-        elif quantity > (capacity := problem.daily_capacity[start - 1]) + ledger.tolerance:
-            message = f"a batch of {quantity:g} on a line for {capacity:g}"
-            ledger.report("production_capacity", period, message)
+Excuses = dict[tuple[str, int, str], set[str | None]]  # the products, by rule, period and site
 
 
-def play_plant(ledger: Ledger) -> None:
-    problem = ledger.problem
-    stock = float(problem.opening_stock[0])
-    plant_id, capacity = problem.site_ids[0], problem.storage_capacity[0]
-    for period in ledger.periods:
-        made, shipped = ledger.made[period], ledger.shipped[period]
-        received = made + problem.receipts[period - 1]
-        stock = _close_day(ledger, period, 0, stock, received, shipped)
-        if stock < -ledger.tolerance:
-            ledger.report("plant_stock", period, f"the plant ships {-stock:g} more than it has")
-        # A plan may own up to what it cannot turn away: receipts, and a batch that was frozen.
-        owned_up = {rule for rule, *place in ledger.excused if place == [period, plant_id]}
-        excused = "plant_storage" in owned_up and (not made or "frozen_day" in owned_up)
-        if received > 0 and stock > capacity + ledger.tolerance and not excused:
-            ledger.report("storage", period, f"the plant holds {stock:g} of {capacity:g}")
+def play_stock(ledger: Ledger) -> None:
+    problem, plant = ledger.problem, slice(ledger.problem.n_products)
+    received, consumed = ledger.delivered.copy(), np.zeros_like(ledger.delivered)
+    received[plant] = ledger.made + problem.product_receipts
+    np.add.at(consumed, problem.item_product, ledger.delivered)
+    customers = slice(plant.stop, None)
+    stock = np.zeros((problem.n_items, problem.n_days + 1))
+    stock[:, 0] = problem.opening_stock
+    for day in range(problem.n_days):
+        available = stock[:, day] + received[:, day]
+        consumed[customers, day] = np.minimum(available, problem.demand[:, day])[customers]
+        stock[:, day + 1] = (available - consumed[:, day]).round(9)
+    opening, closing = stock[:, :-1], stock[:, 1:]
 
+    for item, day in np.argwhere(closing[plant] < -ledger.tolerance).tolist():
+        excess = f"{-closing[item, day]:g} more than it has{ledger.naming_product(item)}"
+        ledger.report("plant_stock", day + 1, f"the plant ships {excess}")
+    level = closing.copy()
+    if problem.storage_limit == "on_delivery":
+        level[customers] = (opening + received)[customers]
+    excuses = _excuses(ledger)
+    _check_storage(ledger, level, received, excuses)
+    _check_orders(ledger, excuses)
 
-def play_customers(ledger: Ledger) -> None:
-    problem = ledger.problem
-    for site, site_id in list(enumerate(problem.site_ids))[1:]:
-        stock = float(problem.opening_stock[site])
-        capacity = float(problem.storage_capacity[site])
-        days = zip(ledger.periods, problem.demand[site].tolist(), problem.orders[site], strict=True)
-        for period, demand, ordered in days:
-            received = ledger.delivered.get((period, site), 0.0)
-            available = stock + received
-            consumed = min(available, demand)
-            stock = _close_day(ledger, period, site, stock, received, consumed)
-
-            level = available if problem.storage_limit == "on_delivery" else stock
-            if received > 0 and level > capacity + ledger.tolerance:
-                ledger.report("storage", period, f"{site_id!r} holds {level:g} of {capacity:g}")
-            if demand - consumed > ledger.tolerance:
-                _lose(ledger, period, site, demand - consumed)
-            missed = not math.isnan(ordered) and abs(received - ordered) > ledger.tolerance
-            if missed and ("firm_order", period, site_id) not in ledger.excused:
-                message = f"site {site_id!r} ordered {ordered:g} and gets {received:g}"
-                ledger.report("firm_order", period, message)
-
-
-def _lose(ledger: Ledger, period: int, site: int, lost: float) -> None:
-    site_id, price = ledger.problem.site_ids[site], float(ledger.problem.shortage_cost[site])
-    lost = round(lost, 6)  # A high price would magnify the float's last digits.
-    ledger.expected["shortages"][period, site_id] = {"quantity": lost}
-    if math.isinf(price):
-        ledger.report("shortage", period, f"site {site_id!r} runs out by {lost:g}")
-    else:
-        ledger.costs["shortage"] += price * lost
-
-
-def _close_day(
-    ledger: Ledger, period: int, site: int, opening: float, received: float, consumed: float
-) -> float:
-    problem = ledger.problem
-    closing = round(float(opening + received - consumed), 9)
-    below_safety = max(problem.safety_stock[site, period - 1] - closing, 0)
-    ledger.costs["holding"] += float(problem.holding_cost[site] * closing)
-    ledger.costs["safety_stock"] += float(
-        problem.safety_stock_cost[site, period - 1] * below_safety
+    below_safety = np.maximum(problem.safety_stock - closing, 0)
+    ledger.costs["holding"] = float(problem.holding_cost @ closing.sum(axis=1))
+    ledger.costs["safety_stock"] = float((problem.safety_stock_cost * below_safety).sum())
+    everywhere = np.ones(closing.shape, dtype=bool)
+    ledger.expected["inventory"] = _table(
+        ledger, everywhere, opening=opening, received=received, consumed=consumed, closing=closing
     )
-    row = {"opening": opening, "received": received, "consumed": consumed, "closing": closing}
-    ledger.expected["inventory"][period, problem.site_ids[site]] = row
-    return closing
+    _lose(ledger, np.where(problem.demand > 0, problem.demand - consumed, 0))
+
+
+def _excuses(ledger: Ledger) -> Excuses:
+    excuses: Excuses = {}
+    rows = ledger.rows("exceptions", "rule", "period", "site_id")
+    for rule, period, site_id, product in rows["rule", "period", "site_id", "product"].iter_rows():
+        excuses.setdefault((rule, period, site_id), set()).add(product)
+    return excuses
+
+
+def _check_storage(ledger: Ledger, level: Floats, received: Floats, excuses: Excuses) -> None:
+    """A store may stay over its limit, as long as nothing that comes in adds to it."""
+    problem, plant_id = ledger.problem, ledger.problem.site_ids[0]
+    adds = (received > 0) & (level > ledger.tolerance)
+    # A plan may own up to what it cannot turn away: receipts, and a batch that was frozen.
+    for day in range(problem.n_days):
+        if ("plant_storage", day + 1, plant_id) in excuses:
+            is_frozen = ("frozen_day", day + 1, plant_id) in excuses
+            adds[: problem.n_products, day] &= (ledger.made[:, day] != 0) & (not is_frozen)
+
+    own = problem.item_capacity
+    for item, day in np.argwhere(adds & (level > own[:, None] + ledger.tolerance)).tolist():
+        message = f"{ledger.name(item)} holds {level[item, day]:.12g} of {own[item]:.12g}"
+        ledger.report("storage", day + 1, message)
+
+    room, takes_in = np.zeros(problem.closed.shape), np.zeros_like(problem.closed)
+    np.add.at(room, problem.item_site, problem.size[problem.item_product, None] * level.clip(0))
+    np.logical_or.at(takes_in, problem.item_site, adds)
+    shared = problem.storage_capacity
+    overfull = takes_in & (room > ledger.with_margin(shared, problem.size)[:, None])
+    for site, day in np.argwhere(overfull).tolist():
+        held = f"{room[site, day]:.12g} of {shared[site]:.12g}"
+        ledger.report("storage", day + 1, f"site {problem.site_ids[site]!r} holds {held}")
+
+
+def _check_orders(ledger: Ledger, excuses: Excuses) -> None:
+    problem = ledger.problem
+    missed = np.abs(ledger.delivered - problem.orders) > ledger.tolerance
+    for item, day in np.argwhere(missed).tolist():
+        site, product = problem.pairs[item]
+        owned_up = excuses.get(("firm_order", day + 1, problem.site_ids[site]), ())
+        if problem.product_ids[product] not in owned_up:
+            amounts = f"{problem.orders[item, day]:g} and gets {ledger.delivered[item, day]:g}"
+            ledger.report("firm_order", day + 1, f"{ledger.name(item)} ordered {amounts}")
+
+
+def _lose(ledger: Ledger, unmet: Floats) -> None:
+    is_short = unmet > ledger.tolerance
+    lost = unmet.round(6) * is_short  # A high price would magnify the float's last digits.
+    ledger.expected["shortages"] = _table(ledger, is_short, quantity=lost)
+    price = ledger.problem.shortage_cost
+    is_forbidden = np.isinf(price)
+    for item, day in np.argwhere(is_short & is_forbidden[:, None]).tolist():
+        ledger.report("shortage", day + 1, f"{ledger.name(item)} runs out by {lost[item, day]:g}")
+    ledger.costs["shortage"] = float(np.where(is_forbidden, 0, price) @ lost.sum(axis=1))
+
+
+def _table(ledger: Ledger, listed: Bools, **columns: Floats) -> pl.DataFrame:
+    problem, (items, days) = ledger.problem, listed.nonzero()
+    keys = {
+        "period": days + 1,
+        "site_id": pl.Series(problem.site_ids)[problem.item_site[items]],
+        "product": pl.Series(problem.product_ids, dtype=pl.String)[problem.item_product[items]],
+    }
+    return pl.DataFrame(keys | {name: values[listed] for name, values in columns.items()})

@@ -1,0 +1,79 @@
+"""The rules of the clock: windows, shifts and the length of a truck's day."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from pidrp.model.arrays import MAX_VALUE, Floats, Ints
+from pidrp.model.checker.ledger import Ledger
+from pidrp.model.problem import Problem
+from pidrp.model.resources import VehicleType
+
+MINUTES_TOLERANCE = 1e-6
+
+
+class TimedTrip(NamedTuple):
+    start: float
+    end: float
+    calls: list[tuple[float, float, float]]  # arrival, start of service and departure
+
+
+def time_working_day(
+    ledger: Ledger, period: int, kind: VehicleType, truck: str, tours: list[list[int]]
+) -> list[TimedTrip] | None:
+    """Return the times of a truck's trips, or None if driving times are unknown.
+
+    Each moment at which a call can begin is the later of two: the day's start plus all work before
+    it, and what earlier windows force. So the windows bound the start directly.
+    """
+    problem, day = ledger.problem, period - 1
+    path = np.array([0, *(site for tour in tours for site in (*tour, 0))])
+    if (driving := _driving_minutes(problem, kind, path)) is None:
+        return None
+    service = problem.service_minutes[path]
+    opens, closes = problem.window_start[path, day], problem.window_end[path, day]
+    opens[path == 0], closes[path == 0] = 0, math.inf
+    opens[0] = max(problem.window_start[0, day], kind.shift_start)
+    closes[-1] = min(problem.window_end[0, day], kind.shift_end)
+
+    work_before = np.append(0, np.cumsum(service[:-1] + driving))
+    # For each call, the start of a day that would reach it just as early without any waiting.
+    forced = np.maximum.accumulate(opens - work_before)
+    late = np.flatnonzero(forced + work_before > closes + MINUTES_TOLERANCE).tolist()
+    latest = (closes - work_before).min()
+    start = opens[0] if late else max(opens[0], min(forced[-1], latest))
+    begins = np.maximum(forced, start) + work_before
+
+    for call in late:
+        when = f"at minute {begins[call]:g}, after {closes[call]:g}"
+        if path[call]:
+            site_id = problem.site_ids[path[call]]
+            ledger.report("window", period, f"{truck} serves {site_id!r} {when}")
+        else:
+            rule = "shift" if closes[call] == kind.shift_end else "window"
+            ledger.report(rule, period, f"{truck} is back at the plant {when}")
+    if (minutes := begins[-1] - start) > kind.max_minutes + MINUTES_TOLERANCE:
+        ledger.report("shift", period, f"{truck} takes {minutes:g} of {kind.max_minutes:g} minutes")
+
+    departures = begins + service
+    arrivals = np.append(start, departures[:-1] + driving)
+    calls = list(zip(arrivals.tolist(), begins.tolist(), departures.tolist(), strict=True))
+    at_plant = np.flatnonzero(path == 0).tolist()
+    return [
+        TimedTrip(calls[first][1], calls[last][0], calls[first + 1 : last])
+        for first, last in pairwise(at_plant)
+    ]
+
+
+def _driving_minutes(problem: Problem, kind: VehicleType, path: Ints) -> Floats | None:
+    legs = path[:-1], path[1:]
+    if problem.minutes is not None:
+        minutes = problem.minutes[legs]
+    elif kind.speed:
+        minutes = problem.distance[legs] / kind.speed * 60
+    else:
+        return None
+    # A leg without a road is reported as such, and must not turn the times into NaN.
+    return np.where(np.isinf(minutes), MAX_VALUE, minutes)
