@@ -1,71 +1,103 @@
 """What a problem allows at the very most, whatever the plan."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Bools, Floats
+from pidrp.model.arrays import Bools, Floats, Ints
+from pidrp.model.diagnosis.reach import driving_minutes, reach_by_type
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.quantities import floor_to_grid
 
-# A proof must not rest on a rounding error, so a shift is taken to be this much longer.
-SHIFT_TOLERANCE = 1e-3
+__all__ = ["Limits", "delivery_limits", "driving_minutes"]
 
 
 class Limits(NamedTuple):
-    quickest_trip: Floats  # minutes there and back, by vehicle type and site; 0 with no shift limit
-    in_reach: Bools  # by vehicle type and site
-    largest_load: Floats  # of the trucks that run and can get there, by site and day
-    fleet_load: Floats  # of all trucks together, by day
-    largest_batch: Floats  # by the day of arrival
+    """What a site or a product could get with the trucks or the line to itself."""
+
+    quickest_trip: Floats  # minutes there and back, by vehicle type and site; 0 with no clock
+    reachable: Bools  # by vehicle type, site and day, whether or not the type runs that day
+    most_trips: Floats  # of all trucks of a type together, by vehicle type and day
+    largest_load: Floats  # the room that all of a day's stops bring, by site and day
+    most_delivered: Floats  # the units that they bring, by item and day
+    fleet_load: Floats  # the room on all trips together, by day
+    fleet_weight: Floats
+    line_capacity: Floats  # by the day of arrival
+    most_made: Floats  # by product and day of arrival
+
+    @property
+    def in_reach(self) -> Bools:
+        """By vehicle type and site, on any day."""
+        return np.asarray(self.reachable.any(axis=2))
+
+    @property
+    def largest_batch(self) -> Floats:
+        return self.line_capacity
 
 
 def delivery_limits(problem: Problem) -> Limits:
-    quickest = np.zeros((len(problem.fleet), problem.n_sites))
-    by_speed: dict[float | None, Floats] = {}
-    for index, vehicle in enumerate(problem.fleet):
-        if vehicle.max_minutes < math.inf:
-            speed = vehicle.speed if problem.minutes is None else None
-            if speed not in by_speed:
-                by_speed[speed] = _quickest_trips(problem, driving_minutes(problem, index))
-            quickest[index] = by_speed[speed]
-    shifts = np.array([vehicle.max_minutes for vehicle in problem.fleet])
-    in_reach = quickest <= shifts[:, None] + SHIFT_TOLERANCE
+    reaches, (n_sites, n_days) = reach_by_type(problem), problem.closed.shape
+    reachable = np.array([r.reachable for r in reaches], dtype=bool).reshape(-1, n_sites, n_days)
+    trips = np.reshape([reach.most_trips for reach in reaches], (-1, n_days))
+    trips = trips * problem.vehicle_counts * ~problem.closed[PLANT]
+    capacity = np.array([vehicle.capacity for vehicle in problem.fleet])
+    max_weight = np.array([vehicle.max_weight for vehicle in problem.fleet])
 
-    capacity = np.array([vehicle.capacity for vehicle in problem.fleet])[:, None]
-    running = problem.vehicle_counts * ~problem.closed[PLANT]
-    loads = in_reach[:, :, None] * (capacity * (running > 0))[:, None, :]
-    useful = in_reach[:, 1:].any(axis=1, keepdims=True)
+    def on_largest_trips(loads: Floats, sites: Ints) -> Floats:
+        """Add up the largest `loads`, by type and row, over as many stops as each site takes."""
+        total, rows = np.zeros((len(sites), n_days)), np.arange(len(sites))
+        stops_left = total + problem.max_stops[sites, None]
+        for vehicle in np.argsort(-loads, axis=0):
+            stops = np.minimum(stops_left, trips[vehicle] * reachable[vehicle, sites])
+            total += stops * loads[vehicle, rows, None]
+            stops_left -= stops
+        return total
+
+    units = units_within(problem, capacity, max_weight)[:, problem.item_product]
+    line = line_capacity(problem)
     return Limits(
-        quickest_trip=quickest,
-        in_reach=in_reach,
-        largest_load=loads.max(axis=0, initial=0),
-        fleet_load=(capacity * running * useful).sum(axis=0),
-        largest_batch=largest_batches(problem),
+        quickest_trip=np.reshape([reach.quickest_trip for reach in reaches], (-1, n_sites)),
+        reachable=reachable,
+        most_trips=trips,
+        largest_load=on_largest_trips(np.outer(capacity, np.ones(n_sites)), np.arange(n_sites)),
+        most_delivered=on_largest_trips(units, problem.item_site).round(problem.decimals),
+        fleet_load=capacity @ trips,
+        fleet_weight=(np.where(trips > 0, max_weight[:, None], 0) * trips).sum(axis=0),
+        line_capacity=line,
+        most_made=units_made(problem, line - problem.setup_use[:, None]),
     )
 
 
-def largest_batches(problem: Problem) -> Floats:
-    """Return the most that the line can make, by the day of arrival."""
+def units_within(problem: Problem, room: Floats, weight: Floats) -> Floats:
+    """How many units fit each entry of `room` and `weight`, by entry and product."""
+    units = np.minimum(room / problem.size[:, None], _divided(weight, problem.weight))
+    return floor_to_grid(units.clip(0), problem.product_decimals).T
+
+
+def units_made(problem: Problem, spare: Floats) -> Floats:
+    """The units that `spare` of the line makes, after the setup; by product and day of arrival."""
+    starts = np.append(
+        np.zeros(min(problem.lead_time_days, problem.n_days)) > 0, ~problem.closed[PLANT]
+    )
+    runs = problem.is_made[:, None] & starts[: problem.n_days] & (spare >= 0)
+    units = np.where(runs, _divided(spare, problem.line_use), 0)
+    return floor_to_grid(units, problem.product_decimals)
+
+
+def line_capacity(problem: Problem) -> Floats:
+    """Return what all products together may take of the line, by the day of arrival."""
     startable = np.where(problem.closed[PLANT], 0, problem.daily_capacity)
     waiting = np.zeros(min(problem.lead_time_days, problem.n_days))
     return np.concatenate([waiting, startable])[: problem.n_days]
 
 
-def driving_minutes(problem: Problem, vehicle: int) -> Floats:
-    """Return the minutes between sites, for a vehicle type whose driving times are known."""
-    if problem.minutes is not None:
-        return problem.minutes
-    return problem.distance * (60 / (problem.fleet[vehicle].speed or math.inf))
+largest_batches = line_capacity
 
 
-def _quickest_trips(problem: Problem, driving: Floats) -> Floats:
-    """A way through other sites can beat the direct one, as roads need not be metric."""
-    service = problem.service_minutes
-    out, back = earliest_arrivals(driving, service), earliest_arrivals(driving.T, service)
-    # Both ways count the loading at the plant.
-    trips: Floats = out + service + back - service[PLANT]
-    return trips
+def _divided(amounts: Floats, per_unit: Floats) -> Floats:
+    """By product and amount. What a product does not use sets it no limit."""
+    use = per_unit[:, None]
+    return np.where(use > 0, amounts / np.where(use > 0, use, 1), np.inf)
 
 
 def earliest_arrivals(driving: Floats, service: Floats) -> Floats:

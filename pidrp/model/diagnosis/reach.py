@@ -1,0 +1,80 @@
+"""Which trucks can get to which sites, and when. No plan does better, by any way."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pidrp.model.arrays import Bools, Floats
+from pidrp.model.problem import PLANT, Problem
+from pidrp.model.roads import shortest_ways
+
+# A proof must not rest on a rounding error, so a truck is given this many minutes more.
+SHIFT_TOLERANCE = 1e-3
+
+
+class Reach(NamedTuple):
+    """Of one vehicle type."""
+
+    quickest_trip: Floats  # minutes there and back by site; inf where no allowed road leads
+    reachable: Bools  # by site and day
+    most_trips: Floats  # of one truck, by day
+
+
+def reach_by_type(problem: Problem) -> list[Reach]:
+    ways: dict[tuple[float | None, bytes], tuple[Floats, Floats]] = {}
+    reaches = []
+    for index, vehicle in enumerate(problem.fleet):
+        is_timed = problem.has_clock or vehicle.max_minutes < np.inf
+        pace = (vehicle.speed if problem.minutes is None else 0) if is_timed else None
+        key = pace, problem.allowed[index].tobytes()
+        if key not in ways:
+            ways[key] = _quickest_ways(problem, index, is_timed=pace is not None)
+        reaches.append(_reach(problem, index, *ways[key]))
+    return reaches
+
+
+def driving_minutes(problem: Problem, vehicle: int) -> Floats:
+    """Return the minutes between sites: 0 if they are unknown, and inf where there is no road."""
+    minutes = problem.minutes
+    if minutes is None:
+        speed = problem.fleet[vehicle].speed
+        minutes = problem.distance * (60 / speed) if speed else np.zeros_like(problem.distance)
+    return np.where(problem.no_road, np.inf, minutes) if problem.no_road.any() else minutes
+
+
+def _quickest_ways(problem: Problem, vehicle: int, *, is_timed: bool) -> tuple[Floats, Floats]:
+    """From the start of loading to each arrival, and from each start of service to the return.
+
+    A way through other sites can beat the direct one, as roads need not be metric.
+    """
+    barred = ~problem.allowed[vehicle]
+    if is_timed:
+        legs = driving_minutes(problem, vehicle) + problem.service_minutes[:, None]
+    elif problem.no_road[PLANT].any() or problem.no_road[:, PLANT].any():
+        legs = np.where(problem.no_road, np.inf, 0)
+    else:
+        direct = np.where(barred, np.inf, 0)
+        return direct, direct
+    legs[barred], legs[:, barred] = np.inf, np.inf
+    return shortest_ways(legs)
+
+
+def _reach(problem: Problem, vehicle: int, out: Floats, back: Floats) -> Reach:
+    truck, quickest = problem.fleet[vehicle], out + back
+    first = np.maximum(problem.window_start[PLANT], truck.shift_start)
+    last = np.minimum(problem.window_end[PLANT], truck.shift_end) + SHIFT_TOLERANCE
+    longest = np.minimum(last - first, truck.max_minutes + SHIFT_TOLERANCE)
+    service_starts = np.maximum(first + out[:, None], problem.window_start)
+    reachable = (
+        np.isfinite(quickest)[:, None]
+        & (quickest[:, None] <= longest)
+        & (service_starts <= problem.window_end + SHIFT_TOLERANCE)
+        & (service_starts + back[:, None] <= last)
+    )
+    reachable[PLANT] = True
+
+    served = reachable[1:] & ~problem.closed[1:]
+    shortest = np.where(served, quickest[1:, None], np.inf).min(axis=0, initial=np.inf)
+    runs = np.isfinite(shortest)
+    fit = np.divide(longest, shortest, out=np.where(runs, np.inf, 0), where=runs & (shortest > 0))
+    return Reach(quickest, reachable, np.minimum(np.floor(fit), truck.max_trips))
