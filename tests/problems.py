@@ -3,13 +3,14 @@
 import datetime as dt
 import math
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 
-from pidrp import Problem, Production, VehicleType
+from pidrp import Problem, Product, Production, VehicleType
 
 WORKSPACES = Path(__file__).parent / "workspaces"
 PLAN_DATE = dt.date(2027, 3, 8)
@@ -35,9 +36,22 @@ def workspace_problem(name):
     return Problem.from_frames(**workspace_arguments(name))
 
 
-def random_problem(seed, customers=None, days=None, all_rules=True):
-    """Directed, non-metric distances, and each planning rule with a fair chance."""
+def random_problem(seed, customers=None, days=None, all_rules=True, products=1, clock=False):
+    """Directed, non-metric distances, and each planning rule with a fair chance.
+
+    With `products` or `clock`, the sizes left open stay small enough for `exact`.
+    """
     rng = np.random.default_rng(seed)
+    if products > 1 or clock:
+        customers = rng.integers(2, 5) if customers is None else customers
+        days = days or rng.integers(2, 4)
+    problem = _one_product(rng, customers, days, all_rules)
+    if products > 1:
+        problem = _with_products(rng, problem, products, all_rules)
+    return _with_clock(rng, problem) if clock else problem
+
+
+def _one_product(rng, customers, days, all_rules):
     n = 1 + (rng.integers(0, 5, endpoint=True) if customers is None else customers)
     days = days or rng.integers(1, 5, endpoint=True)
 
@@ -91,4 +105,94 @@ def random_problem(seed, customers=None, days=None, all_rules=True):
         orders=sometimes(orders, math.nan),
         closed=sometimes(rng.random((n, days)) < 0.15, False),
         start_date=PLAN_DATE,
+    )
+
+
+def _with_products(rng, problem, count, all_rules):
+    """Share the quantities among products, of which each customer stocks only some."""
+    n, days = problem.n_sites, problem.n_days
+
+    def sometimes(value, otherwise, chance=0.5):
+        return value if all_rules and rng.random() < chance else otherwise
+
+    products = [
+        Product(
+            id=f"p{index}",
+            size=rng.choice([0.3, 0.5, 1, 1.5, 2]),
+            weight=rng.choice([0, 0.4, 1, 2.5]),
+            made=sometimes(False, True, 0.2),
+            setup_cost=sometimes(rng.integers(0, 150), None, 0.7),
+            unit_cost=sometimes(rng.choice([0, 0.25, 1]), None),
+            line_use=sometimes(rng.choice([0.5, 1.2, 2]), 1),
+            setup_use=sometimes(rng.integers(1, 25), 0),
+        )
+        for index in range(count)
+    ]
+    stocked = rng.random((n, count)) < 0.6
+    stocked[0] = stocked[np.arange(n), rng.integers(0, count, n)] = True
+    site, product = np.nonzero(stocked)
+    share = rng.uniform(0.5, 1.5, len(site))[:, None] / stocked.sum(axis=1)[site, None]
+    unit = np.array([sometimes(0.25, 1, 0.2) for _ in products])[product, None]
+
+    def shared(by_site):
+        by_item = by_site.reshape(n, -1)[site] * share
+        return ((by_item / unit).round() * unit).reshape(-1, *by_site.shape[1:])
+
+    demand = shared(problem.demand * rng.uniform(0.7, 1.3, (n, days)))
+    receipts = shared(np.tile(problem.receipts, (n, 1)))[:count]
+    for index in (index for index, each in enumerate(products) if not each.made):
+        receipts[index, rng.integers(0, days)] += (0.8 * demand[product == index].sum()).round()
+    own_limit = np.where(rng.random(len(site)) < 0.3, shared(problem.storage_capacity), math.inf)
+    heaviest = max(each.weight for each in products)
+    fleet = [
+        replace(v, max_weight=sometimes(heaviest + rng.uniform(0.3, 1) * v.capacity // 1, math.inf))
+        for v in problem.fleet
+    ]
+    return problem.replace(
+        products=products,
+        pairs=np.column_stack([site, product]),
+        fleet=fleet,
+        demand=demand,
+        receipts=receipts,
+        opening_stock=shared(problem.opening_stock),
+        safety_stock=shared(problem.safety_stock),
+        orders=np.where(rng.random(demand.shape) < 0.6, shared(problem.orders), math.nan),
+        item_capacity=sometimes(own_limit, math.inf, 0.7),
+        holding_cost=rng.choice([0, 0.1, 0.25, 0.6], len(site)),
+        shortage_cost=sometimes(rng.choice([3, 10, 40], len(site)), None, 0.7),
+        safety_stock_cost=rng.choice([0.3, 1.5]),
+    )
+
+
+def _with_clock(rng, problem):
+    """Add windows, shifts, second trips, paid minutes, access, second stops and missing roads."""
+    n, days = problem.n_sites, problem.n_days
+
+    def sometimes(value, otherwise, chance=0.5):
+        return value if rng.random() < chance else otherwise
+
+    shape = n, sometimes(days, 1)
+    opens = rng.integers(12, 24, shape) * 30.0
+    closes = np.where(rng.random(shape) < 0.75, opens + rng.integers(1, 7, shape) * 30, math.inf)
+    opens[0], closes[0] = sometimes(330, 0), sometimes(900, math.inf)
+    fleet = []
+    for vehicle in problem.fleet:
+        trips = int(rng.choice([1, 2, 2, 3]))
+        changes = {
+            "max_trips": trips,
+            "capacity": vehicle.capacity // trips + 2,
+            "max_minutes": 1.5 * vehicle.max_minutes,
+            "shift_start": sometimes(rng.integers(300, 450), 0),
+            "shift_end": sometimes(rng.integers(660, 900), math.inf),
+            "cost_per_minute": sometimes(rng.choice([0.1, 0.5]), 0),
+            "allowed_sites": sometimes(rng.random(n) < 0.75, None, 0.4),
+        }
+        fleet.append(replace(vehicle, **changes))
+    no_road = (rng.random((n, n)) < sometimes(0.12, 0, 0.3)) & ~np.eye(n, dtype=bool)
+    return problem.replace(
+        fleet=fleet,
+        distance=np.where(no_road, sometimes(999_999, math.inf), problem.distance),
+        window_start=np.broadcast_to(opens, (n, days)),
+        window_end=np.broadcast_to(closes, (n, days)),
+        max_stops=sometimes(rng.integers(1, 3, n), 1, 0.3),
     )
