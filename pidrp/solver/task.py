@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from pidrp.errors import NoPlanError
-from pidrp.model.arrays import Floats
+from pidrp.model.arrays import Bools, Floats
 from pidrp.model.diagnosis.limits import Limits, delivery_limits
 from pidrp.model.prices import last_resort_price
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.quantities import floor_to_grid
-from pidrp.model.tables import Trip
+from pidrp.model.quantities import STEP_TOLERANCE, floor_to_grid
+from pidrp.model.trips import Trip
+from pidrp.solver.risk import StockTiers, stock_tiers
 
 BREACH_FACTOR = 10
 
@@ -58,6 +59,16 @@ class Task:
     # By site and day. Negative where the previous plan had a visit, which is then worth keeping.
     visit_cost: Floats
     start: Decisions | None = None
+    # For a problem that is cut from another, whose forecast errors it must be priced by.
+    given_tiers: StockTiers | None = None
+
+    @classmethod
+    def plain(cls, problem: Problem) -> Self:
+        return cls(problem, np.zeros(problem.closed.shape))
+
+    @cached_property
+    def tiers(self) -> StockTiers:
+        return self.given_tiers or stock_tiers(self.problem)
 
     @cached_property
     def limits(self) -> Limits:
@@ -70,41 +81,75 @@ class Task:
         dearest = float(stated[np.isfinite(stated)].max(initial=0))
         return BREACH_FACTOR * max(last_resort_price(self.problem), dearest)
 
+    def by_product(self, values: Floats) -> Floats:
+        """Add up rows of items."""
+        problem = self.problem
+        totals = np.zeros((problem.n_products, *values.shape[1:]))
+        np.add.at(totals, problem.item_product, values)
+        return totals
+
+    def room_by_site(self, quantities: Floats) -> Floats:
+        """Add up the room that quantities by item and day take."""
+        problem = self.problem
+        totals = np.zeros(problem.closed.shape)
+        np.add.at(totals, problem.item_site, problem.size[problem.item_product, None] * quantities)
+        return totals
+
+    @cached_property
+    def step(self) -> Floats:
+        """By item, as a column: the smallest quantity."""
+        return 10.0 ** -self.problem.product_decimals[self.problem.item_product, None]
+
     @cached_property
     def usual_quantity(self) -> Floats:
-        """By site, as a column: about a day's flow, by which the SCIP models are scaled."""
+        """By item, as a column: about a day's flow, by which the SCIP models are scaled."""
         problem = self.problem
-        flows = problem.demand + np.nan_to_num(problem.orders) + problem.safety_stock
-        flow = flows.mean(axis=1, keepdims=True)
-        flow[PLANT] = flow.sum() or problem.receipts.mean()
-        return np.maximum(np.where(flow > 0, flow, flow[PLANT]), 10.0**-problem.decimals)
+        flow = (problem.demand + np.nan_to_num(problem.orders) + problem.safety_stock).mean(axis=1)
+        total = self.by_product(flow)
+        total = np.where(total > 0, total, problem.product_receipts.mean(axis=1))
+        flow[: problem.n_products] = total
+        return np.maximum(np.where(flow > 0, flow, total[problem.item_product])[:, None], self.step)
 
     @cached_property
     def leftover(self) -> Floats:
-        """What remains of each site's opening stock at the end of each day."""
-        used = self.problem.demand.cumsum(axis=1)
-        left: Floats = np.maximum(self.problem.opening_stock[:, None] - used, 0)
-        return left
+        """What remains of each item's opening stock at the end of each day."""
+        problem = self.problem
+        left = problem.opening_stock[:, None] - problem.demand.cumsum(axis=1)
+        return left.clip(0).round(problem.decimals)
+
+    @cached_property
+    def need(self) -> Floats:
+        """By item and day, the demand that the opening stock does not cover."""
+        return (self.problem.demand - self._leftover_at_dawn).clip(0).round(self.problem.decimals)
 
     @cached_property
     def room(self) -> Floats:
-        """The most that each customer may hold right after each day's delivery.
+        """The most of each item that its site may hold right after each day's delivery.
 
         A site that is over its limit may keep what it has, which leaves no room for more.
         """
         problem = self.problem
-        limit = problem.storage_capacity[:, None] + np.zeros_like(problem.demand)
-        if problem.storage_limit == "end_of_day":
-            limit += problem.demand
-        return np.maximum(limit, np.column_stack([problem.opening_stock, self.leftover[:, :-1]]))
+        shared = problem.storage_capacity[problem.item_site] / problem.size[problem.item_product]
+        limit = self._on_grid(np.minimum(shared, problem.item_capacity)[:, None])
+        limit = limit + problem.demand * (problem.storage_limit == "end_of_day")
+        return np.maximum(limit, self._leftover_at_dawn)
+
+    @cached_property
+    def site_room(self) -> Floats:
+        """Like `room`, by site and day, for the room that all products take together."""
+        problem = self.problem
+        limit = np.maximum(problem.storage_capacity[:, None], self._least_level)
+        return limit + self.room_by_site(problem.demand) * (problem.storage_limit == "end_of_day")
 
     @cached_property
     def largest_drop(self) -> Floats:
-        """The most that one stop can bring, by site and day."""
-        drop = np.minimum(self.limits.largest_load, self.room)
-        drop[self.problem.closed] = 0
-        drop[PLANT] = 0
-        return drop
+        """The most that a day's stops can bring, by item and day."""
+        problem, site = self.problem, self.problem.item_site
+        is_open = ~problem.closed & ~exceeds(self._least_level, problem.storage_capacity[:, None])
+        is_open[PLANT] = False
+        load = self.limits.largest_load[site] / problem.size[problem.item_product, None]
+        drop = self._on_grid(load) * problem.max_stops[site, None]
+        return np.minimum(drop, self.room) * is_open[site]
 
     @cached_property
     def line_capacity(self) -> Floats:
@@ -118,7 +163,7 @@ class Task:
         """By product and day of arrival, with the line to itself, and no more than is of use."""
         problem = self.problem
         wanted = problem.demand.sum(axis=1) + np.nansum(problem.orders, axis=1)
-        useful = np.bincount(problem.item_product, wanted + problem.safety_stock.max(axis=1))
+        useful = self.by_product(wanted + self.tiers.levels.max(axis=(1, 2)))
         spare = self.line_capacity - problem.setup_use[:, None]
         use = problem.line_use[:, None]
         fits = np.divide(spare, use, out=np.full(spare.shape, np.inf), where=use > 0)
@@ -126,6 +171,24 @@ class Task:
         return floor_to_grid(
             np.where(runs, fits, 0).clip(max=useful[:, None]), problem.product_decimals
         )
+
+    @cached_property
+    def _leftover_at_dawn(self) -> Floats:
+        return np.column_stack([self.problem.opening_stock, self.leftover[:, :-1]])
+
+    @cached_property
+    def _least_level(self) -> Floats:
+        """The room that the opening stock still takes at the moment when storage is measured."""
+        on_delivery = self.problem.storage_limit == "on_delivery"
+        return self.room_by_site(self._leftover_at_dawn if on_delivery else self.leftover)
+
+    def _on_grid(self, quantities: Floats) -> Floats:
+        return floor_to_grid(quantities, self.problem.product_decimals[self.problem.item_product])
+
+
+def exceeds(total: Floats, limit: Floats | float) -> Bools:
+    """Compare a sum of room with its limit, beyond the noise of adding floats."""
+    return total > limit * (1 + 1e-15) + STEP_TOLERANCE
 
 
 def infeasible() -> NoPlanError:

@@ -56,7 +56,10 @@ class Mip:
         at_most: ArrayLike = math.inf,
         equal: ArrayLike | None = None,
     ) -> Ints:
-        """Add an array of constraints, each on the sum of its terms. See `extend`."""
+        """Add an array of constraints, each on the sum of its terms. See `extend`.
+
+        A row without a finite side is left out of the program.
+        """
         rows = self._n_rows + np.arange(np.prod(shape)).reshape(shape)
         self._n_rows += rows.size
         bounds = (at_least, at_most) if equal is None else (equal, equal)
@@ -108,9 +111,10 @@ class Mip:
         places = rows.astype(np.int64), columns.astype(np.int64)
         matrix = csr_matrix((values, places), (self._n_rows, self._n_columns))
         matrix.eliminate_zeros()
-        return Program(
-            cost, lower, upper, whole > 0, unit, step, matrix, *_joined(self._row_bounds)
-        )
+        least, most = _joined(self._row_bounds)
+        binds = np.isfinite(least) | np.isfinite(most)
+        variables = cost, lower, upper, whole > 0, unit, step
+        return Program(*variables, matrix[binds], least[binds], most[binds])
 
 
 def _joined(blocks: list[Any]) -> list[Floats]:

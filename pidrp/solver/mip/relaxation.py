@@ -1,30 +1,34 @@
-"""The allocation MIP of the default method: it proposes setup days and proves a lower bound.
+"""The allocation of the default method: it proposes setup days and proves a lower bound.
 
-Customers are pooled into a few groups and routes are replaced by bounds on their cost. Every plan
-is a solution of this model at no higher cost, and the model stays small at any number of customers.
+Lot sizing product by product gives both at once. SCIP then improves on them, where the problem's
+size and the time allow.
 """
 
+import math
+from collections.abc import Callable
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Bools, Floats, Ints
+from pidrp.model.arrays import Bools
 from pidrp.model.diagnosis.proofs import best_case
-from pidrp.model.problem import PLANT
 from pidrp.solver.budget import Budget
-from pidrp.solver.mip.program import Mip
-from pidrp.solver.mip.routing_bound import haul_cost, visit_windows
-from pidrp.solver.mip.stock_model import Batches, add_batches
+from pidrp.solver.mip.lot_sizing import Prices, least_cost, setup_days
+from pidrp.solver.mip.pooled_model import PooledModel
+from pidrp.solver.mip.routing_bound import haul_costs, visit_windows
 from pidrp.solver.task import Task, infeasible
 
-# Groups times days. More would tighten the bound a little, and take time from the search.
-POOLED_CELLS = 120
-SHARE_OF_BUDGET = 0.15
-LEAST_SECONDS = 0.3
-LONGEST_COVER = 8
+# Steps that cannot be interrupted may overrun this a little, and must still end within 5%.
+SHARE_OF_BUDGET = 0.04
+# Rough running times, by which a step that would not end in time is not begun.
+SECONDS_PER_ROAD, SECONDS_PER_DETOUR, SECONDS_PER_SETUP, SECONDS_TO_START = 4e-8, 3e-9, 3e-4, 0.015
+# Products times days. Beyond this, SCIP would still be at its root node after seconds.
+MOST_SETUPS_FOR_SCIP = 600
 # The node limit, unlike a time limit, stops at the same point on every machine.
+MOST_NODES, NODES_TIMES_SETUPS = 300, 10_000
 QUICK_PARAMETERS = (
-    "limits/totalnodes = 300",
+    f"limits/totalnodes = {MOST_NODES}",
     "presolving/maxrestarts = 0",
     "separating/maxroundsroot = 2",
     "separating/maxrounds = 0",
@@ -37,125 +41,98 @@ class Relaxation(NamedTuple):
     lower_bound: float
 
 
-class _Pools(NamedTuple):
-    """Variables by group and day. Stock counts only what was delivered within the horizon."""
-
-    delivered: Ints
-    closing: Ints
-    lost: Ints
-
-
 def relax(task: Task, budget: Budget) -> Relaxation:
-    setups, bound = budget.decide("relaxation", lambda: _solve(task, budget))
-    return Relaxation(np.isin(np.arange(task.problem.n_days), setups)[None], bound)
+    end = budget.elapsed + SHARE_OF_BUDGET * (budget.time_limit or math.inf)
+
+    def answer() -> tuple[list[int], float]:
+        setups, bound = _Allocation(task, lambda: end - budget.elapsed).solve()
+        return np.flatnonzero(setups).tolist(), bound
+
+    days, bound = budget.decide("relaxation", answer)
+    cells = np.arange(task.largest_batch.size).reshape(task.largest_batch.shape)
+    return Relaxation(np.isin(cells, days), bound)
 
 
-def _solve(task: Task, budget: Budget) -> tuple[list[int], float]:
-    mip = Mip()
-    problem = task.problem
-    need = np.diff(problem.demand.cumsum(axis=1) + task.leftover, prepend=0, axis=1)
-    need[:, 0] -= problem.opening_stock
-    need = need.round(problem.decimals)
+class _Allocation:
+    def __init__(self, task: Task, seconds_left: Callable[[], float]) -> None:
+        self._task, self._seconds_left = task, seconds_left
+        problem = task.problem
+        self._certain_loss = best_case(problem, task.limits).lost
+        if self._certain_loss[np.isinf(problem.shortage_cost)].any():
+            raise infeasible()
+        self._servable = task.need - self._certain_loss
+        self._loss_price = np.minimum(problem.shortage_cost, task.breach_price)
+        has_time = seconds_left() > SECONDS_PER_ROAD * problem.n_sites**2
+        self._hauls = haul_costs(task) if has_time else np.zeros((1, problem.n_items))
 
-    batches = add_batches(mip, task)
-    pools = _add_pools(mip, task, need)
-    plant_stock = _add_plant(mip, task, batches, pools.delivered)
-    _add_driving(mip, task, need, pools)
-    if problem.production:
-        _add_setup_cover(mip, task, need.sum(axis=0), batches, pools, plant_stock)
+    def solve(self) -> Relaxation:
+        task, problem = self._task, self._task.problem
+        possible = task.largest_batch > 0
+        is_free = ((problem.setup_cost == 0) & (problem.setup_use == 0))[:, None]
+        has_choice = (possible & ~is_free).any()
+        best = Relaxation(self._lot_sizes() if has_choice else possible, self._simple_bound())
+        seconds = SECONDS_TO_START + SECONDS_PER_SETUP * possible.size
+        if possible.size <= MOST_SETUPS_FOR_SCIP and self._seconds_left() > seconds:
+            best = self._improve(best, has_choice)
 
-    solution = mip.solve(
-        max(budget.seconds_until(SHARE_OF_BUDGET), LEAST_SECONDS), QUICK_PARAMETERS
-    )
-    if solution.infeasible and np.isinf(problem.shortage_cost[1:]).any():
-        raise infeasible()
-    chosen = task.largest_batch[0] if solution.values is None else solution.values[batches.made]
-    setups = np.flatnonzero(chosen.round(problem.decimals) > 0)
-    return setups.tolist(), max(solution.bound, mip.constant)
+        customers = slice(problem.n_products, None)
+        fixed = (problem.holding_cost @ (task.leftover * (problem.item_site > 0)[:, None])).sum()
+        fixed += self._loss_price[customers] @ self._certain_loss[customers].sum(axis=1)
+        return Relaxation(np.where(is_free, possible, best.setups), best.lower_bound + float(fixed))
 
+    def _simple_bound(self) -> float:
+        """Each unit is hauled, and made and held at its product's lowest prices, or it is lost."""
+        task, problem = self._task, self._task.problem
+        haul, volume = np.minimum(self._hauls[0], self._loss_price), self._servable.sum(axis=1)
+        lowest = np.full((2, problem.n_products), task.breach_price)
+        np.minimum.at(lowest[0], problem.item_product, problem.holding_cost)
+        needed = volume > 0
+        np.minimum.at(lowest[1], problem.item_product[needed], (self._loss_price - haul)[needed])
+        making = least_cost(task, task.by_product(self._servable), Prices(*lowest))
+        return float(haul @ volume) + making
 
-def _add_pools(mip: Mip, task: Task, need: Floats) -> _Pools:
-    problem = task.problem
-    customers = 1 + np.lexsort((problem.shortage_cost[1:], problem.holding_cost[1:]))
-    kinds = np.column_stack([problem.holding_cost, problem.shortage_cost])[customers]
-    starts = np.sort(np.unique(kinds, axis=0, return_index=True)[1])
-    if len(starts) > (most := max(POOLED_CELLS // problem.n_days, 1)):
-        starts = np.linspace(0, len(customers), most, endpoint=False).astype(int)
+    def _lot_sizes(self) -> Bools:
+        task, problem = self._task, self._task.problem
+        kept = problem.safety_stock * (problem.safety_stock_cost > 0)
+        wanted = self._servable.cumsum(axis=1) + (kept - task.leftover).clip(0)
+        wanted = np.maximum(wanted, np.nan_to_num(problem.orders).cumsum(axis=1))
+        plant = slice(problem.n_products)
+        wanted[plant] = kept[plant]
 
-    def total(values: Floats) -> Floats:
-        return np.add.reduceat(values[customers], starts)
+        weights = wanted.max(axis=1) + task.step[:, 0]
+        worth = np.where(np.nansum(problem.orders, axis=1), task.breach_price, self._loss_price)
+        holding, loss = (
+            task.by_product(weights * price) / task.by_product(weights)
+            for price in (problem.holding_cost, (worth - self._hauls[0]).clip(0))
+        )
+        prices = Prices(np.minimum(holding, problem.holding_cost[plant]), loss)
+        return setup_days(task, task.by_product(wanted), prices, lambda: self._seconds_left() > 0)
 
-    def least(values: Floats) -> Floats:
-        return np.minimum.reduceat(values[customers], starts)
+    def _improve(self, first: Relaxation, has_choice: bool) -> Relaxation:
+        task, problem, seconds_left = self._task, self._task.problem, self._seconds_left
+        model = PooledModel(task, self._certain_loss)
+        # The tours get half of the time that is left.
+        half = seconds_left() / 2 if seconds_left() < math.inf else 0
+        tours = (
+            visit_windows(task)
+            if seconds_left() - half > SECONDS_PER_DETOUR * problem.n_sites**3
+            else iter(())
+        )
+        model.add_driving(self._hauls, takewhile(lambda _: seconds_left() > half, tours))
 
-    shape = (len(starts), problem.n_days)
-    mip.constant += float((problem.holding_cost[1:, None] * task.leftover[1:]).sum())
-    price = least(problem.shortage_cost)[:, None]
-    loss_price = np.where(np.isfinite(price), price, 0)
-    may_lose = np.isfinite(problem.shortage_cost)[:, None]
-    certain_loss = total(best_case(problem, task.limits).lost)
-    if (certain_loss - total(need * may_lose)).round(problem.decimals).max(initial=0) > 0:
-        raise infeasible()
-
-    unit = total(task.usual_quantity)
-    delivered = mip.variables(shape, upper=total(task.largest_drop), unit=unit)
-    most_loss = np.maximum(total(need * may_lose), certain_loss)
-    lost = mip.variables(shape, lower=certain_loss, upper=most_loss, cost=loss_price, unit=unit)
-    closing = mip.variables(
-        shape,
-        upper=total((task.room - problem.demand - task.leftover).clip(0)),
-        cost=least(problem.holding_cost)[:, None],
-        unit=unit,
-    )
-    balance = mip.rows(shape, (1, delivered), (1, lost), (-1, closing), equal=total(need))
-    mip.extend(balance[:, 1:], (1, closing[:, :-1]))
-
-    wanted = (problem.safety_stock - task.leftover).clip(0)
-    below = mip.variables(shape, cost=least(problem.safety_stock_cost), unit=unit)
-    mip.rows(shape, (1, closing), (1, below), at_least=total(wanted))
-    return _Pools(delivered, closing, lost)
-
-
-def _add_plant(mip: Mip, task: Task, batches: Batches, delivered: Ints) -> Ints:
-    problem, n_days = task.problem, task.problem.n_days
-    opening = problem.opening_stock[PLANT]
-    # Receipts may overflow the plant.
-    most = max(problem.storage_capacity[PLANT], opening) + problem.receipts.cumsum()
-    unit = task.usual_quantity[PLANT]
-    closing = mip.variables(n_days, upper=most, cost=problem.holding_cost[PLANT], unit=unit)
-    inflow = problem.receipts + opening * (np.arange(n_days) == 0)
-    balance = mip.rows(n_days, (1, closing), (1, delivered), (-1, batches.made), equal=inflow)
-    mip.extend(balance[1:], (-1, closing[:-1]))
-    mip.rows(n_days, (1, delivered), at_most=task.limits.fleet_load)
-    below = mip.variables(n_days, cost=problem.safety_stock_cost[PLANT], unit=unit)
-    mip.rows(n_days, (1, closing), (1, below), at_least=problem.safety_stock[PLANT])
-    return closing
-
-
-def _add_driving(mip: Mip, task: Task, need: Floats, pools: _Pools) -> None:
-    haul, windows = haul_cost(task), list(visit_windows(task))
-    unit = max([float(haul @ need.mean(axis=1)), *(window.cost for window in windows)]) or 1
-    driving = mip.variables(task.problem.n_days, cost=1, unit=unit)
-    mip.rows((), (1, driving), (haul.max(), pools.lost), at_least=haul @ need.sum(axis=1))
-    for days, cost, saving in windows:
-        mip.rows((), (1, driving[days]), (saving, pools.lost[:, days]), at_least=cost)
-
-
-def _add_setup_cover(
-    mip: Mip, task: Task, need: Floats, batches: Batches, pools: _Pools, plant_stock: Ints
-) -> None:
-    """What is needed before the next setup must be in stock already: lot sizing's (l, S) cuts."""
-    n_days = task.problem.n_days
-    # The opening stock counts as the first day's receipt.
-    free = task.problem.receipts + task.problem.opening_stock[PLANT] * (np.arange(n_days) == 0)
-    for first in range(n_days):
-        for end in range(first + 1, min(first + LONGEST_COVER, n_days) + 1):
-            days = slice(first, end)
-            from_day_on = need[days][::-1].cumsum()[::-1]
-            if (uncovered := from_day_on[0] - free[days].sum()) <= 0:
-                continue
-            cover = np.minimum(from_day_on, task.largest_batch[0, days]).clip(max=uncovered)
-            terms = (cover, batches.setup[days]), (1, pools.lost[:, days])
-            row = mip.rows((), *terms, at_least=uncovered)
-            if first:
-                mip.extend(row, (1, plant_stock[first - 1]), (1, pools.closing[:, first - 1]))
+        setups, hint = first.setups, None
+        if has_choice:
+            start = model.mip.solve(seconds_left(), fixed=(model.batches.setup, 1.0 * setups))
+            setups, hint = task.largest_batch > 0 if start.infeasible else setups, start.values
+        if seconds_left() <= 0:
+            return first._replace(setups=setups)
+        nodes = min(NODES_TIMES_SETUPS // setups.size, MOST_NODES)
+        parameters = *QUICK_PARAMETERS, f"limits/totalnodes = {nodes}"
+        solution = model.mip.solve(seconds_left(), parameters, hint=hint)
+        if solution.infeasible and np.isinf(problem.shortage_cost[problem.n_products :]).any():
+            raise infeasible()
+        # Without a hint, SCIP's first solutions are far worse than lot sizing's.
+        is_searched = hint is not None or solution.optimal or seconds_left() > 0
+        if solution.values is not None and has_choice and is_searched:
+            setups = solution.values[model.batches.made] > task.step[: problem.n_products] / 2
+        return Relaxation(setups, max(solution.bound, first.lower_bound))

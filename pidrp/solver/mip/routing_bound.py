@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from pidrp.model.arrays import Floats, Ints
-from pidrp.model.diagnosis.limits import earliest_arrivals
 from pidrp.model.problem import PLANT
+from pidrp.model.roads import shortest_ways
 from pidrp.solver.task import Task
 
-# Shortest paths between all sites take cubic time. Beyond this size, `haul_cost` is the stronger
+# Shortest paths between all sites take cubic time. Beyond this size, `haul_costs` is the stronger
 # bound anyway, as full trucks then spend most of their way getting there and back.
 MOST_SITES_FOR_TOURS = 400
 
@@ -20,70 +21,76 @@ class Window(NamedTuple):
 
     days: slice
     cost: float
-    saving: float
+    saving: Floats  # by product
 
 
-def haul_cost(task: Task) -> Floats:
-    """The least cost of a unit delivered to each site: its share of a full truck there and back."""
+def haul_costs(task: Task) -> Floats:
+    """The least cost of a unit of each item: its share of a full truck there and back.
+
+    There is a row for trucks filled by room, and one for trucks filled by weight.
+    """
     problem = task.problem
-    no_delay = np.zeros(problem.n_sites)
-    round_trip = earliest_arrivals(problem.distance, no_delay) + earliest_arrivals(
-        problem.distance.T, no_delay
-    )
-    costs = [
-        (truck.fixed_cost + truck.cost_per_distance * round_trip) / truck.capacity
-        for truck in problem.fleet
-        if truck.capacity > 0
-    ]
-    cheapest: Floats = np.min(costs, axis=0) if costs else no_delay
-    return cheapest
+    round_trip = np.add(*shortest_ways(np.where(problem.no_road, np.inf, problem.distance)))
+    has_road = np.isfinite(round_trip)
+    cheapest = np.full((2, problem.n_sites), np.inf)
+    for vehicle, truck in enumerate(problem.fleet):
+        if truck.capacity > 0:
+            trip = truck.cost_per_distance * np.where(has_road, round_trip, 0)
+            trip += truck.fixed_cost / truck.max_trips
+            trip += truck.cost_per_minute * (
+                problem.service_minutes + problem.service_minutes[PLANT]
+            )
+            costs = trip / [[truck.capacity], [truck.max_weight or np.inf]]
+            cheapest = np.minimum(cheapest, np.where(problem.allowed[vehicle], costs, np.inf))
+    cheapest[np.isinf(cheapest)] = 0
+    per_unit = np.array([problem.size, problem.weight])[:, problem.item_product]
+    hauls: Floats = cheapest[:, problem.item_site] * per_unit
+    return hauls
 
 
 def visit_windows(task: Task) -> Iterator[Window]:
     """Bound each run of days by a tour of the customers whose stock cannot last through it.
 
-    A customer counts only if losing its demand, even at the lowest shortage cost, costs more than
-    a trip of its own, so that skipping it never undercuts the bound.
+    Leaving a customer out saves no more than a trip of its own, and loses what it is short of. It
+    counts only if that loss is the dearer, as it would weaken the bound otherwise.
     """
     problem = task.problem
     if problem.n_sites > MOST_SITES_FOR_TOURS or not problem.fleet:
         return
-    roads = _shortest_paths(np.minimum(problem.distance, problem.distance.T))
-    roads *= min(truck.cost_per_distance for truck in problem.fleet)
+    legs = np.where(problem.no_road, np.inf, problem.distance)
+    roads = csgraph.floyd_warshall(csgraph.csgraph_from_dense(legs, null_value=np.inf), False)
+    has_road = np.isfinite(roads[PLANT])
+    roads = np.where(np.isfinite(roads), roads, 0) * min(v.cost_per_distance for v in problem.fleet)
     fixed_cost = min(truck.fixed_cost for truck in problem.fleet)
+    own_trip = (fixed_cost + 2 * roads[PLANT])[problem.item_site]
+    price = np.full(problem.n_products, np.inf)
+    np.minimum.at(price, problem.item_product, problem.shortage_cost)
     with np.errstate(divide="ignore", invalid="ignore"):
-        affordable_loss = (fixed_cost + 2 * roads[PLANT]) / problem.shortage_cost.min()
-    affordable_loss = np.maximum(affordable_loss, 0.5 * 10.0**-problem.decimals)
+        affordable = np.maximum(own_trip / price[problem.item_product], task.step[:, 0] / 2)
+    affordable[~has_road[problem.item_site]] = np.inf
 
     most_stock = np.column_stack([problem.opening_stock, (task.room - problem.demand)[:, :-1]])
     tours: dict[bytes, float] = {}
     for first in range(problem.n_days):
-        short = problem.demand[:, first:].cumsum(axis=1) - most_stock[:, [first]].clip(0)
+        shortfalls = problem.demand[:, first:].cumsum(axis=1) - most_stock[:, [first]].clip(0)
         n_before = 0
-        for length, due in enumerate((affordable_loss[:, None] <= short).T, 1):
-            if (n_due := due.sum()) > n_before:
-                if (key := due.tobytes()) not in tours:
-                    tours[key] = fixed_cost + _tour_bound(roads, np.flatnonzero(due))
-                saving = ((fixed_cost + 2 * roads[PLANT, due]) / short[due, length - 1]).max()
-                yield Window(slice(first, first + length), tours[key], float(saving))
-            n_before = n_due
-
-
-def _shortest_paths(distance: Floats) -> Floats:
-    for via in range(len(distance)):
-        np.minimum(distance, distance[:, [via]] + distance[via], out=distance)
-    return distance
+        for length, short in enumerate(shortfalls.T, 1):
+            # Each customer is represented by the item of which it lacks the most.
+            due = np.flatnonzero(short >= affordable)
+            due = due[np.argsort(affordable[due] / short[due], kind="stable")]
+            sites, chosen = np.unique(problem.item_site[due], return_index=True)
+            if len(sites) > n_before:
+                if (key := sites.tobytes()) not in tours:
+                    tours[key] = fixed_cost + _tour_bound(roads, sites)
+                items, saving = due[chosen], np.zeros(problem.n_products)
+                np.maximum.at(saving, problem.item_product[items], own_trip[items] / short[items])
+                yield Window(slice(first, first + length), tours[key], saving)
+            n_before = len(sites)
 
 
 def _tour_bound(roads: Floats, sites: Ints) -> float:
     """A tour is a path through the sites, no shorter than their spanning tree, plus two legs."""
-    between = roads[np.ix_(sites, sites)]
-    length = 2 * float(roads[PLANT, sites].min())
-    gap, joined = np.full(len(sites), np.inf), np.zeros(len(sites))
-    gap[0] = 0
-    for _ in sites:
-        nearest = (gap + joined).argmin()
-        length += gap[nearest]
-        joined[nearest] = np.inf
-        np.minimum(gap, between[nearest], out=gap)
-    return max(length, 2 * float(roads[PLANT, sites].max()))
+    # SciPy takes a length of 0 for no road.
+    between = np.triu(roads[np.ix_(sites, sites)].clip(np.finfo(float).tiny), 1)
+    tree = csgraph.minimum_spanning_tree(csr_array(between)).sum()
+    return float(max(tree + 2 * roads[PLANT, sites].min(), 2 * roads[PLANT, sites].max()))

@@ -1,6 +1,5 @@
 """Settle what is already promised, and leave the methods a plain problem over the other days."""
 
-import datetime as dt
 import logging
 import math
 from dataclasses import replace
@@ -11,11 +10,12 @@ from pidrp.model.diagnosis import with_shortage_reasons
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
 from pidrp.model.settings import Replanning
-from pidrp.model.tables import dated_table, delivered_by_day, plan_from_decisions, stock_levels
+from pidrp.model.tables import delivered_by_day, plan_from_decisions, stock_levels
 from pidrp.solver.replanning.frozen import FrozenDays
 from pidrp.solver.replanning.orders import impossible_orders
-from pidrp.solver.replanning.plan_exceptions import Breach, breaches_of_search
+from pidrp.solver.replanning.plan_exceptions import Breach, breaches_of_search, exceptions_table
 from pidrp.solver.replanning.previous import match_previous
+from pidrp.solver.risk import StockTiers, stock_tiers
 from pidrp.solver.task import Decisions, MethodResult, Task, not_found
 
 logger = logging.getLogger("pidrp")
@@ -35,8 +35,8 @@ class Commitments:
         self._breaches = list(impossible_orders(problem))
         self._problem = problem = _without_orders(problem, self._breaches)
         self._n_frozen = 0
-        self._kept = Decisions([], np.zeros(problem.n_days))
-        self.task: Task | None = Task(problem, np.zeros(problem.closed.shape))
+        self._kept = Decisions([], np.zeros_like(problem.product_receipts))
+        self.task: Task | None = Task.plain(problem)
         if replanning:
             self._follow(replanning)
         for breach in self._breaches:
@@ -56,11 +56,13 @@ class Commitments:
         trips = [
             trip._replace(day=trip.day - first) for trip in previous.trips if trip.day >= first
         ]
-        made = np.concatenate([np.zeros(problem.lead_time_days), previous.started[first:]])
+        made = np.pad(previous.started[:, first:], ((0, 0), (problem.lead_time_days, 0)))
+        tiers = stock_tiers(problem, replanning.frozen_days)
         self.task = Task(
             _days_after(problem, first, frozen) if first else problem,
             previous.visit_cost(problem, replanning.change_cost)[:, first:],
-            Decisions(trips, made[None, : problem.n_days - first]) if trips else None,
+            Decisions(trips, made[:, : problem.n_days - first]) if trips else None,
+            StockTiers(tiers.levels[:, first:], tiers.prices[:, first:]),
         )
 
     def complete(self, outcome: MethodResult | None) -> Plan:
@@ -69,20 +71,19 @@ class Commitments:
         trips, made = list(self._kept.trips), self._kept.made.copy()
         if outcome:
             trips += [trip._replace(day=trip.day + first) for trip in outcome.decisions.trips]
-            made[first:] += outcome.decisions.made[0]
+            made[:, first:] += outcome.decisions.made
         plan = plan_from_decisions(problem, trips, made)
         if plan.total_cost == math.inf:
             raise not_found()
 
         stock = stock_levels(problem, delivered_by_day(problem, trips), made)
         breaches = [*self._breaches, *breaches_of_search(problem, stock, self._kept.made)]
-        rows = [(day, problem.site_ids[site], *rest) for day, site, *rest in sorted(breaches)]
         bound = self._lower_bound(plan, outcome)
         if is_faulty := bound > plan.total_cost:
             logger.error(FAULTY_BOUND, bound, plan.total_cost)
         plan = replace(
             plan,
-            exceptions=dated_table(problem, "exceptions", rows),
+            exceptions=exceptions_table(problem, breaches),
             # A faulty bound must not prove a shortage.
             lower_bound=None if is_faulty else bound,
             notes=outcome.notes if outcome else (),
@@ -106,20 +107,12 @@ def _without_orders(problem: Problem, impossible: list[Breach]) -> Problem:
         return problem
     orders = problem.orders.copy()
     for breach in impossible:
-        orders[breach.site, breach.day] = np.nan
-    return problem.replace(orders=orders)
+        is_meant = (problem.pairs == (breach.site, breach.product)).all(axis=1)
+        orders[is_meant, breach.day] = np.nan
+    return problem.at_fixed_prices().replace(orders=orders)
 
 
 def _days_after(problem: Problem, first: int, frozen: FrozenDays) -> Problem:
     """The problem from day `first` on, where frozen batches still under way are receipts."""
-    line = problem.production
-    fleet = zip(problem.fleet, problem.vehicle_counts, strict=True)
-    tables = ("demand", "orders", "closed", "safety_stock", "safety_stock_cost")
-    return problem.replace(
-        start_date=problem.start_date + dt.timedelta(days=first),
-        opening_stock=frozen.stock,
-        receipts=(problem.receipts + frozen.kept.made)[first:],
-        fleet=[replace(vehicle, count=counts[first:]) for vehicle, counts in fleet],
-        production=line and replace(line, daily_capacity=problem.daily_capacity[first:]),
-        **{name: getattr(problem, name)[:, first:] for name in tables},
-    )
+    receipts = (problem.product_receipts + frozen.kept.made)[:, first:]
+    return problem.days_from(first, opening_stock=frozen.stock, receipts=receipts)

@@ -1,13 +1,15 @@
 """Commitments that a plan cannot keep. They become its `exceptions` table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.tables import StockLevels
+from pidrp.model.tables import StockLevels, dated_table
+from pidrp.model.trips import load_decimals
 
 
 class Breach(NamedTuple):
@@ -18,29 +20,62 @@ class Breach(NamedTuple):
     rule: str
     quantity: float
     message: str
+    product: int | None
 
 
-def firm_order_breach(problem: Problem, site: int, day: int, quantity: float, fate: str) -> Breach:
-    order = f"The firm order of {quantity:,.10g} for site {problem.site_ids[site]}"
-    return Breach(day, site, "firm_order", quantity, f"{order} on {problem.dates[day]} {fate}.")
+def exceptions_table(problem: Problem, breaches: Iterable[Breach]) -> pl.DataFrame:
+    rows = []
+    for day, site, *facts, product in sorted(breaches, key=lambda breach: breach[:-1]):
+        is_named = product is not None or problem.n_products == 1
+        product_id = problem.product_ids[product or 0] if is_named else None
+        rows.append((day, problem.site_ids[site], *facts, product_id))
+    return dated_table(problem, "exceptions", rows)
+
+
+def of_product(problem: Problem, product: int) -> str:
+    return f" of product {problem.product_ids[product]}" if problem.n_products > 1 else ""
+
+
+def firm_order_breach(problem: Problem, item: int, day: int, fate: str) -> Breach:
+    (site, product), quantity = problem.pairs[item].tolist(), problem.orders[item, day]
+    order = f"The firm order of {quantity:,.10g}{of_product(problem, product)}"
+    message = f"{order} for site {problem.site_ids[site]} on {problem.dates[day]} {fate}."
+    return Breach(day, site, "firm_order", quantity, message, product)
+
+
+def plant_overflow(problem: Problem, stock: StockLevels) -> tuple[Floats, Floats]:
+    """On days with an intake: the room beyond the shared store, and units beyond each own limit."""
+    plant = slice(problem.n_products)
+    closing, has_intake = stock.closing[plant], stock.received[plant] > 0
+    shared = problem.size @ closing - problem.storage_capacity[PLANT]
+    own = closing - problem.item_capacity[plant, None]
+    return (
+        shared.clip(0).round(load_decimals(problem)) * has_intake.any(axis=0),
+        own.clip(0).round(problem.decimals) * has_intake,
+    )
 
 
 def breaches_of_search(problem: Problem, stock: StockLevels, frozen: Floats) -> Iterator[Breach]:
     """What the search had to give up, although nothing proved it impossible beforehand.
 
-    `frozen` holds the frozen batches, by the day of arrival.
+    `frozen` holds the frozen batches, by product and day of arrival.
     """
-    for site, day in np.argwhere(np.abs(problem.orders - stock.received) > 0).tolist():
-        fate = f"gets {stock.received[site, day]:,.10g}: no plan was found that fits it in"
-        yield firm_order_breach(problem, site, day, problem.orders[site, day], fate)
+    for item, day in np.argwhere(np.abs(problem.orders - stock.received) > 0).tolist():
+        fate = f"gets {stock.received[item, day]:,.10g}: no plan was found that fits it in"
+        yield firm_order_breach(problem, item, day, fate)
 
-    overflow = (stock.closing[PLANT] - problem.storage_capacity[PLANT]).round(problem.decimals)
-    for day in np.flatnonzero((overflow > 0) & (stock.received[PLANT] > 0)).tolist():
+    overflow = np.vstack(plant_overflow(problem, stock))
+    for row, day in np.argwhere(overflow).tolist():
+        product = row - 1 if row else None
+        goods = "" if product is None else of_product(problem, product)
         message = (
-            f"On {problem.dates[day]} the plant is {overflow[day]:,.10g} over its storage "
-            "capacity: more arrives than could be shipped."
+            f"On {problem.dates[day]} the plant is {overflow[row, day]:,.10g}{goods} over its "
+            "storage capacity: more arrives than could be shipped."
         )
-        yield Breach(day, PLANT, "plant_storage", overflow[day], message)
-        if frozen[day]:
-            message = f"The frozen batch that arrives on {problem.dates[day]} overfills the plant."
-            yield Breach(day, PLANT, "frozen_day", frozen[day], message)
+        yield Breach(day, PLANT, "plant_storage", overflow[row, day], message, product)
+
+    overfills = (frozen > 0) & ((overflow[0] > 0) | (overflow[1:] > 0))
+    for product, day in np.argwhere(overfills).tolist():
+        batch = f"The frozen batch{of_product(problem, product)}"
+        message = f"{batch} that arrives on {problem.dates[day]} overfills the plant."
+        yield Breach(day, PLANT, "frozen_day", frozen[product, day], message, product)

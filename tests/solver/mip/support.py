@@ -1,7 +1,5 @@
 """Shortcuts into the SCIP models, past the search."""
 
-import numpy as np
-
 from pidrp.model.settings import SolverSettings
 from pidrp.solver.budget import Budget
 from pidrp.solver.mip.relaxation import relax
@@ -9,7 +7,7 @@ from pidrp.solver.task import Task
 
 
 def task_of(problem):
-    return Task(problem, np.zeros((problem.n_sites, problem.n_days)))
+    return Task.plain(problem)
 
 
 def untimed():

@@ -1,0 +1,92 @@
+"""Pool the truck days of several plans, and let SCIP pick the best plan that they make."""
+
+import contextlib
+from collections import Counter
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from pidrp.model.problem import Problem
+from pidrp.model.tables import truck_days
+from pidrp.solver.budget import Budget
+from pidrp.solver.mip.plan_model import PlanModel, SecondsLeft
+from pidrp.solver.mip.scip import TIGHT_TOLERANCE
+from pidrp.solver.mip.steering import steered_cost
+from pidrp.solver.mip.truck_days import (
+    TooManyChoicesError,
+    Tour,
+    TruckDay,
+    combine_tours,
+    priced,
+)
+from pidrp.solver.task import Decisions, Task
+
+# Up to this size, the pooled tours are also shortened, moved and joined into other truck days.
+MOST_CUSTOMERS_TO_VARY, MOST_VARIED_TRUCK_DAYS = 8, 600
+# The cuts add up to eight rows for each item and day.
+MOST_CELLS_FOR_CUTS = 500
+# Building the model cannot be interrupted, and SCIP needs some time to read it.
+LEAST_SECONDS, SECONDS_PER_CELL = 0.02, 1e-4
+PARAMETERS = (
+    TIGHT_TOLERANCE,
+    "limits/totalnodes = 100",
+    "separating/maxroundsroot = 2",
+    "separating/maxrounds = 0",
+    "presolving/maxrestarts = 0",
+    "branching/pscost/priority = 100000",
+)
+
+_Key = tuple[int, int, tuple[Tour, ...]]  # day, vehicle, tours
+
+
+def recombine(task: Task, budget: Budget, found: list[Decisions], share: float) -> Decisions | None:
+    """Return a valid plan that beats the first of `found`, or None, by the budget's `share`.
+
+    Of a single plan, only the quantities and batches change.
+    """
+    seconds_left = partial(budget.seconds_until, share)
+    record = budget.decide("recombination", lambda: _improve(task, found, seconds_left))
+    return None if record is None else Decisions.from_record(record)
+
+
+def _improve(task: Task, found: list[Decisions], seconds_left: SecondsLeft) -> list[Any] | None:
+    cells = task.problem.demand.size
+    if not found or seconds_left() < LEAST_SECONDS + SECONDS_PER_CELL * cells * len(found):
+        return None
+    before = seconds_left()
+    to_beat = steered_cost(task, found[0])
+    judging = before - seconds_left() if before < np.inf else 0
+
+    options, first = _pool(task.problem, found), Counter(_keys(found[0]))
+    driven = np.array([first[option[:3]] for option in options], dtype=np.float64)
+    is_single = len(found) == 1
+    model = PlanModel(task, options, with_cuts=cells <= MOST_CELLS_FOR_CUTS)
+    better = model.solve(
+        lambda: seconds_left() - judging,
+        PARAMETERS,
+        hint=model.load_routes(driven, (found[0].made > 0) * 1.0, seconds_left() / 2),
+        driven=driven if is_single else None,
+    ).decisions
+    return better.record() if better and steered_cost(task, better) < to_beat else None
+
+
+def _pool(problem: Problem, found: list[Decisions]) -> list[TruckDay]:
+    keys = dict.fromkeys(key for decisions in found for key in _keys(decisions))
+    pool = list(filter(None, (priced(problem, *key) for key in keys)))
+    if len(found) > 1 and problem.n_sites - 1 <= MOST_CUSTOMERS_TO_VARY:
+        tours = {tour for option in pool for tour in option.tours}
+        parts = {part for t in tours for n in range(len(t)) for part in combinations(t, n + 1)}
+        for choice in parts, tours:
+            with contextlib.suppress(TooManyChoicesError):
+                varied = combine_tours(problem, sorted(choice), MOST_VARIED_TRUCK_DAYS)
+                return list(dict.fromkeys(pool + varied))
+    return pool
+
+
+def _keys(decisions: Decisions) -> list[_Key]:
+    return [
+        (trips[0].day, trips[0].vehicle, tuple(trip.sites for trip in trips))
+        for trips in truck_days(decisions.trips)
+    ]

@@ -1,0 +1,168 @@
+"""The days that a truck could drive, each set of trips in its cheapest order."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby, permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from pidrp.model.arrays import Floats, Ints
+from pidrp.model.problem import PLANT, Problem
+from pidrp.model.timetable import TIME_TOLERANCE, timetable
+from pidrp.model.trips import trip_distance
+
+Tour = tuple[int, ...]
+
+# Orders of trips that may be weighed for each one that is kept.
+MOST_ORDERS_PER_CHOICE = 40
+
+
+class TooManyChoicesError(Exception):
+    pass
+
+
+class TruckDay(NamedTuple):
+    day: int
+    vehicle: int
+    tours: tuple[Tour, ...]
+    cost: float
+
+
+class _Spans(NamedTuple):
+    """Sequences of visits, timed as by Vidal et al. (2013). Infeasible ones last for ever."""
+
+    distance: Floats
+    duration: Floats
+    earliest: Floats  # this and the next: the starts that give that duration
+    latest: Floats
+
+    def then(self, other: "_Spans", distance: Floats | float, driving: Floats | float) -> "_Spans":
+        ready = self.duration + driving
+        is_late = (self.earliest + ready > other.latest + TIME_TOLERANCE) | (ready == math.inf)
+        ready = np.where(is_late, 0, ready)
+        wait = np.maximum(other.earliest - ready - self.latest, 0)
+        return _Spans(
+            self.distance + distance + other.distance,
+            np.where(is_late, math.inf, ready + wait + other.duration),
+            np.maximum(other.earliest - ready, self.earliest) - wait,
+            np.minimum(other.latest - ready, self.latest),
+        )
+
+    def at(self, index: Ints | int) -> "_Spans":
+        return _Spans(*(values[index] for values in self))
+
+
+def priced(problem: Problem, day: int, vehicle: int, tours: Sequence[Tour]) -> TruckDay | None:
+    """One truck's day with its cost, or None if the truck may not drive it."""
+    times, truck = timetable(problem, day, vehicle, tours), problem.fleet[vehicle]
+    if not times.is_feasible:
+        return None
+    cost = truck.cost_per_distance * sum(trip_distance(problem, tour) for tour in tours)
+    cost += truck.fixed_cost + truck.cost_per_minute * times.minutes
+    return TruckDay(day, vehicle, tuple(tours), cost)
+
+
+def every_tour(problem: Problem) -> list[Tour]:
+    customers = range(1, problem.n_sites)
+    return [tour for size in customers for tour in permutations(customers, size)]
+
+
+def combine_tours(problem: Problem, tours: Sequence[Tour], most: int) -> list[TruckDay]:
+    """All truck days made of these tours, for any day and vehicle type, if at most `most`."""
+    found: list[TruckDay] = []
+    tours = sorted(tours, key=len)
+    by_length = [np.array(list(group)) for _, group in groupby(tours, key=len)]
+    runs = (problem.vehicle_counts > 0) & ~problem.closed[PLANT] & bool(tours)
+    by_windows: dict[tuple[int, bytes], list[TruckDay]] = {}
+    for vehicle, day in np.argwhere(runs).tolist():
+        windows = problem.window_start[:, day].tobytes() + problem.window_end[:, day].tobytes()
+        if (vehicle, windows) not in by_windows:
+            orders = _cheapest_orders(problem, day, vehicle, by_length, most)
+            options = (priced(problem, day, vehicle, [tours[i] for i in o]) for o in orders)
+            by_windows[vehicle, windows] = list(filter(None, options))
+        closed = set(np.flatnonzero(problem.closed[:, day]).tolist())
+        found += [
+            option._replace(day=day)
+            for option in by_windows[vehicle, windows]
+            if all(closed.isdisjoint(tour) for tour in option.tours)
+        ]
+        if len(found) > most:
+            raise TooManyChoicesError
+    return found
+
+
+def _cheapest_orders(
+    problem: Problem, day: int, vehicle: int, by_length: list[Ints], most: int
+) -> Iterator[list[int]]:
+    """Lengthen the truck's day trip by trip, and keep only the orders that no other beats."""
+    truck = problem.fleet[vehicle]
+    timed = (_time_tours(problem, day, vehicle, tours) for tours in by_length)
+    trips = _Spans(*map(np.concatenate, zip(*timed, strict=True)))
+    site_sets = np.concatenate([(1 << tours).sum(axis=1) for tours in by_length])
+    spans, orders = trips, np.arange(len(site_sets))[:, None]
+    for turn in range(1, truck.max_trips + 1):
+        duration = spans.duration
+        fits = np.flatnonzero(
+            (duration < math.inf) & (duration <= truck.max_minutes + TIME_TOLERANCE)
+        )
+        if not len(fits):
+            return
+        spans, orders = spans.at(fits), orders[fits]
+        group = np.unique(np.sort(site_sets[orders], axis=1), axis=0, return_inverse=True)[1]
+        cost = truck.cost_per_distance * spans.distance + truck.cost_per_minute * spans.duration
+        if len(cheapest := _unbeaten(group, cost[:, None])) > most:
+            raise TooManyChoicesError
+        yield from orders[cheapest].tolist()
+        if turn < truck.max_trips:
+            end = spans.earliest + spans.duration
+            kept = _unbeaten(group, np.column_stack([*spans[:2], end, -spans.latest]))
+            if turn == 1:
+                useful = orders[kept, 0]
+            before, after = _next_trips(problem, site_sets[orders[kept]], site_sets[useful], most)
+            spans = spans.at(kept[before]).then(trips.at(useful[after]), 0, 0)
+            orders = np.column_stack([orders[kept[before]], useful[after]])
+
+
+def _time_tours(problem: Problem, day: int, vehicle: int, tours: Ints) -> _Spans:
+    truck = problem.fleet[vehicle]
+    opens, closes = problem.window_start[:, day].copy(), problem.window_end[:, day].copy()
+    opens[PLANT] = max(opens[PLANT], truck.shift_start)
+    closes[PLANT] = min(closes[PLANT], truck.shift_end)
+    is_barred = problem.no_road | ~problem.allowed[vehicle]
+    distance = np.where(is_barred, 0, problem.distance)
+    driving = distance * 60 / (truck.speed or math.inf)
+    driving = np.where(is_barred, math.inf, driving if problem.minutes is None else problem.minutes)
+    visits = _Spans(np.zeros(problem.n_sites), problem.service_minutes, opens, closes)
+    returns = visits._replace(duration=np.zeros(problem.n_sites))
+
+    plant = np.full(len(tours), PLANT)
+    spans, here = visits.at(plant), plant
+    for sites in *tours.T, plant:
+        arrival = (returns if sites is plant else visits).at(sites)
+        spans, here = spans.then(arrival, distance[here, sites], driving[here, sites]), sites
+    return spans
+
+
+def _next_trips(problem: Problem, driven: Ints, trips: Ints, most: int) -> tuple[Ints, Ints]:
+    """Pair each day so far with the trips that stop only at sites with a stop to spare."""
+    sites = np.arange(problem.n_sites)
+    stops = (driven[:, :, None] >> sites & 1).sum(axis=1)
+    served = (stops >= problem.max_stops) @ (1 << sites)
+    before: list[Ints] = []
+    count = 0
+    for trip in trips:
+        before.append(np.flatnonzero(served & trip == 0))
+        if (count := count + len(before[-1])) > MOST_ORDERS_PER_CHOICE * most:
+            raise TooManyChoicesError
+    return np.concatenate(before), np.repeat(np.arange(len(trips)), list(map(len, before)))
+
+
+def _unbeaten(group: Ints, scores: Floats) -> Ints:
+    """The rows that no other row of their group matches or beats in every score."""
+    left, kept = np.lexsort((*scores.T[::-1], group)), []
+    while len(left):
+        _, first, member = np.unique(group[left], return_index=True, return_inverse=True)
+        kept.append(left[first])
+        left = left[(scores[left] < scores[left[first][member]]).any(axis=1)]
+    return np.concatenate(kept)
