@@ -1,0 +1,116 @@
+"""Several stops a day at one site, for a search that knows only one: the site gets copies."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from pidrp.model.trips import Trip, truck_days
+from pidrp.solver.drivable import undrivable_stops
+from pidrp.solver.loading import within_limits
+from pidrp.solver.risk import StockTiers
+from pidrp.solver.site_copies import SiteCopies
+from pidrp.solver.task import Decisions, Task
+
+
+class SplitSites:
+    """In `task`, each site takes one stop a day, also in the plan to start from."""
+
+    def __init__(self, task: Task) -> None:
+        self._problem, self.task = task.problem, task
+        self._copies = None
+        if (task.problem.max_stops[1:] <= 1).all():
+            return
+        self._copies = copies = SiteCopies(task, dict(_shares(task)))
+        levels, prices = task.tiers
+        self.task = Task(
+            copies.problem,
+            task.visit_cost[copies.site] * copies.share[:, None],
+            task.start and task.start._replace(trips=list(self._divide(task.start.trips, copies))),
+            StockTiers(copies.divide(levels), prices[copies.item]),
+        )
+
+    def merge(self, decisions: Decisions) -> Decisions:
+        """Turn a valid plan for `task` into one for the original problem."""
+        if not (self._copies and self._copies.shares):
+            return decisions
+        trucks = truck_days(decisions.trips)
+        trips = [trip for truck in trucks for trip in self._merge_truck(truck, self._copies)]
+        # Pooled stock never needs more room than its parts, unless one part began over its limit.
+        return within_limits(self._problem, Decisions(trips, decisions.made))
+
+    def _merge_truck(self, trips: list[Trip], copies: SiteCopies) -> Iterator[Trip]:
+        problem, day, vehicle = self._problem, trips[0].day, trips[0].vehicle
+        tours = [list(dict.fromkeys(copies.site[list(trip.sites)].tolist())) for trip in trips]
+        # Skipping a second call at a site can lose a shortcut, where roads are not metric.
+        for turn, site in undrivable_stops(problem, day, vehicle, tours):
+            tours[turn].remove(site)
+        for trip, tour in zip(trips, tours, strict=True):
+            load = np.zeros(problem.n_items)
+            np.add.at(load, copies.item[copies.problem.items_of(trip.sites)], trip.quantities)
+            quantities = load[problem.items_of(tour)].round(problem.decimals).tolist()
+            if tour:
+                yield trip._replace(sites=tuple(tour), quantities=tuple(quantities))
+
+    def _divide(self, trips: list[Trip], copies: SiteCopies) -> Iterator[Trip]:
+        """Deal a site's copies out among its stops of the day, with their shares of each drop."""
+        problem = self._problem
+        stops = Counter((trip.day, site) for trip in trips for site in trip.sites)
+        seen: Counter[tuple[int, int]] = Counter()
+        copies_of = defaultdict(list)
+        for copy, site in enumerate(copies.site.tolist()):
+            copies_of[site].append(copy)
+        for trip in trips:
+            sites = []
+            for site in trip.sites:
+                sites += copies_of[site][seen[trip.day, site] :: stops[trip.day, site]]
+                seen[trip.day, site] += 1
+            load = np.zeros(problem.n_items)
+            load[problem.items_of(trip.sites)] = trip.quantities
+            items = copies.problem.items_of(sites)
+            share, original = copies.share[copies.problem.item_site[items]], copies.item[items]
+            parts = load[original] * share / np.bincount(original, share)[original]
+            step = 10.0 ** -problem.product_decimals[problem.item_product[original]]
+            quantities = ((parts / step).round() * step).round(problem.decimals).tolist()
+            if sites:
+                yield trip._replace(sites=tuple(sites), quantities=tuple(quantities))
+
+
+def _shares(task: Task) -> Iterator[tuple[int, list[float]]]:
+    """Divide each site whose heaviest day outgrows a truck as the largest trips would."""
+    problem = task.problem
+    for site in np.flatnonzero(problem.max_stops[1:] > 1) + 1:
+        items = problem.items_of([site])
+        products, days = (
+            problem.item_product[items],
+            np.flatnonzero(task.largest_drop[items].any(0)),
+        )
+        if not len(days):
+            continue
+        # A delivery must last until the next day on which one is possible.
+        due = np.add.reduceat(task.need[items], days, axis=1)
+        kept = (problem.safety_stock[items] - task.leftover[items]).clip(0)[:, days]
+        due += np.diff(kept, prepend=0).clip(0)
+        orders = problem.orders[items][:, days]
+        due = np.minimum(np.where(np.isnan(orders), due, orders), task.room[items][:, days])
+        room = np.minimum(problem.size[products] @ due, task.site_room[site, days])
+        weight = problem.weight[products] @ due
+        parts = max(
+            (_truckloads(task, site, *load) for load in zip(days, room, weight, strict=True)),
+            key=lambda parts: (len(parts), -sum(parts)),
+        )
+        if len(parts) > 1:
+            yield int(site), [part / sum(parts) for part in parts]
+
+
+def _truckloads(task: Task, site: int, day: int, room: float, weight: float) -> list[float]:
+    """The share of a delivery that each of the largest trips takes, until all is on board."""
+    problem, most = task.problem, task.problem.max_stops[site]
+    loads: list[float] = []
+    for vehicle in np.flatnonzero(task.limits.in_reach[:, site]) if room else ():
+        truck = problem.fleet[vehicle]
+        share = min(truck.capacity / room, truck.max_weight / weight if weight else math.inf)
+        loads += [share] * min(problem.vehicle_counts[vehicle, day] * truck.max_trips, most)
+    loads = sorted(filter(None, loads), reverse=True)[:most]
+    return loads[: np.searchsorted(np.cumsum(loads), 1 - 1e-9) + 1]
