@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from dateutil.easter import easter
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter1d, median_filter
 
-from pidrp.forecasting.averages import by_weekday, over_days, ratio, run_lengths
+from pidrp.forecasting.averages import by_weekday, over_days, ratio
 from pidrp.model.arrays import Bools, Floats
 
 # Fewer series cannot tell a holiday from one site's odd day, unless it comes every year.
@@ -17,21 +17,27 @@ FEWEST_SERIES = 5
 # A special day is off by this many times as much as a usual one, and at least by this share.
 UNUSUAL, LEAST_DEVIATION = 1.8, 0.15
 BY_CHANCE, ALL_BUT_SHUT = 4, 0.9
-# A longer stretch is a change of level.
-LONGEST_HOLIDAY = 5
+# Weather and promotions move sales too. A holiday is told by the share of series, beyond the usual,
+# that sell next to nothing, and it reaches some days to either side.
+HOLIDAY_SHARE, NEXT_TO_NOTHING, HOLIDAY_REACH = 0.2, 0.25, 3
+# By month and day. Most of the world keeps these, so one year's evidence is enough.
+COMMON_HOLIDAYS = {(1, 1), (5, 1), (12, 24), (12, 25), (12, 26), (12, 31)}
 # Days from Easter Sunday: the Easter weekend, Ascension, Whitsun and Corpus Christi, with eves.
 MOVABLE_FEASTS = {-3, -2, -1, 0, 1, 38, 39, 48, 49, 50, 59, 60}
 
 
 @dataclass(frozen=True)
 class SpecialDays:
-    """`usual` is what each series sold on that weekday in the weeks around each day."""
+    """`usual` is what each series sold on that weekday in the weeks around each day.
+
+    `direction` is 1 or -1 on a day of unusually high or low sales, and otherwise 0.
+    """
 
     sales: Floats
     usual: Floats
     start: dt.date
-    is_special: Bools
-    is_shared: Bools
+    direction: Floats
+    is_holiday: Bools
 
     def expected(self, date: dt.date) -> tuple[float, Floats]:
         """Return the chance that `date` is special, and its sales then, as a share of a mean day.
@@ -49,25 +55,30 @@ class SpecialDays:
     def _earlier_years(self, date: dt.date) -> tuple[float, list[int]]:
         if _is_movable(date):
             days = self._columns(date, _same_feast)
-            special = [day for day in days if self.is_special[day]]
-            if len(special) > 1 or self.is_shared[special].any():
+            if self._repeats(days) or self.is_holiday[days].any():
                 return 1, days
         for rule in _same_date, _same_weekday_from_start, _same_weekday_from_end:
-            if len(special := [d for d in self._columns(date, rule) if self.is_special[d]]) > 1:
-                return 1, special
+            if self._repeats(days := self._columns(date, rule)):
+                return 1, [day for day in days if self.direction[day]]
         # Seen once, it may have been a storm. A holiday on a weekend may not have shown.
         days = [d for d in self._columns(date, _same_date) if not _is_movable(self._date(d))]
-        days = [day for day in days if self.is_special[day] or self._date(day).weekday() < 5]
-        return (0.5, days) if len(days) == 1 and self.is_shared[days[0]] else (0, [])
+        days = [day for day in days if self.direction[day] or self._date(day).weekday() < 5]
+        if len(days) != 1 or not self.direction[days[0]]:
+            return 0, []
+        is_common = (date.month, date.day) in COMMON_HOLIDAYS
+        return 1 if is_common else 0.5 * self.is_holiday[days[0]], days
+
+    def _repeats(self, days: list[int]) -> bool:
+        return bool(abs(self.direction[days].sum()) > 1 or self.is_holiday[days].sum() > 1)
 
     def _columns(self, date: dt.date, rule: Callable[[dt.date, int], dt.date]) -> list[int]:
-        n_days = len(self.is_special)
+        n_days = len(self.direction)
         dates = (rule(date, year) for year in range(self._date(0).year, date.year))
         days = (n_days - (self.start - earlier).days for earlier in dates)
         return [day for day in days if 0 <= day < n_days]
 
     def _date(self, column: int) -> dt.date:
-        return self.start - dt.timedelta(days=len(self.is_special) - column)
+        return self.start - dt.timedelta(days=len(self.direction) - column)
 
 
 def special_days(sales: Floats, start: dt.date) -> SpecialDays:
@@ -82,8 +93,12 @@ def special_days(sales: Floats, start: dt.date) -> SpecialDays:
     # The fewer the series, the further chance alone takes their mean.
     by_chance = np.minimum(BY_CHANCE * typical / np.sqrt(np.maximum(n_series, 1)), ALL_BUT_SHUT)
     is_special = deviation > np.maximum(by_chance, max(UNUSUAL * typical, LEAST_DEVIATION))
-    is_special &= run_lengths(is_special[None])[0] <= LONGEST_HOLIDAY
-    return SpecialDays(sales, usual, start, is_special, is_special & (n_series >= FEWEST_SERIES))
+    direction = np.where(((sold - usual) * known).sum(axis=0) < 0, -1.0, 1.0) * is_special
+
+    idle = ratio((known & (sold < NEXT_TO_NOTHING * usual)).sum(axis=0), n_series)
+    is_shut = is_special & (n_series >= FEWEST_SERIES) & (idle > np.median(idle) + HOLIDAY_SHARE)
+    is_holiday = is_special & maximum_filter1d(is_shut, 2 * HOLIDAY_REACH + 1)
+    return SpecialDays(sales, usual, start, direction, is_holiday)
 
 
 def _is_movable(date: dt.date) -> bool:

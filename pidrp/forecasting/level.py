@@ -18,8 +18,8 @@ PRIOR = np.array([[0.1, 0.3, 0.1, 0.1], [0, 0.3, 0.2, 0], [0, 0.2, 0.2, 0], [0, 
 LOWEST_WEIGHTS = (0, 0, -1, 0)
 # How many days of evidence the prior is worth for the network, and the network for a series.
 PRIOR_DAYS, NETWORK_DAYS = 100, 400
-# A step counts when it has lasted this long and is this many standard errors high.
-STEP_DAYS, STEP_ERRORS = range(5, 57), 7
+# A step counts when it has outlasted a week's promotion and is this many standard errors high.
+STEP_DAYS, STEP_ERRORS = range(9, 57), 7
 
 
 class Level(NamedTuple):

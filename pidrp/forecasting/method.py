@@ -11,6 +11,7 @@ from pidrp.forecasting.closures import Closures, closure_factors, weekdays_open
 from pidrp.forecasting.history import History
 from pidrp.forecasting.holidays import SpecialDays, special_days
 from pidrp.forecasting.level import forecast_level
+from pidrp.forecasting.seasons import season
 from pidrp.forecasting.spread import UNKNOWN_ERROR, error_variance
 from pidrp.forecasting.weekdays import weekday_profile
 from pidrp.model.arrays import Bools, Floats, Ints
@@ -36,7 +37,11 @@ def predict(history: History, horizon: int, closures: Closures | None = None) ->
     group = history.group
     closures = closures or Closures.none(history, horizon)
     special = special_days(history.sales, history.start)
-    sales = np.where(special.is_shared | closures.past, np.nan, history.sales)[:, -FITTED_DAYS:]
+    ordinary = np.where(special.is_holiday | closures.past, np.nan, history.sales)
+    sales = ordinary[:, -FITTED_DAYS:].copy()
+    n_days = sales.shape[1]
+    past_season, coming_season = np.hsplit(season(ordinary, group, n_days, horizon), [n_days])
+    del ordinary
     shut, open_share = spells_without_sales(sales)
     sales[shut] = np.nan
     open_share *= weekdays_open(closures, sales)
@@ -45,13 +50,15 @@ def predict(history: History, horizon: int, closures: Closures | None = None) ->
     rough = weekday_profile(sales, group)
     steady = without_spikes(sales, rough)
     profile = weekday_profile(steady, group, rough)
-    level = forecast_level(steady, over_days(profile, sales.shape[1]), group, horizon)
+    shape = over_days(profile, n_days) * past_season
+    level = forecast_level(steady, shape, group, horizon)
+    level.ahead[:] *= coming_season
     is_new = history.days == 0
     level.ahead[is_new] = _like_the_others(history, level.ahead, is_new)[is_new]
 
     mean = level.ahead * over_days(profile, horizon)
     capped = np.minimum(sales, SPIKE_IN_ERROR * steady)
-    variance = error_variance(capped, profile, level, mean, group)
+    variance = error_variance(capped, shape, profile, level, mean, group)
     variance[is_new] += (UNKNOWN_ERROR * mean[is_new]) ** 2
     mean, variance = _mixed(mean, variance, 1 - over_days(open_share, horizon), 0)
 

@@ -16,10 +16,9 @@ UNKNOWN_ERROR = 0.5
 
 
 def error_variance(
-    sales: Floats, profile: Floats, level: Level, mean: Floats, group: Ints
+    sales: Floats, shape: Floats, profile: Floats, level: Level, mean: Floats, group: Ints
 ) -> Floats:
     """Return the variance around `mean`, by series and day ahead."""
-    shape = over_days(profile, sales.shape[1])
     squares, scale, days = _errors(sales, shape * level.next_day)
     own = ratio(squares.sum(axis=1), scale.sum(axis=1))
     n_days = days.sum(axis=1)

@@ -175,3 +175,19 @@ def test_a_storm_of_one_year_in_two_does_not_return():
 def test_bad_history_is_refused_with_its_cause(history, message):
     with pytest.raises(InputError, match=message):
         forecast(history, MONDAY, 7)
+
+
+def test_a_season_that_has_repeated_is_foreseen():
+    year = np.where((np.arange(-800, 14) % 365) < 30, 150.0, 100.0)
+    sales = noisy(np.tile(year[:800], (8, 1)))
+    assert forecast(frame(sales), MONDAY, 14)["quantity"].tail(8).mean() > 135
+    once = changed(sales, np.s_[:, :200], noisy(np.full((8, 200), 100.0)))
+    assert forecast(frame(once), MONDAY, 14)["quantity"].max() < 115
+
+
+def test_one_new_year_is_evidence_enough_and_one_hot_day_is_none():
+    start = dt.date(2026, 12, 29)
+    sales = changed(noisy(np.full((6, 400), 100.0)), np.s_[:, -362], 0)
+    assert of(forecast(frame(sales, end=start), start, 7), 0)[3] == 0
+    hot = changed(noisy(np.full((6, 400), 100.0)), np.s_[:, -362], 200)
+    assert forecast(frame(hot), MONDAY, 7)["quantity"].max() < 115
