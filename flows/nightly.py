@@ -22,6 +22,7 @@ build_problem = stage(intake.build_problem)
 check_plan = stage(publishing.check_plan)
 write_tables = stage(publishing.write_tables)
 swap_catalog = stage(publishing.swap_catalog)
+copy_plan = stage(publishing.copy_plan)
 announce_plan = stage(publishing.announce_plan)
 prune_old_runs = stage(publishing.prune_old_runs)
 
@@ -49,6 +50,8 @@ def prepare(run: Run) -> SolveRequest:
 def publish(run: Run, request: SolveRequest, plan: Plan) -> None:
     write_tables(run, request, plan, check_plan(run, request, plan))
     swap_catalog(run, plan)
+    if run.workspace.config.publish:
+        copy_plan(run)
     announce_plan(run, plan)
     prune_old_runs(run)
 

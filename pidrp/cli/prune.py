@@ -20,6 +20,7 @@ from pidrp.errors import InputError
 def command(folder: Path, keep_days: int | None, dry_run: bool) -> None:
     """Remove old runs, but never the plan in force."""
     from pidrp.config import load_workspace
+    from pidrp.pipeline.copying import uncopied_runs
     from pidrp.warehouse.history import History
     from pidrp.warehouse.layout import Warehouse
     from pidrp.warehouse.lock import locked
@@ -33,7 +34,8 @@ def command(folder: Path, keep_days: int | None, dry_run: bool) -> None:
     warehouse.require_runs()
     with locked(warehouse):
         history = History(warehouse)
-        expired = expired_runs(history, keep_days)
+        owed = uncopied_runs(workspace, history)
+        expired = [run_id for run_id in expired_runs(history, keep_days) if run_id not in owed]
         if dry_run:
             click.echo("".join(f"{run_id}\n" for run_id in expired), nl=False)
         else:

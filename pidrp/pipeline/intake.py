@@ -45,10 +45,10 @@ def validate_feeds(run: Run, staged: StagedFeeds) -> ValidationReport:
 
 def late_feed_arrives(run: Run, report: ValidationReport) -> bool:
     """If the faults are those of a late feed, wait for it. Return whether to read again."""
-    late = any(result.rule in LATE_RULES for result in report.failed("blocking"))
+    late = {result.feed for result in report.failed("blocking") if result.rule in LATE_RULES}
     if late:
         with run.timing("wait_for_feeds"):
-            return run.feeds.wait_for_change()
+            return run.feeds.wait_for_change(late)
     return False
 
 

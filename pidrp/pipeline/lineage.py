@@ -4,6 +4,7 @@ import datetime as dt
 import os
 import uuid
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from openlineage.client import OpenLineageClient
@@ -27,22 +28,23 @@ PRODUCER = f"pkg:generic/pidrp@{__version__}"
 HTTP_LIMITS = {"timeout": 5, "retry": {"total": 1, "backoff_factor": 0}}
 
 
-def emit_start(workspace: Workspace, run: RunRow) -> None:
+def emit_start(workspace: Workspace, warehouse: Warehouse, run: RunRow) -> None:
     paths = _expected_paths(workspace.config)
     inputs = [InputDataset(*name) for name in _names(workspace, dict.fromkeys(paths, ""))]
-    _emit(workspace, run, RunState.START, run["started_at"], inputs=inputs)
+    _emit(workspace, warehouse, run, RunState.START, run["started_at"], inputs=inputs)
 
 
 def emit_end(workspace: Workspace, history: History, run: RunRow) -> None:
+    emit = partial(_emit, workspace, history.warehouse, run, time=run["finished_at"])
     files = history.table(run["run_id"], "run_inputs").drop_nulls("sha256")
     versions = _names(workspace, dict(files.select("path", "sha256").iter_rows()))
     inputs = [InputDataset(*name, facets=_version(sha256)) for name, sha256 in versions.items()]
     if run["status"] != "published":
-        _emit(workspace, run, RunState.FAIL, run["finished_at"], inputs=inputs)
+        emit(RunState.FAIL, inputs=inputs)
         return
     names = _outputs(workspace, history, run["run_id"])
     outputs = [OutputDataset(*name, facets=_version(run["run_id"])) for name in names]
-    _emit(workspace, run, RunState.COMPLETE, run["finished_at"], inputs=inputs, outputs=outputs)
+    emit(RunState.COMPLETE, inputs=inputs, outputs=outputs)
 
 
 def _expected_paths(config: Config) -> Iterator[str]:
@@ -70,7 +72,8 @@ def _names(workspace: Workspace, versions: dict[str, str]) -> dict[tuple[str, st
 
 def _outputs(workspace: Workspace, history: History, run_id: str) -> Iterator[tuple[str, str]]:
     for table in PLAN_SCHEMAS:
-        yield f"duckdb://{history.warehouse.catalog.as_posix()}", table
+        if history.warehouse.table(run_id, table).exists():
+            yield f"duckdb://{history.warehouse.catalog.as_posix()}", table
     if workspace.config.publish and run_id in copied_runs(history):
         # The target and not the run's files, or every night would add datasets to the graph.
         yield from dataset_names(target_url(workspace).place.rstrip("/"))
@@ -82,7 +85,12 @@ def _version(version: str) -> dict[str, Any]:
 
 
 def _emit(
-    workspace: Workspace, run: RunRow, state: RunState, time: dt.datetime, **datasets: Any
+    workspace: Workspace,
+    warehouse: Warehouse,
+    run: RunRow,
+    state: RunState,
+    time: dt.datetime,
+    **datasets: Any,
 ) -> None:
     tags = [tags_run.TagsRunFacetFields(key, str(run[key])) for key in ("run_id", "plan_date")]
     facets: dict[str, Any] = {"tags": tags_run.TagsRunFacet(tags, producer=PRODUCER)}
@@ -100,14 +108,13 @@ def _emit(
         producer=PRODUCER,
         **datasets,
     )
-    OpenLineageClient(transport=_transport(workspace)).emit(event)
+    OpenLineageClient(transport=_transport(workspace, warehouse)).emit(event)
 
 
-def _transport(workspace: Workspace) -> Transport:
+def _transport(workspace: Workspace, warehouse: Warehouse) -> Transport:
     url = workspace.config.lineage.url
     if url is None:
-        file = Warehouse(workspace.warehouse).lineage_events
-        return FileTransport(FileConfig(str(file), append=True))
+        return FileTransport(FileConfig(str(warehouse.lineage_events), append=True))
     key = os.environ.get("OPENLINEAGE_API_KEY")
     auth = {"type": "api_key", "apiKey": key} if key else {}
     # Without the last slash, the client would drop the last part of the address.

@@ -2,11 +2,12 @@
 
 import polars as pl
 
-from pidrp.alerts import shortage_alert
+from pidrp.alerts import copy_failed_alert, shortage_alert
 from pidrp.errors import PidrpError
 from pidrp.feeds import validate_published
 from pidrp.model.checker import require_valid
 from pidrp.model.plan import Plan
+from pidrp.pipeline.copying import copy_runs, uncopied_runs
 from pidrp.pipeline.notify import best_effort, describe_last_run, raise_alert
 from pidrp.pipeline.run import Run
 from pidrp.pipeline.solve_request import SolveRequest
@@ -42,6 +43,12 @@ def swap_catalog(run: Run, plan: Plan) -> None:
     run.commit("published", total_cost=plan.total_cost, lower_bound=plan.lower_bound, **search)
 
 
+def copy_plan(run: Run) -> None:
+    target = run.workspace.config.publish
+    if target and (reason := copy_runs(run.workspace, run.history)):
+        raise_alert(run.workspace, copy_failed_alert(run.night, str(target.url), reason))
+
+
 def announce_plan(run: Run, plan: Plan) -> None:
     if plan.shortages.height:
         raise_alert(run.workspace, shortage_alert(run.night, plan.shortages))
@@ -53,5 +60,5 @@ def prune_old_runs(run: Run) -> None:
     if keep_days is not None:
         with best_effort("prune old runs"):
             # Even a backfill that is past its time can be looked at until the next run.
-            expired = set(expired_runs(run.history, keep_days)) - {run.run_id}
-            remove_runs(run.history, sorted(expired))
+            kept = {run.run_id, *uncopied_runs(run.workspace, run.history)}
+            remove_runs(run.history, sorted(set(expired_runs(run.history, keep_days)) - kept))

@@ -16,6 +16,7 @@ from pidrp.config import Workspace
 from pidrp.errors import FeedsRejectedError, PidrpError
 from pidrp.feeds import ValidationReport
 from pidrp.model.settings import Progress
+from pidrp.pipeline.copying import copy_runs, uncopied_runs
 from pidrp.pipeline.notify import best_effort, describe_last_run, night_of, raise_alert
 from pidrp.pipeline.recovery import tidy_up
 from pidrp.pipeline.time_limits import SolverWatch, watch_stage
@@ -128,6 +129,11 @@ class Run:
             self.pending.take_back_plan()
             self.commit(status, error=reason)
             describe_last_run(self.workspace, self.history)
+        if isinstance(error, Exception):
+            # A copy that is still owed has had its alert.
+            with best_effort("copy earlier runs"):
+                if uncopied_runs(self.workspace, self.history):
+                    copy_runs(self.workspace, self.history)
 
 
 def reason_for(error: BaseException) -> str:

@@ -60,7 +60,7 @@ def open_run(
             raise
         try:
             with best_effort("emit the lineage event"):
-                emit_start(workspace, run.pending.start_row())
+                emit_start(workspace, warehouse, run.pending.start_row())
             yield run
         except BaseException as error:
             run.end_with(error)

@@ -50,7 +50,7 @@ class FeedWatch:
         """The files that never settled, or have changed since they did."""
         return _plain_files(self._restless | _differences(self._seen, self._look()))
 
-    def wait_for_change(self, late: Collection[str] = ()) -> bool:
+    def wait_for_change(self, late: Collection[str]) -> bool:
         """Return whether to read again: a file came, went or changed before the deadline.
 
         A server cannot be watched, so a `late` feed that is remote is read again after a pause.

@@ -1,0 +1,2 @@
+from tests.feeds.conftest import plain  # noqa: F401
+from tests.remote.servers import *  # noqa: F403
