@@ -1,8 +1,8 @@
 """Play given trips and batches through, and cut each quantity to what the limits allow."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,9 @@ import numpy as np
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
+from pidrp.model.storage import room_for
 from pidrp.model.trips import Trip
-from pidrp.solver.task import Decisions, exceeds
+from pidrp.solver.task import Decisions
 
 
 class Change(NamedTuple):
@@ -39,7 +40,7 @@ class Loading:
         line = float(problem.daily_capacity[day])
         for product in np.flatnonzero(planned).tolist():
             spare, kept = line - problem.setup_use[product], 0.0
-            if runs and line > 0 and spare >= 0 and problem.is_made[product]:
+            if runs and spare >= 0 and problem.is_made[product]:
                 most = _units(spare, problem.line_use[product])
                 kept = self._on_grid(min(planned[product], most), product)
                 self.kept.made[product, arrival] = kept
@@ -68,18 +69,23 @@ class Loading:
         for index, item in drops:
             still_planned[item] += loads[index][item]
 
-        for index, item in sorted(drops, key=lambda drop: math.isnan(orders[drop[1]])):
+        firm = [drop for drop in drops if not math.isnan(orders[drop[1]])]
+        free = [(index, i) for index, i in drops if math.isnan(orders[i]) and loads[index][i]]
+        in_turn = (
+            (*group[position], site_room)
+            for group in (firm, free)
+            for position, site_room in with_room(problem, self.stock, day, [i for _, i in group])
+        )
+        for index, item, site_room in in_turn:
             product, planned = problem.item_product[item], loads[index][item]
             still_planned[item] -= planned
             wanted = planned, "rounding"
             if not math.isnan(orders[item]):
                 left = round(orders[item] - still_planned[item], problem.decimals)
                 wanted = max(left, 0), "a firm order says so"
-            if not (planned or wanted[0]):
-                continue
             most, cause = min(
                 wanted,
-                (room_for(problem, self.stock, item, day), "the site has no more room"),
+                (site_room, "the site has no more room"),
                 (_units(room[index], problem.size[product]), "the truck is full"),
                 (_units(weight[index], problem.weight[product]), "the truck is at its max_weight"),
                 (self.stock[product], "the plant has no more stock"),
@@ -115,17 +121,20 @@ class Loading:
         return float(floor_to_grid(cleaned, self.problem.product_decimals[[product]])[0])
 
 
-def room_for(problem: Problem, stock: Floats, item: int, day: int) -> float:
-    """How much more of an item its site may take, on top of that morning's `stock` by item."""
-    site = problem.item_site[item]
-    own = slice(*problem.first_item[site : site + 2])
-    level = stock[own] - problem.demand[own, day] * (problem.storage_limit == "end_of_day")
-    sizes, position = problem.size[problem.item_product[own]], item - own.start
-    held, capacity = sizes @ level.clip(0), problem.storage_capacity[site]
-    if exceeds(held, capacity):
-        return 0.0
-    shared = (capacity - held) / sizes[position] - min(level[position], 0)
-    return float(max(min(shared, problem.item_capacity[item] - level[position]), 0))
+def with_room(
+    problem: Problem, stock: Floats, day: int, items: Sequence[int]
+) -> Iterator[tuple[int, float]]:
+    """Yield each position in `items` with that item's room, while the caller adds to `stock`.
+
+    The sites take turns, so that the room of all is worked out only once a turn.
+    """
+    turns, seen = defaultdict(list), Counter[int]()
+    for position, site in enumerate(problem.item_site[list(items)].tolist()):
+        turns[seen[site]].append(position)
+        seen[site] += 1
+    for positions in turns.values():
+        room = room_for(problem, stock, day)
+        yield from ((position, room[items[position]]) for position in positions)
 
 
 def within_limits(problem: Problem, decisions: Decisions) -> Decisions:

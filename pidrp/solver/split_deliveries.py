@@ -108,9 +108,9 @@ def _truckloads(task: Task, site: int, day: int, room: float, weight: float) -> 
     """The share of a delivery that each of the largest trips takes, until all is on board."""
     problem, most = task.problem, task.problem.max_stops[site]
     loads: list[float] = []
-    for vehicle in np.flatnonzero(task.limits.in_reach[:, site]) if room else ():
+    for vehicle in np.flatnonzero(task.limits.reachable[:, site, day]) if room else ():
         truck = problem.fleet[vehicle]
         share = min(truck.capacity / room, truck.max_weight / weight if weight else math.inf)
-        loads += [share] * min(problem.vehicle_counts[vehicle, day] * truck.max_trips, most)
+        loads += [share] * int(min(task.limits.most_trips[vehicle, day], most))
     loads = sorted(filter(None, loads), reverse=True)[:most]
     return loads[: np.searchsorted(np.cumsum(loads), 1 - 1e-9) + 1]

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple, Protocol, Self
 import numpy as np
 
 from pidrp.errors import NoPlanError
-from pidrp.model.arrays import Bools, Floats
+from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.limits import Limits, delivery_limits
 from pidrp.model.prices import last_resort_price
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.quantities import STEP_TOLERANCE, floor_to_grid
+from pidrp.model.quantities import floor_to_grid
+from pidrp.model.storage import consumed_before_limit
 from pidrp.model.trips import Trip
 from pidrp.solver.risk import StockTiers, stock_tiers
 
@@ -130,8 +131,8 @@ class Task:
         """
         problem = self.problem
         shared = problem.storage_capacity[problem.item_site] / problem.size[problem.item_product]
-        limit = self._on_grid(np.minimum(shared, problem.item_capacity)[:, None])
-        limit = limit + problem.demand * (problem.storage_limit == "end_of_day")
+        shared = floor_to_grid(shared, problem.product_decimals[problem.item_product])
+        limit = np.minimum(shared, problem.item_capacity)[:, None] + consumed_before_limit(problem)
         return np.maximum(limit, self._leftover_at_dawn)
 
     @cached_property
@@ -139,24 +140,22 @@ class Task:
         """Like `room`, by site and day, for the room that all products take together."""
         problem = self.problem
         limit = np.maximum(problem.storage_capacity[:, None], self._least_level)
-        return limit + self.room_by_site(problem.demand) * (problem.storage_limit == "end_of_day")
+        return limit + self.room_by_site(consumed_before_limit(problem))
 
     @cached_property
     def largest_drop(self) -> Floats:
         """The most that a day's stops can bring, by item and day."""
         problem, site = self.problem, self.problem.item_site
-        is_open = ~problem.closed & ~exceeds(self._least_level, problem.storage_capacity[:, None])
-        is_open[PLANT] = False
-        load = self.limits.largest_load[site] / problem.size[problem.item_product, None]
-        drop = self._on_grid(load) * problem.max_stops[site, None]
-        return np.minimum(drop, self.room) * is_open[site]
+        is_overfull = ((self._least_level - problem.storage_capacity[:, None]).round(9) > 0)[site]
+        passing = np.minimum(self.need, consumed_before_limit(problem))
+        drop = np.minimum(self.limits.most_delivered, np.where(is_overfull, passing, self.room))
+        drop[problem.closed[site] | (site == PLANT)[:, None]] = 0
+        return drop
 
-    @cached_property
+    @property
     def line_capacity(self) -> Floats:
         """What all products together may take of the line, by the day of arrival."""
-        problem = self.problem
-        startable = np.where(problem.closed[PLANT], 0, problem.daily_capacity)
-        return np.append(np.zeros(problem.lead_time_days), startable)[: problem.n_days]
+        return self.limits.line_capacity
 
     @cached_property
     def largest_batch(self) -> Floats:
@@ -164,13 +163,8 @@ class Task:
         problem = self.problem
         wanted = problem.demand.sum(axis=1) + np.nansum(problem.orders, axis=1)
         useful = self.by_product(wanted + self.tiers.levels.max(axis=(1, 2)))
-        spare = self.line_capacity - problem.setup_use[:, None]
-        use = problem.line_use[:, None]
-        fits = np.divide(spare, use, out=np.full(spare.shape, np.inf), where=use > 0)
-        runs = problem.is_made[:, None] & (self.line_capacity > 0) & (spare >= 0)
-        return floor_to_grid(
-            np.where(runs, fits, 0).clip(max=useful[:, None]), problem.product_decimals
-        )
+        most = np.minimum(self.limits.most_made, useful[:, None])
+        return floor_to_grid(most, problem.product_decimals)
 
     @cached_property
     def _leftover_at_dawn(self) -> Floats:
@@ -179,16 +173,8 @@ class Task:
     @cached_property
     def _least_level(self) -> Floats:
         """The room that the opening stock still takes at the moment when storage is measured."""
-        on_delivery = self.problem.storage_limit == "on_delivery"
-        return self.room_by_site(self._leftover_at_dawn if on_delivery else self.leftover)
-
-    def _on_grid(self, quantities: Floats) -> Floats:
-        return floor_to_grid(quantities, self.problem.product_decimals[self.problem.item_product])
-
-
-def exceeds(total: Floats, limit: Floats | float) -> Bools:
-    """Compare a sum of room with its limit, beyond the noise of adding floats."""
-    return total > limit * (1 + 1e-15) + STEP_TOLERANCE
+        counted = self._leftover_at_dawn - consumed_before_limit(self.problem)
+        return self.room_by_site(counted.clip(0))
 
 
 def infeasible() -> NoPlanError:

@@ -1,13 +1,12 @@
 """Find the firm orders that no plan can meet, before the search starts."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from pidrp.model.diagnosis.limits import Limits, delivery_limits
 from pidrp.model.problem import PLANT, Problem
-from pidrp.solver.loading import room_for
+from pidrp.solver.loading import with_room
 from pidrp.solver.replanning.plan_exceptions import Breach, firm_order_breach
 
 
@@ -16,19 +15,21 @@ def impossible_orders(problem: Problem) -> Iterator[Breach]:
     if np.isnan(problem.orders).all():
         return
     limits = delivery_limits(problem)
-    inflow = problem.product_receipts + limits.largest_batch
+    inflow = problem.product_receipts + limits.most_made
     stock = problem.opening_stock.copy()
     for day in range(problem.n_days):
         stock[: problem.n_products] += inflow[:, day]
         fleet_room = limits.fleet_load[day]
-        for item in np.flatnonzero(problem.orders[:, day] > 0).tolist():
+        items = np.flatnonzero(problem.orders[:, day] > 0).tolist()
+        for position, room in with_room(problem, stock, day, items):
+            item = items[position]
             (site, product), quantity = problem.pairs[item], problem.orders[item, day]
             size, stops = problem.size[product], problem.max_stops[site]
             trucks = "the largest truck that can go there takes {}"
-            trucks += f" in {stops} stops" if stops > 1 else ""
+            trucks = f"{stops} stops can bring {{}}" if stops > 1 else trucks
             limits_in_words = [
-                (stops * _largest_load(problem, limits, item, day), trucks),
-                (room_for(problem, stock, item, day), "the site has room for {}"),
+                (limits.most_delivered[item, day], trucks),
+                (room, "the site has room for {}"),
                 (stock[product], "the plant can have {} by then"),
                 (fleet_room / size, "that day's other orders leave truck room for {}"),
             ]
@@ -46,15 +47,6 @@ def impossible_orders(problem: Problem) -> Iterator[Breach]:
         stock = np.maximum(stock - problem.demand[:, day], 0).round(problem.decimals)
 
 
-def _largest_load(problem: Problem, limits: Limits, item: int, day: int) -> float:
-    """In units of the item, by room and by weight."""
-    site, product = problem.pairs[item]
-    serving = np.flatnonzero(limits.in_reach[:, site] & (problem.vehicle_counts[:, day] > 0))
-    heaviest = max((problem.fleet[vehicle].max_weight for vehicle in serving), default=0)
-    by_weight = heaviest / problem.weight[product] if problem.weight[product] else math.inf
-    return float(min(limits.largest_load[site, day] / problem.size[product], by_weight))
-
-
 def _why_no_truck(problem: Problem, limits: Limits, site: int, day: int) -> str | None:
     running = problem.vehicle_counts[:, day] > 0
     causes = {
@@ -62,8 +54,8 @@ def _why_no_truck(problem: Problem, limits: Limits, site: int, day: int) -> str 
         "the plant is closed": problem.closed[PLANT, day],
         "no truck runs that day": not running.any(),
         "no truck that runs that day may stop there": not problem.allowed[running, site].any(),
-        "the site is out of reach within a shift": not limits.in_reach[running, site].any(),
-        "no truck can be there in its window": problem.has_windows
-        and not limits.largest_load[site, day],
+        "the site is out of reach by road, or within its window and a shift": (
+            not limits.reachable[running, site, day].any()
+        ),
     }
     return next((cause for cause, applies in causes.items() if applies), None)
