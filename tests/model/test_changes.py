@@ -29,15 +29,15 @@ def test_only_the_days_that_both_plans_cover_are_compared():
     previous = plan(8, [(0, 1, 5), (1, 1, 5), (1, 2, 5), (2, 2, 5)])
     tonight = plan(9, [(0, 1, 5), (0, 2, 7), (1, 1, 3), (2, 1, 9)])
     assert plan_changes(previous, tonight).rows() == [
-        (1, march(9), "b", "visit_resized", 5, 7),
-        (2, march(10), "a", "visit_added", 0, 3),
-        (2, march(10), "b", "visit_dropped", 5, 0),
+        (1, march(9), "b", "visit_resized", 5, 7, None),
+        (2, march(10), "a", "visit_added", 0, 3, None),
+        (2, march(10), "b", "visit_dropped", 5, 0, None),
     ]
 
 
 def test_a_batch_under_way_is_not_dropped():
     changes = plan_changes(plan(8, [], made=(0, 10, 20)), plan(9, [], made=(0, 25, 30)))
-    assert changes.rows() == [(2, march(10), "P", "batch_resized", 20, 25)]
+    assert changes.rows() == [(2, march(10), "P", "batch_resized", 20, 25, None)]
 
 
 def test_customers_are_matched_by_id():
