@@ -27,6 +27,7 @@ from pidrp.model.frames import Frame, arguments_from_frames
 from pidrp.model.items import PLANT, lay_out_items
 from pidrp.model.prices import last_resort_price, supply_price
 from pidrp.model.resources import Product, Production, VehicleType
+from pidrp.model.roads import sites_off_the_map
 
 __all__ = ["PLANT", "Problem", "StorageLimit"]
 
@@ -252,6 +253,11 @@ class Problem(Facts):
         self.demand_std = read_only(self.demand_std * (self.item_site != PLANT)[:, None])
         refuse_repeats("site", self.site_ids)
         self._refuse_oversized_units()
+        for site in sites_off_the_map(self.distance):
+            raise InputError(
+                f"the distances put site {self.site_ids[site]!r} at 0 from all other sites, which "
+                "would serve it for free; give its real distances, or inf where there is no road"
+            )
 
     def _set_prices(self, safety_stock_cost: Floats, shortage_cost: Floats) -> None:
         """Derive the prices that are NaN."""

@@ -97,4 +97,7 @@ def sites_off_the_map(distance: Floats) -> Ints:
     np.fill_diagonal(apart, False)
     leaving, arriving = apart.sum(axis=1), apart.sum(axis=0)
     among_others = apart.sum() - leaving - arriving
-    return np.flatnonzero(((leaving == 0) | (arriving == 0)) & (among_others > 0))
+    is_free = (leaving == 0) | (arriving == 0)
+    # A free way back to the plant, or out of it, is how routes that are paid one way are written.
+    is_free[PLANT] = leaving[PLANT] == arriving[PLANT] == 0
+    return np.flatnonzero(is_free & (among_others > 0))

@@ -9,7 +9,7 @@ from pidrp.errors import InputError
 from pidrp.model.arrays import Floats
 from pidrp.model.frames.table import Table
 from pidrp.model.geography import euclidean_distances, great_circle_km
-from pidrp.model.roads import missing_roads, sites_off_the_map
+from pidrp.model.roads import missing_roads
 
 
 def read_geography(
@@ -52,11 +52,6 @@ def _road_matrices(roads: Table, site_ids: list[str]) -> tuple[Floats, Floats | 
         return matrix
 
     distance = matrix_of("distance", math.nan)
-    if len(off_the_map := sites_off_the_map(distance)):
-        raise InputError(
-            f"distances puts site {site_ids[off_the_map[0]]!r} at 0 from all other sites, which "
-            "would serve it for free; give its real distances, or inf where there is no road"
-        )
     if not roads.has("minutes"):
         return distance, None
     # A pair without a road needs no minutes.
