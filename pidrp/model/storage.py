@@ -4,7 +4,7 @@ import numpy as np
 
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import Problem
-from pidrp.model.quantities import floor_to_grid, round_to_grid
+from pidrp.model.quantities import STEP_TOLERANCE, floor_to_grid, round_to_grid
 
 
 def consumed_before_limit(problem: Problem, days: int | slice = slice(None)) -> Floats:
@@ -29,4 +29,6 @@ def room_for(problem: Problem, on_hand: Floats, day: int, others: Floats | None 
     decimals = problem.product_decimals[problem.item_product]
     most = floor_to_grid((free[problem.item_site] + taken).clip(0) / size, decimals)
     most = np.minimum(most, problem.item_capacity) + consumed_before_limit(problem, day)
-    return round_to_grid((most - on_hand).clip(0), decimals)
+    is_overfull = free < -STEP_TOLERANCE * (1 + problem.storage_capacity)
+    more = np.where(is_overfull[problem.item_site], 0, (most - on_hand).clip(0))
+    return round_to_grid(more, decimals)

@@ -52,14 +52,15 @@ def _excuses(ledger: Ledger) -> Excuses:
 
 
 def _check_storage(ledger: Ledger, level: Floats, received: Floats, excuses: Excuses) -> None:
-    """A store may stay over its limit, as long as nothing that comes in adds to it."""
+    """A store may stay over its limit, as long as it takes nothing in."""
     problem, plant_id = ledger.problem, ledger.problem.site_ids[0]
-    adds = (received > 0) & (level > ledger.tolerance)
+    adds = received > 0
     # A plan may own up to what it cannot turn away: receipts, and a batch that was frozen.
     for day in range(problem.n_days):
         if ("plant_storage", day + 1, plant_id) in excuses:
             is_frozen = ("frozen_day", day + 1, plant_id) in excuses
-            adds[: problem.n_products, day] &= (ledger.made[:, day] != 0) & (not is_frozen)
+            stays = level[: problem.n_products, day] > ledger.tolerance
+            adds[: problem.n_products, day] &= (ledger.made[:, day] != 0) & stays & (not is_frozen)
 
     own = problem.item_capacity
     for item, day in np.argwhere(adds & (level > own[:, None] + ledger.tolerance)).tolist():

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from pidrp.model.diagnosis.leeway import read_leeway
+from pidrp.model.arrays import Bools, Floats, Ints
+from pidrp.model.diagnosis.bottlenecks import Bottleneck, bottlenecks
 from pidrp.model.diagnosis.levels import item_and_day, stock_of
 from pidrp.model.diagnosis.limits import delivery_limits
-from pidrp.model.diagnosis.proofs import best_case, bottlenecks
-from pidrp.model.diagnosis.reasons import Reason
+from pidrp.model.diagnosis.obstacles import find_obstacles
+from pidrp.model.diagnosis.proofs import best_case
+from pidrp.model.diagnosis.reasons import Reason, Reasons
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
 
@@ -36,18 +38,15 @@ def with_shortage_reasons(problem: Problem, plan: Plan, frozen_days: int = 0) ->
 
     further = np.where(proven, 0, stock.lost - best.lost)
     for neck in bottlenecks(problem, limits, best) if further.any() else ():
-        lost = further[:, neck.days].sum()
-        if neck.lost < MAIN_SHARE * lost:
-            continue
-        tight = lost < neck.lost + half_unit
-        affected = np.zeros_like(proven)
-        affected[:, neck.days] = ~(proven if tight else named)[:, neck.days]
-        reason[affected] = neck.reason
-        named |= affected
-        proven |= affected & tight
+        items, cause, tight = _explained_by(neck, further, half_unit)
+        cells = items, neck.days
+        affected = ~np.where(tight[:, None], proven[cells], named[cells])
+        reason[cells] = np.where(affected, cause[:, None], reason[cells])
+        named[cells] |= affected
+        proven[cells] |= affected & tight[:, None]
 
     if not named.all():
-        obstacle = read_leeway(problem, plan, stock, limits, best.reason, ~named, frozen_days)
+        obstacle = find_obstacles(problem, plan, stock, limits, best.reason, ~named, frozen_days)
         reason[~named] = obstacle[~named]
         if _is_optimal(plan):
             could_serve = (obstacle == Reason.DEARER) | (obstacle == Reason.NONE_BETTER_FOUND)
@@ -59,6 +58,20 @@ def with_shortage_reasons(problem: Problem, plan: Plan, frozen_days: int = 0) ->
         reason=pl.Series([str(cause) for cause in reason[rows]]), proven=pl.Series(proven[rows])
     )
     return replace(plan, shortages=shortages)
+
+
+def _explained_by(
+    neck: Bottleneck, further: Floats, half_unit: float
+) -> tuple[Ints, Reasons, Bools]:
+    """Return the items whose loss is mainly the bottleneck's, its reason, and if all of it is."""
+    group, use = neck.sharing
+    items = np.flatnonzero(np.isin(group, neck.groups) & (use > 0))
+    entry = np.searchsorted(neck.groups, group[items])
+    lost = np.bincount(entry, use[items] * further[items, neck.days].sum(axis=1))[entry]
+    forced = neck.lost[entry]
+    is_main = (forced >= MAIN_SHARE * lost) & (lost > 0)
+    is_tight = lost < forced + half_unit * use[items].min(initial=np.inf)
+    return items[is_main], neck.reason[entry[is_main]], is_tight[is_main]
 
 
 def _is_optimal(plan: Plan) -> bool:

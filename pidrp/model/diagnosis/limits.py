@@ -22,6 +22,7 @@ class Limits(NamedTuple):
     most_delivered: Floats  # the units that they bring, by item and day
     fleet_load: Floats  # the room on all trips together, by day
     fleet_weight: Floats
+    fleet_units: Floats  # what those trips hold of one product, by product and day
     line_capacity: Floats  # by the day of arrival
     most_made: Floats  # by product and day of arrival
 
@@ -53,16 +54,18 @@ def delivery_limits(problem: Problem) -> Limits:
             stops_left -= stops
         return total
 
-    units = units_within(problem, capacity, max_weight)[:, problem.item_product]
+    units = units_within(problem, capacity, max_weight)
+    delivered = on_largest_trips(units[:, problem.item_product], problem.item_site)
     line = line_capacity(problem)
     return Limits(
         quickest_trip=np.reshape([reach.quickest_trip for reach in reaches], (-1, n_sites)),
         reachable=reachable,
         most_trips=trips,
         largest_load=on_largest_trips(np.outer(capacity, np.ones(n_sites)), np.arange(n_sites)),
-        most_delivered=on_largest_trips(units, problem.item_site).round(problem.decimals),
+        most_delivered=delivered.round(problem.decimals),
         fleet_load=capacity @ trips,
         fleet_weight=(np.where(trips > 0, max_weight[:, None], 0) * trips).sum(axis=0),
+        fleet_units=units.T @ trips,
         line_capacity=line,
         most_made=units_made(problem, line - problem.setup_use[:, None]),
     )

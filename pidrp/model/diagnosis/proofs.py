@@ -1,95 +1,61 @@
-"""Losses that no plan can avoid, from relaxations of the problem."""
+"""The losses that an item suffers even with the plant and the fleet to itself."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Floats
+from pidrp.model.arrays import Bools, Floats
 from pidrp.model.diagnosis.limits import Limits
 from pidrp.model.diagnosis.reasons import Reason, Reasons
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.storage import room_for
 
 
 class BestCase(NamedTuple):
-    """Each by site and day. `reason` names what caps that day's delivery."""
+    """Each by item and day. `reason` names what caps that day's delivery."""
 
     opening: Floats
     lost: Floats
     reason: Reasons
 
 
-class Bottleneck(NamedTuple):
-    """Over these days, every plan loses `lost` more than the customers' best cases together."""
-
-    days: slice
-    lost: float
-    reason: Reason
-
-
 def best_case(problem: Problem, limits: Limits) -> BestCase:
-    """Fill each customer as far as possible every day, as if it had plant and fleet to itself.
+    """Fill each item as far as possible every day, while the site's others get nothing.
 
     More stock never leads to less stock later, so no plan opens with more or loses less on any day.
     """
     opening, lost = np.zeros_like(problem.demand), np.zeros_like(problem.demand)
-    reason = np.empty(lost.shape, dtype=object)
-    has_trucks = problem.vehicle_counts.any(axis=1)
-    never_in_reach = has_trucks.any() & ~limits.in_reach[has_trucks].any(axis=0)
-    stock = problem.opening_stock
+    reason = np.full(lost.shape, Reason.TRUCKS, dtype=object)
+    closed = (problem.closed | problem.closed[PLANT])[problem.item_site]
+    orders = np.where(np.isnan(problem.orders), np.inf, problem.orders)
+    stock, leftover = problem.opening_stock, leftover_stock(problem)
     for day in range(problem.n_days):
-        demand, load = problem.demand[:, day], limits.largest_load[:, day]
-        closed = problem.closed[:, day] | problem.closed[PLANT, day]
-        order = np.where(np.isnan(problem.orders[:, day]), np.inf, problem.orders[:, day])
-        room = problem.storage_capacity - stock
-        room = np.maximum(room + demand * (problem.storage_limit == "end_of_day"), 0)
-        delivery = np.where(closed, 0, np.minimum.reduce([load, order, room]))
-
-        running = problem.vehicle_counts[:, day] > 0
-        out_of_reach = running.any() & ~limits.in_reach[running].any(axis=0)
+        room, order = room_for(problem, stock, day, leftover[:, day]), orders[:, day]
+        delivery = np.minimum.reduce([limits.most_delivered[:, day], order, room]) * ~closed[:, day]
         # From the weakest explanation to the strongest; the last that applies stands.
-        reason[:, day] = Reason.TRUCKS
         reason[order == delivery, day] = Reason.FIRM_ORDER
         reason[room == delivery, day] = Reason.STORAGE
-        reason[out_of_reach, day] = Reason.OUT_OF_REACH
-        reason[closed, day] = Reason.CLOSED
-        reason[never_in_reach, day] = Reason.OUT_OF_REACH
 
         opening[:, day] = stock
-        balance = (stock + delivery - demand).round(problem.decimals)
+        balance = (stock + delivery - problem.demand[:, day]).round(problem.decimals)
         stock, lost[:, day] = np.maximum(balance, 0), np.maximum(-balance, 0)
+
+    has_trucks = problem.vehicle_counts.any(axis=1)
+    never_in_reach = has_trucks.any() & ~limits.in_reach[has_trucks].any(axis=0)
+    reason[out_of_reach(problem, limits)[problem.item_site]] = Reason.OUT_OF_REACH
+    reason[closed] = Reason.CLOSED
+    reason[never_in_reach[problem.item_site]] = Reason.OUT_OF_REACH
     return BestCase(opening, lost, reason)
 
 
-def bottlenecks(problem: Problem, limits: Limits, best: BestCase) -> list[Bottleneck]:
-    """Find the runs of days over which the customers need more than can leave the plant.
-
-    The shortest runs come first, as they name their cause most exactly.
-    """
-    found = []
-    servable = problem.demand - best.lost
-    inflow = problem.receipts + limits.largest_batch
-    plant_stock = float(problem.opening_stock[PLANT])
-    for first in range(problem.n_days):
-        beyond_stock = servable[:, first:].cumsum(axis=1) - best.opening[:, [first]]
-        needed = np.maximum(beyond_stock, 0).sum(axis=0)
-        supplied = plant_stock + inflow[first:].cumsum()
-        carried = limits.fleet_load[first:].cumsum()
-        stock, shipped = plant_stock, 0.0
-        for offset, day in enumerate(range(first, problem.n_days)):
-            # Shipping all that the trucks take, as early as possible, ships the most.
-            load = min(stock + inflow[day], limits.fleet_load[day])
-            shipped += load
-            stock = _most_closing_stock(problem, limits, day, stock - load)
-            if (lost := round(needed[offset] - shipped, problem.decimals)) > 0:
-                reason = Reason.SUPPLY if supplied[offset] <= carried[offset] else Reason.TRUCKS
-                found.append(Bottleneck(slice(first, day + 1), lost, reason))
-        plant_stock = _most_closing_stock(problem, limits, first, plant_stock)
-    return sorted(found, key=lambda neck: neck.days.stop - neck.days.start)
+def out_of_reach(problem: Problem, limits: Limits) -> Bools:
+    """By site and day, whether trucks run but none of them can call."""
+    running = problem.vehicle_counts > 0
+    return np.asarray(running.any(axis=0) & ~(limits.reachable & running[:, None]).any(axis=0))
 
 
-def _most_closing_stock(problem: Problem, limits: Limits, day: int, stock: float) -> float:
-    """Receipts arrive even at a full plant; a batch must fit."""
-    stock += problem.receipts[day]
-    return float(
-        max(stock, min(stock + limits.largest_batch[day], problem.storage_capacity[PLANT]))
-    )
+def leftover_stock(problem: Problem) -> Floats:
+    """By item and day, the stock in the morning if nothing ever comes in."""
+    used = problem.demand.cumsum(axis=1) - problem.demand
+    left: Floats = (problem.opening_stock[:, None] - used).clip(0).round(problem.decimals)
+    return left

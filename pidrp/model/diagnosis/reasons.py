@@ -22,7 +22,7 @@ class Reason(StrEnum):
 
 IN_WORDS: dict[str, str] = {
     Reason.CLOSED: "the site or the plant is closed, and the stock does not last until it reopens",
-    Reason.OUT_OF_REACH: "no truck can get there and back within a shift",
+    Reason.OUT_OF_REACH: "no truck that may stop there can get there and back in time",
     Reason.STORAGE: "the storage is smaller than the day's demand",
     Reason.TRUCKS: "the trucks cannot carry enough",
     Reason.SUPPLY: "the plant has too little production or stock",
