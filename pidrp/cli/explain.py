@@ -15,8 +15,9 @@ LONGEST_LINE = 100
 @click.command("explain")
 @workspace_argument
 @click.argument("site_id")
+@click.option("--product", metavar="ID", help="Only this product, by its id or name.")
 @run_option
-def command(folder: Path, site_id: str, run_id: str | None) -> None:
+def command(folder: Path, site_id: str, product: str | None, run_id: str | None) -> None:
     """Say why a site is served when it is, or runs short.
 
     SITE_ID may also be the site's name, or the plant's id.
@@ -28,7 +29,7 @@ def command(folder: Path, site_id: str, run_id: str | None) -> None:
 
     view = PlanView(load_run(load_workspace(folder).warehouse, run_id))
     width = min(shutil.get_terminal_size((LONGEST_LINE, 0)).columns, LONGEST_LINE)
-    for index, (heading, paragraphs) in enumerate(explain(view, site_id).items()):
+    for index, (heading, paragraphs) in enumerate(explain(view, site_id, product).items()):
         click.secho(("\n" if index else "") + _printable(heading), bold=True)
         bullet, indent = ("- ", "  ") if index else ("", "")
         for text in map(_printable, paragraphs):

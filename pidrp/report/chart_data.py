@@ -1,6 +1,7 @@
 """The data behind the report's charts and lists, as plain values for JSON."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ import polars as pl
 from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.reasons import IN_WORDS
 from pidrp.model.problem import PLANT
+from pidrp.report.demand import BAND_DEVIATIONS, HIGH_RISK, SOON_DAYS, error_totals
 from pidrp.report.projection import map_data
-from pidrp.report.view import PlanView, Route
+from pidrp.report.routes import Route
+from pidrp.report.view import PlanView
 from pidrp.report.wording import day, duration, listed, money, number
 
 
@@ -21,57 +24,85 @@ def chart_data(view: PlanView) -> dict[str, Any]:
         "ids": problem.site_ids,
         "names": problem.site_names,
         **map_data(problem),
-        "capacity": [None if math.isinf(c) else c for c in problem.storage_capacity.tolist()],
-        "openingStock": _compact(problem.opening_stock),
-        "safetyStock": _compact(problem.safety_stock),
-        "received": _compact(stock.received),
-        "closing": _compact(stock.closing),
-        "lost": _compact(stock.lost),
+        "capacity": _plain(problem.storage_capacity),
         "closed": [np.flatnonzero(days).tolist() for days in problem.closed],
-        "made": _compact(view.made),
-        "receipts": _compact(problem.receipts),
-        "shipped": _compact(stock.consumed[PLANT]),
+        "products": view.product_names,
+        "size": _plain(problem.size),
+        "made": _rows(view.made),
+        "receipts": _rows(problem.product_receipts),
+        "shipped": _rows(stock.consumed[: problem.n_products]),
+        "itemSite": problem.item_site.tolist(),
+        "itemProduct": problem.item_product.tolist(),
+        "itemCapacity": _plain(problem.item_capacity),
+        "openingStock": _plain(problem.opening_stock),
+        "safetyStock": _rows(problem.safety_stock),
+        "received": _rows(stock.received),
+        "closing": _rows(stock.closing),
+        "lost": _rows(stock.lost),
+        "hasTimeOfDay": view.has_time_of_day,
+        "loadingMinutes": float(problem.service_minutes[PLANT]),
         "routes": [_route(route, view.distance_unit) for route in view.routes],
         "changes": _changes(view),
         "shortages": _shortages(view),
+        "forecast": _forecast(view) if view.demand.past_dates or view.demand.has_band else None,
     }
 
 
-def _compact(values: Floats) -> Any:
-    """Whole numbers need no ".0", which at thousands of customers is a third of the data."""
-    return (values if (values % 1).any() else values.astype(np.int64)).tolist()
+def _plain(values: Floats | Iterable[float]) -> list[float | None]:
+    """JSON has no infinity or NaN, and the ".0" of whole numbers would be a third of the data."""
+    numbers = values.tolist() if isinstance(values, np.ndarray) else values
+    return [None if not math.isfinite(n) else n if n % 1 else int(n) for n in numbers]
+
+
+def _rows(values: Floats) -> list[Any]:
+    """A row that is the same on every day is written as that one value."""
+    rows = map(_plain, values)
+    return [row[0] if len(set(row)) == 1 else row for row in rows]
 
 
 def _route(route: Route, distance_unit: str) -> dict[str, Any]:
+    vehicle = route.vehicle
     facts = [
-        f"distance {number(route.distance, 1)}{distance_unit}",
+        f"{'' if distance_unit else 'distance '}{number(route.distance, 1)}{distance_unit}",
         *([] if route.minutes is None else [duration(route.minutes)]),
+        *([f"weight {route.weight_in_words}"] if route.weight else []),
         f"cost {money(route.cost)}",
     ]
     return {
         "id": route.route_id,
         "day": route.day,
-        "vehicle": route.vehicle.name,
-        "capacity": route.vehicle.capacity,
+        "truck": route.truck,
+        "trip": route.trip if route.trips > 1 else None,
+        "capacity": vehicle.capacity,
+        "shift": _plain([vehicle.shift_start, vehicle.shift_end]),
         "load": route.load,
         "facts": " · ".join(facts),
+        "start": route.start,
+        "end": route.end,
         "sites": route.sites,
-        "quantities": route.quantities,
+        "drops": [dict(zip(s.drops, _plain(s.drops.values()), strict=True)) for s in route.stops],
+        "windows": [stop.window and _plain(stop.window) for stop in route.stops],
+        "times": [stop.times and _plain(np.round(stop.times, 2)) for stop in route.stops],
     }
 
 
 def _changes(view: PlanView) -> list[list[Any]]:
-    """Rows of day, site, change, quantity before and after. A site that has left is just its id."""
-    if view.stored.plan_changes.is_empty():
-        return []
+    """Rows of day, site, product, change, quantity before and after.
+
+    A site or product that has left the plan is given by its id, and the others by their index.
+    """
     # What was added or dropped matters more than another quantity.
     resized = pl.col("change").str.ends_with("resized")
-    changes = view.stored.plan_changes.sort(resized, maintain_order=True).select(
-        pl.col("period") - 1, "site_id", "change", "previous_quantity", "quantity"
-    )
+    products = {product_id: index for index, product_id in enumerate(view.problem.product_ids)}
     return [
-        [day_index, view.position.get(site_id, site_id), *rest]
-        for day_index, site_id, *rest in changes.iter_rows()
+        [
+            row["period"] - 1,
+            view.position.get(row["site_id"], row["site_id"]),
+            products.get(row.get("product"), row.get("product")),
+            row["change"],
+            *_plain([row["previous_quantity"] or 0, row["quantity"] or 0]),
+        ]
+        for row in view.stored.plan_changes.sort(resized, maintain_order=True).iter_rows(named=True)
     ]
 
 
@@ -79,6 +110,7 @@ def _shortages(view: PlanView) -> list[dict[str, Any]]:
     return [
         {
             "site": view.position[row["site_id"]],
+            "product": view.product_index(row["product"]),
             "days": listed(map(day, row["dates"]), most=3),
             "quantity": row["quantity"],
             "reason": IN_WORDS.get(row["reason"], row["reason"]),
@@ -86,3 +118,21 @@ def _shortages(view: PlanView) -> list[dict[str, Any]]:
         }
         for row in view.shortages.iter_rows(named=True)
     ]
+
+
+def _forecast(view: PlanView) -> dict[str, Any]:
+    demand, problem = view.demand, view.problem
+    accuracy = demand.errors.group_by(product="product_index", ahead="days_ahead")
+    return {
+        "pastDays": [day(date) for date in demand.past_dates],
+        "sales": _rows(demand.sales),
+        "pastForecast": _rows(demand.past_forecast.round(problem.decimals + 1)),
+        "mean": _rows(problem.demand),
+        "hasBand": demand.has_band,
+        "spread": _rows((BAND_DEVIATIONS * problem.demand_std).round(problem.decimals + 1)),
+        "riskPercent": _rows((100 * demand.risk).round()),
+        "soonDays": min(SOON_DAYS, problem.n_days),
+        "highRiskPercent": 100 * HIGH_RISK,
+        "fallbacks": sorted(item for item, kinds in demand.sources.items() if "fallback" in kinds),
+        "accuracy": accuracy.agg(**error_totals()).sort("product", "ahead").to_dicts(),
+    }

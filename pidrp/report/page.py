@@ -8,7 +8,7 @@ from pidrp.config.report import ReportConfig
 from pidrp.feeds.results import ValidationReport
 from pidrp.report.chart_data import chart_data
 from pidrp.report.rendering import render, save
-from pidrp.report.summary import attention, headline
+from pidrp.report.summary import attention, headline, product_totals
 from pidrp.report.view import PlanView
 from pidrp.report.wording import lower_bound_in_words
 from pidrp.warehouse import StoredRun
@@ -33,6 +33,7 @@ def write_report(stored: StoredRun, path: Path, settings: ReportConfig | None = 
         return
     view = PlanView(stored)
     values |= {"figures": headline(view), "notices": attention(view, contracts)}
+    values["products"] = product_totals(view) if view.has_products else []
     values["bound"] = lower_bound_in_words(view.plan, frozen_days=view.frozen_days > 0)
     data = chart_data(view)
     settings = settings or ReportConfig.model_validate(configuration.get("report", {}))

@@ -11,6 +11,8 @@ from pidrp.errors import InputError
 from pidrp.report import wording
 from pidrp.warehouse.files import write_atomically
 
+FILTERS = "number", "money", "percent", "duration", "window", "day", "full_day", "counted"
+
 
 def render(template: str, **values: Any) -> bytes:
     return _environment().get_template(template).render(values).encode(errors="replace")
@@ -40,6 +42,5 @@ def _environment() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     environment.globals["embedded"] = _embedded
-    for name in ("number", "money", "percent", "duration", "day", "full_day", "counted"):
-        environment.filters[name] = getattr(wording, name)
+    environment.filters |= {name: getattr(wording, name) for name in FILTERS}
     return environment

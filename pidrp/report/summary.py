@@ -1,7 +1,8 @@
 """The top of the report: the headline figures, and what needs attention."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -10,6 +11,8 @@ from pidrp.feeds.results import ValidationReport
 from pidrp.model.arrays import Floats
 from pidrp.model.changes import VISIT_CHANGES
 from pidrp.model.problem import PLANT
+from pidrp.report.demand import HIGH_RISK, SOON_DAYS
+from pidrp.report.routes import Route
 from pidrp.report.view import PlanView
 from pidrp.report.wording import counted, day, listed, money, number, percent
 
@@ -30,15 +33,38 @@ class Notice(NamedTuple):
     section: str | None = None
 
 
+def product_totals(view: PlanView) -> list[dict[str, Any]]:
+    """Each product's units over the horizon."""
+    problem, stock = view.problem, view.stock
+
+    def by_product(values: Floats) -> Floats:
+        return np.bincount(problem.item_product, values.sum(axis=1)).astype(float)
+
+    columns = {
+        "id": problem.product_ids,
+        "name": [product.name or product.id for product in problem.products],
+        "customers": np.bincount(problem.item_product) - 1,
+        "demand": by_product(problem.demand),
+        "made": view.made.sum(axis=1),
+        "batches": np.count_nonzero(view.made, axis=1),
+        "receipts": problem.product_receipts.sum(axis=1),
+        "shipped": stock.consumed[: problem.n_products].sum(axis=1),
+        "lost": by_product(stock.lost),
+    }
+    served = (1 - pl.col("lost") / pl.col("demand")).fill_nan(None)
+    return pl.DataFrame(columns).with_columns(fill_rate=served).to_dicts()
+
+
 def headline(view: PlanView) -> list[Figure]:
     plan, problem = view.plan, view.problem
     demand, lost = problem.demand.sum(), view.stock.lost.sum()
     room = sum(route.vehicle.capacity for route in view.routes)
     truck_days = (problem.vehicle_counts * ~problem.closed[PLANT]).sum()
+    trucks_out = sum(route.trip == 1 for route in view.routes)
     size = [
         counted(plan.production.height, "batch", "batches"),
         counted(plan.routes.height, "route"),
-        counted(plan.deliveries.height, "stop"),
+        counted(sum(len(route.stops) for route in view.routes), "stop"),
     ]
     return [
         Figure("Total cost", money(plan.total_cost), ", ".join(size)),
@@ -52,7 +78,7 @@ def headline(view: PlanView) -> list[Figure]:
         Figure(
             "Truck use",
             percent(round(sum(route.load for route in view.routes) / room, 9) if room else None),
-            f"of capacity, on {len(view.routes):,} of {counted(truck_days, 'truck day')}",
+            f"of capacity, on {trucks_out:,} of {counted(truck_days, 'truck day')}",
         ),
         Figure(
             "Distance",
@@ -64,13 +90,13 @@ def headline(view: PlanView) -> list[Figure]:
 
 def attention(view: PlanView, contracts: ValidationReport) -> list[Notice]:
     """List what a planner should know this morning, the most pressing first."""
-    notices = [*_broken_commitments(view), *_stock_risks(view)]
+    notices = [*_broken_commitments(view), *_stock_risks(view), *_forecast_risks(view)]
     if warnings := contracts.failed("warning"):
         feeds = listed(dict.fromkeys(result.feed for result in warnings))
         text = f"{counted(len(warnings), 'data warning')}, in {feeds}."
         notices.append(Notice("warn", text, "contracts"))
     moved = view.stored.plan_changes.filter(pl.col("date") == view.dates[0])
-    if moved.height and (visits := int(moved["change"].is_in(VISIT_CHANGES).sum())):
+    if visits := moved.filter(pl.col("change").is_in(VISIT_CHANGES))["site_id"].n_unique():
         text = f"{counted(visits, 'visit')} added or dropped today, against the previous plan."
         notices.append(Notice("warn", text, "changes"))
     return [*notices, *_work_today(view), *(Notice("info", note) for note in view.plan.notes)]
@@ -100,19 +126,48 @@ def _stock_risks(view: PlanView) -> Iterator[Notice]:
         yield Notice("warn", f"Below safety stock tonight: {sites}.", "customers")
 
 
+def _forecast_risks(view: PlanView) -> Iterator[Notice]:
+    risk = view.demand.risk_soon * ~view.stock.lost[:, :SOON_DAYS].any(axis=1)
+    if sites := _worst_first(view, risk * (risk >= HIGH_RISK)):
+        last = day(view.dates[:SOON_DAYS][-1])
+        text = f"A {percent(HIGH_RISK)} chance or more of running short by {last}: {sites}."
+        yield Notice("warn", text, "forecast")
+
+
 def _worst_first(view: PlanView, amounts: Floats) -> str:
-    order = np.argsort(-amounts, kind="stable")
-    return listed(view.problem.site_names[site] for site in order if amounts[site] > 0)
+    """Name the sites whose items have an amount, each with the products concerned."""
+    problem, products = view.problem, defaultdict(list)
+    for item in np.argsort(-amounts, kind="stable")[: np.count_nonzero(amounts > 0)]:
+        products[problem.item_site[item]].append(view.product_names[problem.item_product[item]])
+    return listed(
+        problem.site_names[site] + (f" ({listed(names, most=2)})" if view.has_products else "")
+        for site, names in products.items()
+    )
 
 
 def _work_today(view: PlanView) -> Iterator[Notice]:
-    for batch in view.plan.production.filter(start_date=view.dates[0]).iter_rows(named=True):
-        text = f"Start a batch of {number(batch['quantity'])}, for {day(batch['date'])}."
-        yield Notice("info", text, "plant")
-    if routes := [route for route in view.routes if route.day == 0]:
-        trucks = counted(view.problem.vehicle_counts[:, 0].sum(), "truck")
-        load = counted(sum(route.load for route in routes), "unit")
-        stops = counted(sum(len(route.sites) for route in routes), "stop")
-        yield Notice("info", f"Send {len(routes)} of {trucks}, with {load} for {stops}.", "routes")
-    else:
-        yield Notice("info", "No truck goes out today.", "routes")
+    batches = view.plan.production.filter(start_date=view.dates[0])
+    if batches.height:
+        amounts = listed(
+            view.amount(units, view.product_index(product))
+            for units, product in batches.select("quantity", "product").iter_rows()
+        )
+        what = "a batch of" if batches.height == 1 else f"{batches.height} batches:"
+        yield Notice("info", f"Start {what} {amounts}, for {day(batches['date'][0])}.", "plant")
+    routes = [route for route in view.routes if route.day == 0]
+    yield Notice(
+        "info", _dispatch(view, routes) if routes else "No truck goes out today.", "routes"
+    )
+
+
+def _dispatch(view: PlanView, routes: list[Route]) -> str:
+    sent = len({route.truck for route in routes})
+    trucks = counted(view.problem.vehicle_counts[:, 0].sum(), "truck")
+    trips = f" on {len(routes)} trips" if len(routes) > sent else ""
+    stops = [stop for route in routes for stop in route.stops]
+    load = counted(sum(stop.units for stop in stops), "unit")
+    text = f"Send {sent} of {trucks}{trips}, with {load} for {counted(len(stops), 'stop')}."
+    starts = [route.start for route in routes if route.start is not None]
+    if starts and view.has_time_of_day:
+        text += f" Loading starts at {view.time(min(starts))}."
+    return text

@@ -1,36 +1,17 @@
 """A published run, laid out once for everything that shows it."""
 
-import datetime as dt
 import json
+from collections import Counter
 from functools import cached_property
-from typing import NamedTuple
 
 import polars as pl
 
 from pidrp.errors import InputError
-from pidrp.model.diagnosis.levels import made_by_day, stock_of, trips_of
-from pidrp.model.problem import PLANT
-from pidrp.model.resources import VehicleType
+from pidrp.model.diagnosis.levels import made_by_product, stock_of
+from pidrp.report import wording
+from pidrp.report.demand import DemandView
+from pidrp.report.routes import Route, has_time_of_day, routes_of
 from pidrp.warehouse import StoredRun
-
-
-class Route(NamedTuple):
-    """`day` and `sites` index the problem's days and sites."""
-
-    route_id: int
-    day: int
-    date: dt.date
-    vehicle: VehicleType
-    load: float
-    distance: float
-    minutes: float | None
-    cost: float
-    sites: tuple[int, ...]
-    quantities: tuple[float, ...]
-
-    @property
-    def tour(self) -> list[int]:
-        return [PLANT, *self.sites, PLANT]
 
 
 class PlanView:
@@ -46,30 +27,46 @@ class PlanView:
         self.dates = self.problem.dates
         self.position = {site_id: site for site, site_id in enumerate(self.problem.site_ids)}
         self.stock = stock_of(self.problem, self.plan)
-        self.made = made_by_day(self.problem, self.plan)
+        self.made = made_by_product(self.problem, self.plan)
+        self.has_products = self.problem.n_products > 1
+        products = self.problem.products
+        self.product_labels = [wording.label(each.name, each.id or "") for each in products]
+        uses = Counter(each.name for each in products)
+        # A name that two products share needs the id beside it.
+        self.product_names = [
+            each.name if each.name and uses[each.name] == 1 else label
+            for each, label in zip(products, self.product_labels, strict=True)
+        ]
+        self.has_time_of_day = has_time_of_day(self.problem)
 
     @cached_property
     def routes(self) -> list[Route]:
-        rows = self.plan.routes.drop("period", "vehicle_type").iter_rows(named=True)
-        return [
-            Route(
-                day=trip.day,
-                vehicle=self.problem.fleet[trip.vehicle],
-                sites=trip.sites,
-                quantities=trip.quantities,
-                **row,
-            )
-            for trip, row in zip(trips_of(self.problem, self.plan), rows, strict=True)
-        ]
+        return routes_of(self.problem, self.plan)
+
+    @cached_property
+    def demand(self) -> DemandView:
+        return DemandView(self.stored, self.problem, self.plan)
 
     @cached_property
     def shortages(self) -> pl.DataFrame:
-        """One row per site and reason, the earliest and largest first."""
+        """One row per site, product and reason, the earliest and largest first."""
+        key = "site_id", "product", "reason", "proven"
         return (
-            self.plan.shortages.group_by("site_id", "reason", "proven")
+            self.plan.shortages.group_by(key)
             .agg(pl.col("quantity").sum(), first=pl.col("date").min(), dates=pl.col("date").sort())
-            .sort("first", -pl.col("quantity"), "site_id", "reason", "proven")
+            .sort("first", -pl.col("quantity"), *key)
         )
+
+    def product_index(self, product_id: str | None) -> int:
+        return self.problem.product_ids.index(product_id) if self.has_products else 0
+
+    def amount(self, units: float, product: int) -> str:
+        """Name the product only where there are several."""
+        name = f" of {self.product_names[product]}" if self.has_products else ""
+        return wording.number(units) + name
+
+    def time(self, minute: float) -> str:
+        return wording.clock(minute) if self.has_time_of_day else f"+{wording.hours(minute)}"
 
     @property
     def frozen_days(self) -> int:

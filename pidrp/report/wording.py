@@ -1,10 +1,11 @@
-"""How numbers, days and lists are written for a planner."""
+"""How numbers, times, days and lists are written for a planner."""
 
 import datetime as dt
 import math
 from collections.abc import Iterable
 
 from pidrp.model.arrays import MAX_DECIMALS
+from pidrp.model.clock import MINUTES_PER_DAY
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
 
@@ -26,8 +27,29 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return f"{number(min(100 * share, highest), decimals)}%"
 
 
+def chance(risk: float) -> str:
+    return "under 1%" if risk < 0.01 else percent(risk, 0)
+
+
+def hours(minutes: float) -> str:
+    return "{}:{:02}".format(*divmod(math.floor(minutes + 0.5), 60))
+
+
 def duration(minutes: float) -> str:
-    return "{}:{:02} h".format(*divmod(round(minutes), 60))
+    return f"{hours(minutes)} h"
+
+
+def clock(minute: float) -> str:
+    """A time on a later day says how many days later, as timetables do."""
+    days, rest = divmod(math.floor(minute + 0.5), MINUTES_PER_DAY)
+    return hours(rest).zfill(5) + (f" (+{days})" if days else "")
+
+
+def window(span: tuple[float, float]) -> str:
+    start, end = span
+    if math.isinf(end):
+        return f"from {clock(start)}"
+    return f"{clock(start)}–{clock(end)}" if start else f"until {clock(end)}"
 
 
 def day(date: dt.date) -> str:
@@ -51,8 +73,11 @@ def listed(items: Iterable[str], most: int = 4, joiner: str = "and") -> str:
 
 
 def site_label(problem: Problem, site: int) -> str:
-    name, site_id = problem.site_names[site], problem.site_ids[site]
-    return site_id if name == site_id else f"{name} ({site_id})"
+    return label(problem.site_names[site], problem.site_ids[site])
+
+
+def label(name: str | None, key: str) -> str:
+    return f"{name} ({key})" if name and name != key else key
 
 
 def lower_bound_in_words(plan: Plan, frozen_days: bool = False) -> str | None:

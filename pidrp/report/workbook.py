@@ -1,5 +1,6 @@
 """Tables as an xlsx workbook in which text is always text."""
 
+import datetime as dt
 import io
 from collections.abc import Callable
 from functools import partial
@@ -10,6 +11,7 @@ from xlsxwriter import Workbook
 
 MOST_ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 NARROWEST, WIDEST = 12, 60
+MOMENT = "yyyy-mm-dd hh:mm"
 
 
 def workbook(tables: dict[str, pl.DataFrame]) -> bytes:
@@ -35,10 +37,20 @@ def _add_sheet(book: Any, title: str, table: pl.DataFrame) -> None:
             # The general `write` would turn some texts into formulas and links.
             write = partial(_write_text, sheet)
             lengths += [len(text) + 2 for text in column.drop_nulls().unique()]
+        elif column.dtype == pl.Datetime:
+            # A workbook knows no zones, so it gets what the local clock shows.
+            column = column.dt.replace_time_zone(None)
+            style = book.add_format({"num_format": MOMENT})
+            write = partial(_write_moment, sheet, style)
+            lengths.append(len(MOMENT) + 2)
         sheet.set_column(index, index, min(max(lengths), WIDEST))
         for row, value in enumerate(column, 1):
             if value is not None:
                 write(row, index, value)
+
+
+def _write_moment(sheet: Any, style: Any, row: int, column: int, moment: dt.datetime) -> None:
+    sheet.write_datetime(row, column, moment, style)
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str) -> None:

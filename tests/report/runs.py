@@ -5,18 +5,14 @@ import shutil
 import numpy as np
 
 from pidrp import Problem, Production, VehicleType
-from pidrp.backtest.nights import roll
-from pidrp.backtest.reorder_routes import nearest_neighbour_routes
-from pidrp.backtest.scenario import Scenario
-from pidrp.backtest.tuning import FIRST_GUESS
 from pidrp.config import load_workspace
-from pidrp.config.schema import PlanConfig
 from pidrp.model.diagnosis import with_shortage_reasons
 from pidrp.model.geography import great_circle_km
+from pidrp.model.tables import Trip, plan_from_decisions
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.pending import PendingRun
-from pidrp.warehouse.plan_tables import published_tables
+from pidrp.warehouse.plan_tables import given_demand, published_tables
 from tests.commands import output_of
 from tests.problems import PLAN_DATE, WORKSPACES
 
@@ -42,10 +38,11 @@ def begin(folder, date=PLAN_DATE):
     return PendingRun.begin(Warehouse(workspace.warehouse), date, **known)
 
 
-def publish(folder, problem, plan, previous=None):
+def publish(folder, problem, plan, previous=None, **more_tables):
     run = begin(folder, problem.start_date)
     history = History(run.warehouse)
-    for name, table in published_tables(problem, plan, previous).items():
+    tables = published_tables(problem, plan, previous) | {"forecasts": given_demand(problem)}
+    for name, table in (tables | more_tables).items():
         run.add_table(name, table)
     run.add_search(problem, plan, previous, history.started_batches(problem.start_date))
     run.commit(history, "published", total_cost=plan.total_cost, lower_bound=plan.lower_bound)
@@ -78,8 +75,18 @@ def large_network(customers, days):
     )
 
 
-def rough_plan(problem, policy=FIRST_GUESS):
-    """A plan of any size in seconds, from the reorder-point policy."""
-    scenario = Scenario(problem, problem.demand, problem.n_days, PlanConfig(horizon_days=3))
-    outcome = roll(scenario, policy.decider(nearest_neighbour_routes))
-    return with_shortage_reasons(problem, outcome.plan)
+def rough_plan(problem, every=3, stops_per_trip=10):
+    """A plan of any size at once, which heeds no limit: each customer is served in turn."""
+    trips, made = [], np.zeros_like(problem.product_receipts)
+    xy = problem.coordinates - problem.coordinates[0]
+    around = [site for site in np.argsort(np.arctan2(*xy.T)).tolist() if site]
+    for day in range(problem.n_days):
+        due = [site for site in around if (site + day) % every == 0]
+        for number, first in enumerate(range(0, len(due), stops_per_trip)):
+            sites = tuple(due[first : first + stops_per_trip])
+            items = problem.items_of(sites)
+            units = problem.demand[items, day : day + every].sum(axis=1)
+            truck, turn = divmod(number, problem.fleet[0].max_trips)
+            trips.append(Trip(day, 0, sites, tuple(units), truck, turn))
+            np.add.at(made[:, day], problem.item_product[items], units)
+    return with_shortage_reasons(problem, plan_from_decisions(problem, trips, made))

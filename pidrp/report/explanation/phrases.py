@@ -1,12 +1,15 @@
 """What the explanations of a customer and of the plant have in common."""
 
+from collections import defaultdict
+
 import numpy as np
 import polars as pl
 
 from pidrp.model.arrays import Bools, Floats
 from pidrp.model.diagnosis.reasons import IN_WORDS
+from pidrp.report.routes import window_of
 from pidrp.report.view import PlanView
-from pidrp.report.wording import day, listed
+from pidrp.report.wording import day, listed, window
 
 # The outlook, then paragraphs by heading.
 Explanation = tuple[str, dict[str, list[str]]]
@@ -29,6 +32,49 @@ def cause(reason: str, proven: bool) -> str:
     return f"{IN_WORDS.get(reason, reason)}. {certainty}"
 
 
-def broken_commitments(view: PlanView, site: int) -> list[str]:
-    rows = view.plan.exceptions.filter(pl.col("site_id") == view.problem.site_ids[site])
-    return rows["message"].to_list()
+def name_of(view: PlanView, item: int) -> str:
+    return view.product_names[view.problem.item_product[item]]
+
+
+def about(view: PlanView, items: list[int], item: int, text: str) -> str:
+    """Where several items are explained, say which one a text is about."""
+    return f"{name_of(view, item)}: {text}" if len(items) > 1 else text
+
+
+def rows_about(view: PlanView, table: pl.DataFrame, items: list[int]) -> pl.DataFrame:
+    """The rows for the items' products, and those that name no product."""
+    problem, product = view.problem, pl.col("product")
+    ids = pl.Series([problem.product_ids[p] for p in problem.item_product[items]], dtype=pl.String)
+    return table.filter(product.is_null() | product.is_in(ids.implode()))
+
+
+def broken_commitments(view: PlanView, site: int, items: list[int]) -> list[str]:
+    rows = view.plan.exceptions.filter(site_id=view.problem.site_ids[site])
+    return rows_about(view, rows, items)["message"].to_list()
+
+
+def days_of_need(view: PlanView, item: int, start: int) -> tuple[int | None, int | None]:
+    """With no delivery from `start` on: the first day below safety stock, and the first one dry."""
+    levels = view.stock.opening[item, start] - view.problem.demand[item, start:].cumsum()
+    low = first_day_below(levels, view.problem.safety_stock[item, start:], start)
+    return low, first_day_below(levels, 0, start)
+
+
+def room_taken(view: PlanView, site: int, levels: Floats) -> Floats:
+    """The room that the site's share of `levels`, which are by item and day, takes on each day."""
+    items = view.problem.items_of([site])
+    room: Floats = view.problem.size[view.problem.item_product[items]] @ levels[items]
+    return room
+
+
+def windows_in_words(view: PlanView, site: int) -> str | None:
+    """The usual window, and the days that differ. None if there is none on any open day."""
+    days_by_window = defaultdict(list)
+    for index in np.flatnonzero(~view.problem.closed[site]).tolist():
+        days_by_window[window_of(view.problem, site, index)].append(day(view.dates[index]))
+    if not any(days_by_window):
+        return None
+    usual, *others = sorted(days_by_window, key=lambda span: -len(days_by_window[span]))
+    texts = {span: window(span) if span else "at any time" for span in days_by_window}
+    differing = [f"{texts[span]} on {listed(days_by_window[span])}" for span in others]
+    return texts[usual] + (f", but {'; '.join(differing)}" if others else "")

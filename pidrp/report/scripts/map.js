@@ -27,8 +27,11 @@ function routeTraces(route, color, picked) {
   const legs = [PLANT, route.sites[0], null, route.sites.at(-1), PLANT];
   const stops = markers(
     route.sites,
-    { color, size: isPicked ? 19 : CROWDED ? 6 : 10, line: { color: "white", width: CROWDED ? 0.5 : 1.5 } },
-    (_, stop) => `Route ${route.id}, stop ${stop + 1}: ${number(route.quantities[stop])}`,
+    {
+      color: route.drops.map((drops) => (bringsProduct(drops) ? color : COLOUR.idle)),
+      size: isPicked ? 19 : CROWDED ? 6 : 10, line: { color: "white", width: CROWDED ? 0.5 : 1.5 },
+    },
+    (_, stop) => describeStop(route, stop).map(plotText).join("<br>"),
     { mode: "lines+markers", line: { color, width }, opacity, name: `Route ${route.id}` },
   );
   if (isPicked) {
@@ -41,14 +44,15 @@ function routeTraces(route, color, picked) {
 
 function drawMap(day, routes, picked, pickedSite) {
   const visited = new Set(routes.flatMap((route) => route.sites));
-  const stockTonight = (site) => `Closes with ${number(plan.closing[site][day])}`;
+  const stockTonight = (site) =>
+    itemsAt(site).length ? `Closes with ${number(unitsOn(plan.closing, site, day))}` : "Does not stock it";
   const ring = (color, size) => ({ symbol: "circle-open", color, size, line: { width: 2 } });
   const traces = [
     markers(CUSTOMERS.filter((site) => !visited.has(site)), { color: plan.tiles ? COLOUR.quiet : COLOUR.idle, size: CROWDED ? 3.5 : 7 },
       stockTonight, { name: "No visit", showlegend: true }),
     ...routes.flatMap((route, index) => routeTraces(route, routeColour(index), picked)),
-    markers(CUSTOMERS.filter((site) => plan.lost[site][day]), ring(COLOUR.bad, CROWDED ? 9 : 17),
-      (site) => `Short by ${number(plan.lost[site][day])}`, { name: "Short", showlegend: true }),
+    markers(CUSTOMERS.filter((site) => unitsOn(plan.lost, site, day)), ring(COLOUR.bad, CROWDED ? 9 : 17),
+      (site) => `Short by ${number(unitsOn(plan.lost, site, day))}`, { name: "Short", showlegend: true }),
     markers([PLANT], { symbol: "square", color: COLOUR.ink, size: 14, line: { color: "white", width: 2 } },
       stockTonight, { name: "Plant", showlegend: true, zorder: 1 }),
   ];

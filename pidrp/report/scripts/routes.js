@@ -1,21 +1,42 @@
-// The day selector and the list of that day's routes, kept in step with the map.
+// The day selector and the list of that day's routes, kept in step with the map and the timeline.
 
-const choice = { day: 0, route: null, site: null };
+const MOST_DROPS_IN_A_LABEL = 8;
+const choice = { day: plan.routes[0]?.day ?? 0, route: null, site: null };
 const routesOn = (day) => plan.routes.filter((route) => route.day === day);
 
 function choose(changes) {
   Object.assign(choice, { route: null, site: null }, changes);
   const routes = routesOn(choice.day);
+  const trucks = new Set(routes.map((route) => route.truck)).size;
+  const stops = routes.flatMap((route) => route.drops);
   byId("day").value = choice.day;
   byId("earlier").disabled = choice.day === 0;
   byId("later").disabled = choice.day === DAYS.length - 1;
   byId("day-summary").textContent = [
-    counted(routes.length, "route"),
-    counted(sum(routes.map((route) => route.sites.length)), "stop"),
-    counted(plan.shipped[choice.day], "unit"),
+    counted(routes.length, "route") + (trucks < routes.length ? ` on ${counted(trucks, "truck")}` : ""),
+    counted(stops.length, "stop"),
+    counted(sum(stops.map(unitsIn)), "unit") + ofProduct(),
   ].join(" · ");
   listRoutes(routes);
+  drawTimeline(routes);
   if (plan.points) drawMap(choice.day, routes, choice.route, choice.site);
+}
+
+const ofProduct = () => (HAS_PRODUCTS && pickedProduct !== null ? ` of ${plan.products[pickedProduct]}` : "");
+
+function describeTimes(route, stop) {
+  if (!route.times[stop]) return [];
+  const [arrival, start, departure] = route.times[stop].map(time);
+  const window = route.windows[stop] ? [`Window ${timeSpan(route.windows[stop])}`] : [];
+  return [`Arrives ${arrival}, ${start === arrival ? "" : `waits until ${start}, `}leaves ${departure}`, ...window];
+}
+
+function describeStop(route, stop) {
+  const drops = route.drops[stop];
+  const goods = HAS_PRODUCTS ? shownDrops(drops).map(([product, units]) => `${number(units)} ${plan.products[product]}`) : [];
+  if (goods.length > MOST_DROPS_IN_A_LABEL) goods.splice(MOST_DROPS_IN_A_LABEL, Infinity, "…");
+  const title = `Route ${route.id}, stop ${stop + 1}: ${counted(unitsIn(drops), "unit")}${ofProduct()}`;
+  return [title, ...describeTimes(route, stop), ...(pickedProduct === null ? goods : [])];
 }
 
 function listRoutes(routes) {
@@ -28,18 +49,21 @@ function listRoutes(routes) {
   if (!picked) return;
   if (hadFocus) picked.focus({ preventScroll: true });
   const offset = picked.offsetTop - list.scrollTop;
-  if (offset < 0 || offset > list.clientHeight - picked.offsetHeight) list.scrollTop = picked.offsetTop - 80;
+  if (offset < 0 || offset > list.clientHeight / 2) list.scrollTop = picked.offsetTop - 80;
 }
 
 function routeCard(route, index) {
   const isPicked = route === choice.route;
-  const title = span("", element("b", {}, `Route ${route.id}`), ` ${route.vehicle} · ${counted(route.sites.length, "stop")}`);
-  const head = item(
+  const truck = route.truck + (route.trip ? `, trip ${route.trip}` : "");
+  const title = span("", element("b", {}, `Route ${route.id}`), ` ${truck}`);
+  const carried = ofProduct() && `${number(sum(route.drops.map(unitsIn)))}${ofProduct()}`;
+  const head = listButton(
     isPicked,
     () => choose({ route: isPicked ? null : route }),
     span("row", title, span("figure", `${number(route.load)} of ${number(route.capacity)}`)),
     span("load"),
-    element("small", { className: "quiet" }, route.facts),
+    element("small", { className: "quiet" }, `${counted(route.sites.length, "stop")} · ${route.facts}`),
+    element("small", {}, carried),
   );
   const card = element("div", { className: "route" }, head);
   card.style.setProperty("--colour", routeColour(index));
@@ -50,24 +74,25 @@ function routeCard(route, index) {
 
 function stopRow(route, site, stop) {
   const isPicked = site === choice.site;
-  const row = span("row", span("", `${stop + 1}. ${plan.names[site]}`), span("figure", number(route.quantities[stop])));
-  const button = item(isPicked, () => pickSite(site), row);
+  const drops = route.drops[stop];
+  const arrival = route.times[stop] ? span("figure quiet arrival", time(route.times[stop][0])) : "";
+  const units = span("figure units", bringsProduct(drops) ? number(unitsIn(drops)) : "–");
+  const button = listButton(isPicked, () => pickSite(site, route), span("row", span("", `${stop + 1}. ${plan.names[site]}`), arrival, units));
   button.classList.add("stop");
-  return isPicked ? [button, customerLink(site, "Show its stock")] : [button];
+  if (!isPicked) return [button];
+  const goods = Object.entries(HAS_PRODUCTS ? drops : {}).map(([product, quantity]) =>
+    span("row", span("", plan.products[product]), span("figure", number(quantity))),
+  );
+  const times = describeTimes(route, stop).map((text) => span("row quiet", text));
+  return [button, element("div", { className: "stop-details" }, ...times, ...goods, customerLink(site, "Show its stock"))];
 }
 
-function pickSite(site) {
+function pickSite(site, route = routesOn(choice.day).find(({ sites }) => sites.includes(site))) {
   if (site === PLANT) return choose({});
-  choose({ site, route: routesOn(choice.day).find((route) => route.sites.includes(site)) });
+  choose({ site, route });
   showCustomer(site);
 }
 
 byId("day").onchange = (event) => choose({ day: Number(event.target.value) });
 byId("earlier").onclick = () => choose({ day: choice.day - 1 });
 byId("later").onclick = () => choose({ day: choice.day + 1 });
-choose({ day: plan.routes[0]?.day ?? 0 });
-if (plan.points) {
-  byId("map").on("plotly_click", (event) => pickSite(event.points[0].customdata));
-  for (const event of ["plotly_afterplot", "plotly_relayout", "plotly_relayouting"]) byId("map").on(event, drawBasemap);
-  drawBasemap();
-}

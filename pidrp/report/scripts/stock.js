@@ -1,82 +1,104 @@
 // The stock charts of the plant and of one customer, and the list to choose that customer from.
 
-const series = (name, y, style) => ({ name, x: plan.days, y, hovertemplate: "%{y:,.10~r}", ...style });
 const bars = (name, y, color, style) =>
-  y.some(Boolean) && series(name, y.map((value) => value || null), { type: "bar", marker: { color }, ...style });
+  y.some(Boolean) && { name, y: y.map((value) => value || null), type: "bar", marker: { color }, ...style };
 const limit = (name, y, color, dash) =>
-  y.some(Boolean) && series(name, y, { mode: "lines", line: { color, dash, width: 1.5, shape: "hvh" } });
+  y.some(Boolean) && { name, y, mode: "lines", line: { color, dash, width: 1.5, shape: "hvh" } };
 
-function drawStock(id, site, flows, barmode) {
-  const capacity = limit(`Capacity ${number(plan.capacity[site])}`, DAYS.map(() => plan.capacity[site]), COLOUR.quiet, "dash");
-  // A capacity far above the stock would flatten the chart; a click on the legend still shows it.
-  const isFar = plan.capacity[site] > 4 * Math.max(...plan.closing[site], ...plan.received[site], ...plan.lost[site]);
-  const traces = [
-    ...flows,
-    series("Closing stock", plan.closing[site], { mode: "lines+markers", line: { color: COLOUR.ink, width: 2 }, marker: { size: 5 } }),
-    capacity && { ...capacity, hovertemplate: null, hoverinfo: "skip", visible: isFar ? "legendonly" : true },
-    limit("Safety stock", plan.safetyStock[site], COLOUR.warn, "dot"),
-  ];
-  const shapes = plan.closed[site].map((day, index) => ({
-    type: "rect", x0: day - 0.5, x1: day + 0.5, yref: "paper", y0: 0, y1: 1, layer: "below",
-    fillcolor: "#5d6b7e18", line: { width: 0 }, name: "Closed", showlegend: index === 0,
-  }));
-  const labelsThatFit = Math.max(Math.floor(byId(id).clientWidth / 85), 2);
-  draw(id, traces.filter(Boolean), {
-    shapes, barmode, bargap: 0.35, hovermode: "x unified", dragmode: false, showlegend: true,
-    margin: { l: 8, r: 8, t: 8, b: 8 },
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
-    xaxis: {
-      type: "category", range: [-0.5, DAYS.length - 0.5], dtick: Math.ceil(DAYS.length / labelsThatFit),
-      tickangle: 0, ticks: "outside", tickcolor: COLOUR.idle, fixedrange: true, automargin: true, showgrid: false,
-    },
-    yaxis: { rangemode: "tozero", ticklabelstandoff: 6, fixedrange: true, automargin: true, gridcolor: COLOUR.grid, zerolinecolor: COLOUR.idle },
-  });
+function capacityOf(site) {
+  if (pickedProduct === null) return plan.capacity[site];
+  const [item] = itemsAt(site);
+  const whole = plan.capacity[site] === null ? null : plan.capacity[site] / plan.size[pickedProduct];
+  // A store that several products share is no limit to draw for one of them.
+  const limits = [plan.itemCapacity[item], ITEMS_BY_SITE[site].length === 1 ? whole : null].filter((n) => n !== null);
+  return limits.length ? Math.min(...limits) : null;
 }
 
-const LOST = plan.lost.map(sum);
-const isLow = (site) => DAYS.some((day) => plan.closing[site][day] < plan.safetyStock[site][day]);
-const BY_RISK = [...CUSTOMERS].sort((a, b) => LOST[b] - LOST[a] || isLow(b) - isLow(a));
+function drawStock(id, site, flows) {
+  const most = capacityOf(site);
+  const capacity = limit(`Capacity ${number(most)}`, byDay(most), COLOUR.quiet, "dash");
+  // A capacity far above the stock would flatten the chart; a click on the legend still shows it.
+  const isFar = most > 4 * Math.max(...[plan.closing, plan.received, plan.lost].flatMap((rows) => stockByDay(rows, site)));
+  drawDays(id, plan.days, [
+    ...flows,
+    { name: "Closing stock", y: stockByDay(plan.closing, site), mode: "lines+markers", line: { color: COLOUR.ink, width: 2 }, marker: { size: 5 } },
+    capacity && { ...capacity, hovertemplate: null, hoverinfo: "skip", visible: isFar ? "legendonly" : true },
+    pickedProduct !== null && limit("Safety stock", stockByDay(plan.safetyStock, site), COLOUR.warn, "dot"),
+  ], { closed: plan.closed[site], unit: HAS_PRODUCTS ? stockUnit() : "" });
+}
+
+function showPlant() {
+  drawStock("plant-chart", PLANT, [
+    bars("Produced", stockByDay(plan.made, PLANT), COLOUR.accent, { offsetgroup: "in" }),
+    bars("Receipts", stockByDay(plan.receipts, PLANT), COLOUR.good, { offsetgroup: "in" }),
+    bars("Shipped", stockByDay(plan.shipped, PLANT), COLOUR.pale, { offsetgroup: "out" }),
+  ]);
+}
+
+const LOST = plan.lost.map((row) => sum(byDay(row)));
+const IS_LOW = plan.closing.map((row, item) => DAYS.some((day) => on(row, day) < on(plan.safetyStock[item], day)));
+const troubleOf = (items) => ({
+  lost: sum(items.map((item) => LOST[item])),
+  risk: Math.max(0, ...items.map((item) => RISK_SOON[item])),
+  isLow: items.some((item) => IS_LOW[item]),
+});
 let shownCustomer;
 
+function troubleTag({ lost, risk, isLow }) {
+  if (lost) return span("tag bad", `${number(lost)} short`);
+  if (risk >= plan.forecast?.highRiskPercent) return riskTag(risk);
+  return isLow ? span("tag warn", "low") : "";
+}
+
 function showCustomer(site) {
+  const items = itemsAt(site);
+  if (!items.length) return;
   shownCustomer = site;
-  const facts = `opens with ${number(plan.openingStock[site])}`;
+  const opening = sum(items.map((item) => plan.openingStock[item]));
+  const facts = `opens with ${HAS_PRODUCTS ? counted(opening, "unit") : number(opening)}`;
   byId("customer-name").replaceChildren(plan.names[site], " ", span("quiet", `${plan.ids[site]} · ${facts}`));
   for (const button of byId("customer-list").querySelectorAll(".item")) {
     button.ariaPressed = button.value === String(site);
   }
-  const flows = [bars("Delivered", plan.received[site], COLOUR.pale), bars("Lost", plan.lost[site], COLOUR.bad)];
-  drawStock("customer-chart", site, flows, "stack");
+  if (HAS_PRODUCTS) byId("customer-products").replaceChildren(...ITEMS_BY_SITE[site].map(productChip));
+  drawStock("customer-chart", site, [
+    bars("Delivered", stockByDay(plan.received, site), COLOUR.pale),
+    bars("Lost", stockByDay(plan.lost, site), COLOUR.bad),
+  ]);
+  if (plan.forecast) showForecast(items.reduce((a, b) => (RISK_SOON[b] > RISK_SOON[a] ? b : a)));
+}
+
+function productChip(item) {
+  const product = plan.itemProduct[item];
+  const ariaPressed = product === pickedProduct;
+  const onclick = () => pickProduct(ariaPressed ? null : product);
+  return element("button", { className: "chip", ariaPressed, onclick }, productOf(item), troubleTag(troubleOf([item])));
 }
 
 function customerLink(site, label = plan.names[site]) {
   const onclick = () => {
+    if (!itemsAt(site).length) pickProduct(null);
     showCustomer(site);
     byId("customers").scrollIntoView();
   };
   return element("button", { className: "link", onclick }, label);
 }
 
-function customerItem(site) {
-  const tag = LOST[site] ? span("tag bad", `${number(LOST[site])} short`) : isLow(site) ? span("tag warn", "low") : "";
+function customerItem({ site, ...trouble }) {
   const id = plan.ids[site] === plan.names[site] ? "" : span("quiet", ` ${plan.ids[site]}`);
-  const row = span("row", span("", plan.names[site], id), tag);
-  return Object.assign(item(site === shownCustomer, () => showCustomer(site), row), { value: site });
+  const row = span("row", span("", plan.names[site], id), troubleTag(trouble));
+  return Object.assign(listButton(site === shownCustomer, () => showCustomer(site), row), { value: site });
 }
 
-function searchCustomers() {
+// Shows the customer `preferred` if it is among those found, and otherwise the first.
+function listCustomers(preferred) {
   const wanted = searchable(byId("customer-search").value);
-  const isExact = (site) => searchable(plan.ids[site]) === wanted;
-  const found = BY_RISK.filter((site) => SITE_TEXT[site].includes(wanted));
-  found.sort((a, b) => isExact(b) - isExact(a));
+  const sites = CUSTOMERS.filter((site) => SITE_TEXT[site].includes(wanted) && itemsAt(site).length);
+  const found = sites.map((site) => ({ site, isExact: searchable(plan.ids[site]) === wanted, ...troubleOf(itemsAt(site)) }));
+  found.sort((a, b) => b.isExact - a.isExact || b.lost - a.lost || b.risk - a.risk || b.isLow - a.isLow);
   fillList(byId("customer-list"), found, customerItem);
-  if (found.length) showCustomer(found[0]);
+  byId("customer-view").classList.toggle("blank", !found.length);
+  if (found.length) showCustomer(sites.includes(preferred) ? preferred : found[0].site);
 }
 
-drawStock("plant-chart", PLANT, [
-  bars("Produced", plan.made, COLOUR.accent, { offsetgroup: "in" }),
-  bars("Receipts", plan.receipts, COLOUR.good, { offsetgroup: "in" }),
-  bars("Shipped", plan.shipped, COLOUR.pale, { offsetgroup: "out" }),
-], "stack");
-byId("customer-search").oninput = searchCustomers;
-searchCustomers();
+byId("customer-search").oninput = () => listCustomers();

@@ -1,0 +1,89 @@
+"""What a customer sold, what it should sell, how sure that is, and the risk that is left."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from pidrp.report.demand import SOON_DAYS, error_totals
+from pidrp.report.explanation.phrases import about
+from pidrp.report.view import PlanView
+from pidrp.report.wording import chance, counted, day, listed, number, percent
+
+RECENT_DAYS = 28
+SITES_AT_RISK = 5
+SMALLEST_RISK = 0.01
+
+
+def explain_demand(view: PlanView, items: list[int]) -> dict[str, list[str]]:
+    demand = view.demand
+    if not (demand.past_dates or demand.has_band):
+        return {}
+    stories = {item: " ".join(_sales_and_forecast(view, item)) for item in items}
+    return {
+        "Sales and forecast": [
+            *(about(view, items, item, story) for item, story in stories.items()),
+            *past_forecasts(demand.errors.filter(pl.col("item").is_in(items))),
+        ],
+        "Risk of running short": _risks(view, items) if demand.has_band else [],
+    }
+
+
+def past_forecasts(errors: pl.DataFrame) -> Iterator[str]:
+    totals = errors.select(**error_totals()).row(0, named=True)
+    if not totals["sold"]:
+        return
+    days, bias = counted(errors["date"].n_unique(), "day"), totals["excess"] / totals["sold"]
+    side = f"{percent(abs(bias), 0)} too {'high' if bias > 0 else 'low'}"
+    missed = percent(totals["missed"] / totals["sold"], 0)
+    text = (
+        f"Over the last {days}, forecasts missed by {missed} of the sales, and their total was "
+        f"{side if round(bias, 2) else 'right'}."
+    )
+    if totals["banded"]:
+        text += f" The band held for {totals['inside']:,} of {totals['banded']:,}."
+    yield text
+
+
+def most_at_risk(view: PlanView, products: list[int]) -> Iterator[str]:
+    problem, demand = view.problem, view.demand
+    risk = demand.risk_soon * np.isin(problem.item_product, products)
+    for item in np.argsort(-risk, kind="stable")[:SITES_AT_RISK]:
+        if risk[item] >= SMALLEST_RISK:
+            what = f", {view.product_names[problem.item_product[item]]}" * view.has_products
+            when = day(view.dates[demand.risk[item, :SOON_DAYS].argmax()])
+            site = problem.site_names[problem.item_site[item]]
+            yield f"{site}{what}: a chance of {chance(risk[item])} to run short on {when}."
+
+
+def _sales_and_forecast(view: PlanView, item: int) -> Iterator[str]:
+    problem, demand = view.problem, view.demand
+    decimals = int(problem.product_decimals[problem.item_product[item]])
+    recent = demand.sales[item, -RECENT_DAYS:]
+    if (known := recent[~np.isnan(recent)]).size:
+        days = counted(len(recent), "day")
+        yield f"It sold {number(known.mean(), decimals + 1)} a day over the last {days}."
+    sources = demand.sources.get(item, [])
+    whose = "Your forecast" if sources == ["feed"] else "The forecast"
+    first = int(problem.demand[item].astype(bool).argmax())
+    text = f"{whose} for {day(view.dates[first])} is {number(problem.demand[item, first])}"
+    if problem.demand_std[item, first]:
+        low, high = (number(edge, decimals) for edge in demand.band(item, first))
+        text += f", likely {low} to {high}"
+    yield f"{text}."
+    if "fallback" in sources:
+        yield "It rests on too little history."
+
+
+def _risks(view: PlanView, items: list[int]) -> list[str]:
+    last_soon = day(view.dates[:SOON_DAYS][-1])
+    texts = []
+    for item in sorted(items, key=lambda item: -view.demand.risk_soon[item]):
+        risk, soon = view.demand.risk[item], view.demand.risk_soon[item]
+        if risk.max() >= SMALLEST_RISK:
+            parts = [f"It is {chance(soon)} on the worst day up to {last_soon}"]
+            if round(risk.max(), 2) > round(soon, 2):
+                peak = f"{chance(risk.max())} on {day(view.dates[risk.argmax()])}"
+                parts.append(f"{peak} if the plan is not made again")
+            texts.append(about(view, items, item, f"{listed(parts)}."))
+    return texts or [f"It is {chance(0)} on every day."]
