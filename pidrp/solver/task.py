@@ -146,11 +146,10 @@ class Task:
     def largest_drop(self) -> Floats:
         """The most that a day's stops can bring, by item and day."""
         problem, site = self.problem, self.problem.item_site
-        is_overfull = ((self._least_level - problem.storage_capacity[:, None]).round(9) > 0)[site]
-        passing = np.minimum(self.need, consumed_before_limit(problem))
-        drop = np.minimum(self.limits.most_delivered, np.where(is_overfull, passing, self.room))
-        drop[problem.closed[site] | (site == PLANT)[:, None]] = 0
-        return drop
+        is_overfull = (self._least_level - problem.storage_capacity[:, None]).round(9) > 0
+        is_open = ~problem.closed & ~is_overfull
+        is_open[PLANT] = False
+        return np.minimum(self.limits.most_delivered, self.room) * is_open[site]
 
     @property
     def line_capacity(self) -> Floats:

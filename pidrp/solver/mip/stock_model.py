@@ -106,28 +106,20 @@ def _limit_plant_storage(mip: Mip, task: Task, stock: StockModel) -> None:
 def _limit_plant_stock(
     mip: Mip, task: Task, stock: StockModel, products: Ints, size: Floats, capacity: float
 ) -> None:
-    """Receipts may add to an overflow at a price, and batches never."""
+    """The limit binds on days with an intake. Receipts may break it at a price, batches never."""
     if capacity == np.inf:
         return
-    problem, closing = task.problem, stock.closing[products]
-    opening, receipts = problem.opening_stock[products], problem.product_receipts[products]
-    most_over = max(size @ opening - capacity, 0) + (size @ receipts).cumsum()
-    shape, unit = (2, problem.n_days), size @ task.usual_quantity[products]
-    over = mip.variables(shape, upper=most_over, cost=[[0], [task.breach_price]], unit=unit)
-    mip.rows(problem.n_days, (size[:, None], closing), (-1, over), at_most=capacity)
-    if not most_over.any():
-        return
-    is_over, is_unpriced = mip.variables(shape, upper=most_over > 0, whole=True)
-    mip.rows(problem.n_days, (1, over), (-most_over, is_over), at_most=0)
-    mip.rows(problem.n_days, (1, over[0]), (-most_over, is_unpriced), at_most=0)
-    # What comes in and is shipped on the same day adds nothing.
-    most = opening[:, None] + (receipts + task.largest_batch[products]).cumsum(axis=1)
-    most = np.minimum(most, (capacity + most_over) / size[:, None])
-    setup = stock.batches.setup[products]
-    mip.rows(most.shape, (1, closing), (most, setup), (most, is_over), at_most=2 * most)
-    mip.rows(
-        most.shape, (1, closing), (most, is_unpriced), at_most=np.where(receipts, most, np.inf)
+    problem, receipts = task.problem, size @ task.problem.product_receipts[products]
+    most_over = max(size @ problem.opening_stock[products] - capacity, 0) + receipts.cumsum()
+    over = mip.variables(
+        problem.n_days,
+        upper=most_over,
+        cost=task.breach_price * (receipts > 0),
+        unit=size @ task.usual_quantity[products],
     )
+    mip.rows(problem.n_days, (size[:, None], stock.closing[products]), (-1, over), at_most=capacity)
+    setup = stock.batches.setup[products]
+    mip.rows(setup.shape, (1, over), (most_over, setup), at_most=most_over)
 
 
 def _price_low_stock(mip: Mip, task: Task, stock: StockModel) -> None:

@@ -44,10 +44,9 @@ def firm_order_breach(problem: Problem, item: int, day: int, fate: str) -> Breac
 
 
 def plant_overflow(problem: Problem, stock: StockLevels) -> tuple[Floats, Floats]:
-    """Where an intake adds to it: the room beyond the shared store, and units beyond own limits."""
+    """On days with an intake: the room beyond the shared store, and units beyond own limits."""
     plant = slice(problem.n_products)
-    closing = stock.closing[plant]
-    has_intake = (stock.received[plant] > 0) & (closing > 0)
+    closing, has_intake = stock.closing[plant], stock.received[plant] > 0
     shared = problem.size @ closing - problem.storage_capacity[PLANT]
     own = closing - problem.item_capacity[plant, None]
     return (
@@ -75,8 +74,7 @@ def breaches_of_search(problem: Problem, stock: StockLevels, frozen: Floats) -> 
         )
         yield Breach(day, PLANT, "plant_storage", overflow[row, day], message, product)
 
-    stays = (frozen > 0) & (stock.closing[: problem.n_products] > 0)
-    overfills = stays & ((overflow[0] > 0) | (overflow[1:] > 0))
+    overfills = (frozen > 0) & ((overflow[0] > 0) | (overflow[1:] > 0))
     for product, day in np.argwhere(overfills).tolist():
         batch = f"The frozen batch{of_product(problem, product)}"
         message = f"{batch} that arrives on {problem.dates[day]} overfills the plant."
