@@ -7,3 +7,7 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]
     print(f"\n### {title}\n")
     for row in header, ("---", *["---:"] * (len(header) - 1)), *rows:
         print(f"| {' | '.join(cell.strip() for cell in row)} |", flush=True)
+
+
+def change(value: float, reference: float) -> str:
+    return f"{value / reference - 1:+.2%}"

@@ -1,13 +1,12 @@
-"""Cut a one-product instance into several products, so that its plans stay feasible.
+"""Cut a one-product instance into several products, so that a given plan stays feasible.
 
 Each customer's units, in the order in which it uses them, are dealt to the products by shares of
-its own. Stock, demand and any plan's deliveries are all stretches of that one sequence.
+its own. Stock, demand and the plan's deliveries are all stretches of that one sequence.
 """
 
 import math
 
 import numpy as np
-import polars as pl
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Floats
@@ -15,29 +14,34 @@ from pidrp.model.plan import Plan
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.resources import Product
 from pidrp.model.tables import Trip, plan_from_decisions
+from pidrp.solver.replanning.previous import match_previous
 
 # Dirichlet's parameter. With three products, the largest share averages a half.
 EVENNESS = 2
 
 
 class ProductCut:
-    """`problem` has the products. Each pays an equal part of the setup cost."""
+    """`problem` has the products, and `plan` the one-product plan's routes and batches for them.
 
-    def __init__(self, whole: Problem, products: int = 3, seed: int = 0) -> None:
+    Each product pays an equal part of the setup cost.
+    """
+
+    def __init__(self, whole: Problem, plan: Plan, products: int = 3, seed: int = 0) -> None:
         if whole.n_products > 1 or whole.decimals or whole.safety_stock.any():
             raise InputError("only one product in whole units, without safety stock, can be cut")
-        self._whole = whole
         self._shares = np.random.default_rng(seed).dirichlet([EVENNESS] * products, whole.n_sites)
         used = self._deal(whole.demand.cumsum(axis=1))
         stock = self._deal(whole.opening_stock[:, None])
-
-        # The plant's stock and receipts are of what the customers will need first.
-        needed = np.maximum(used - stock, 0).sum(axis=0)
-        supply = whole.opening_stock[PLANT] + np.append(0, whole.receipts.cumsum())
         self._mix = used[:, :, -1].sum(axis=0) + 1
-        supplied = self._in_order(supply, needed)
+        trips, shipped = self._deal_trips(whole, plan)
+
+        # The plant's stock, receipts and batches are of what the plan ships first.
+        supply = whole.opening_stock[PLANT] + np.append(0, whole.receipts.cumsum())
+        supplied = self._in_order(supply, shipped)
         stock[PLANT] = supplied[:, :1]
-        self._supplied = supplied[:, 1:]
+        lacking = np.maximum.accumulate((shipped - supplied[:, 1:]).clip(0), axis=1)
+        days, quantities = plan.production["period"] - 1, plan.production["quantity"]
+        made = self._in_order(np.bincount(days, quantities, whole.n_days).cumsum(), lacking)
 
         setup_cost = whole.production.setup_cost / products if whole.production else None
         self.problem = whole.replace(
@@ -52,33 +56,20 @@ class ProductCut:
             safety_stock_cost=0,
             orders=math.nan,
         )
+        self.plan = plan_from_decisions(self.problem, trips, np.diff(made, prepend=0))
 
-    def carry_over(self, plan: Plan) -> Plan:
-        """Return the same routes and batches as a plan for the products, for the checker."""
-        whole = self._whole
-        index = {site_id: site for site, site_id in enumerate(whole.site_ids)}
-        types = {vehicle.name: number for number, vehicle in enumerate(whole.fleet)}
-        vehicle_of = dict(plan.routes.select("route_id", "vehicle_type").iter_rows())
-        had = whole.opening_stock.copy()
-        shipped = np.zeros_like(self._supplied)
-        trips = []
-        ordered = plan.deliveries.sort("period", "route_id", "stop_number")
-        for route in ordered.partition_by("route_id"):
-            sites, day = [index[site] for site in route["site_id"]], route["period"][0] - 1
+    def _deal_trips(self, whole: Problem, plan: Plan) -> tuple[list[Trip], Floats]:
+        """Also return the running totals that they ship, by product and day."""
+        had, trips = whole.opening_stock.copy(), []
+        shipped = np.zeros((self._shares.shape[1], whole.n_days))
+        for trip in match_previous(whole, plan).trips:
+            sites = list(trip.sites)
             before = self._deal(had[:, None])[sites, :, 0]
-            had[sites] += route["quantity"].to_numpy()
+            had[sites] += trip.quantities
             drops = self._deal(had[:, None])[sites, :, 0] - before
-            shipped[:, day] += drops.sum(axis=0)
-            vehicle = types[vehicle_of[route["route_id"][0]]]
-            trips.append(Trip(day, vehicle, tuple(sites), tuple(drops.ravel().tolist())))
-        return plan_from_decisions(self.problem, trips, self._batches(plan.production, shipped))
-
-    def _batches(self, production: pl.DataFrame, shipped: Floats) -> Floats:
-        made = np.zeros(self._whole.n_days)
-        made[production["period"].to_numpy() - 1] = production["quantity"].to_numpy()
-        lacking = np.maximum(shipped.cumsum(axis=1) - self._supplied, 0)
-        needed = np.maximum.accumulate(lacking, axis=1)
-        return np.diff(self._in_order(made.cumsum(), needed), prepend=0)
+            shipped[:, trip.day] += drops.sum(axis=0)
+            trips.append(trip._replace(quantities=tuple(drops.ravel().tolist())))
+        return trips, shipped.cumsum(axis=1)
 
     def _deal(self, units: Floats) -> Floats:
         """From running totals by site and day to those by site, product and day."""

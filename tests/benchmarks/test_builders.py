@@ -25,13 +25,14 @@ def test_the_clock_is_laid_over_the_same_network():
 
 
 def assert_a_plan_carries_over(whole):
-    cut, plan = ProductCut(whole), solve(whole, iterations=300, workers=1)
+    plan = solve(whole, iterations=300, workers=1)
+    cut = ProductCut(whole, plan)
     demand = cut.problem.demand.reshape(whole.n_sites, 3, whole.n_days)
     assert (demand.sum(axis=1) == whole.demand).all()
     assert (demand.sum(axis=2)[1:] / whole.demand.sum(axis=1)[1:, None]).std(axis=0).max() > 0.05
     assert (cut.problem.opening_stock.reshape(-1, 3).sum(axis=1) == whole.opening_stock).all()
     assert cut.problem.setup_cost.sum() == pytest.approx(whole.setup_cost.sum())
-    verdict = check(cut.problem, cut.carry_over(plan))
+    verdict = check(cut.problem, cut.plan)
     assert verdict.violations == ()
     assert plan.total_cost - whole.setup_cost[0] <= verdict.total_cost + 1e-6
     assert verdict.total_cost <= plan.total_cost + 1e-6

@@ -12,6 +12,8 @@ from pidrp.model.problem import Problem
 from pidrp.model.settings import Progress, SolverSettings
 from pidrp.model.tables import Trip, plan_from_decisions
 from pidrp.solver.budget import Budget
+from pidrp.solver.loading import within_limits
+from pidrp.solver.task import Decisions
 from pidrp.solver.threads import map_on_workers
 
 
@@ -20,9 +22,22 @@ def solve_baseline(problem: Problem, settings: SolverSettings, progress: Progres
     budget.report("Baseline allocation")
     delivered, made = allocate(problem, budget)
     budget.report("Baseline routing")
-    return _best_valid(
-        problem, [plan_from_decisions(problem, _route(problem, delivered, budget), made)]
-    )
+    return _routed(problem, delivered, made, budget)
+
+
+def route_allocation(problem: Problem, delivered: Floats, settings: SolverSettings) -> Plan:
+    """PyVRP's routes for deliveries by item and day, from a warehouse."""
+    budget = _timed_budget(settings, lambda *_: None)
+    return _routed(problem, delivered, np.zeros_like(problem.product_receipts), budget)
+
+
+def _routed(problem: Problem, delivered: Floats, made: Floats, budget: Budget) -> Plan:
+    """Where PyVRP overloads a truck, what does not fit is left behind."""
+    decisions = Decisions(_route(problem, delivered, budget), made)
+    plan = plan_from_decisions(problem, *decisions)
+    if check(problem, plan).ok:
+        return plan
+    return _best_valid(problem, [plan_from_decisions(problem, *within_limits(problem, decisions))])
 
 
 def solve_with_pyvrp(problem: Problem, settings: SolverSettings, progress: Progress) -> Plan:

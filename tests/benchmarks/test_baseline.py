@@ -1,0 +1,54 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import pyvrp
+from pyvrp.stop import MaxIterations
+
+from pidrp import check, read_instance
+from pidrp.benchmarks.baseline import solve_baseline
+from pidrp.benchmarks.baseline.routing import route_with_pyvrp
+from pidrp.benchmarks.generator import generate
+from pidrp.model.settings import SolverSettings
+from pidrp.model.tables import plan_from_decisions
+from tests.problems import BENCHMARKS, needs_benchmarks, workspace_problem
+
+
+def routed(problem, iterations):
+    drops = problem.demand[:, 0]
+    trips = route_with_pyvrp(problem, 0, drops, MaxIterations(iterations))
+    made = np.bincount(problem.item_product, drops) * problem.is_made
+    return check(problem, plan_from_decisions(problem, trips, made[:, None]))
+
+
+@needs_benchmarks
+@pytest.mark.parametrize(
+    ("name", "rounding", "unit"),
+    [
+        ("capacitated/X-n101-k25", "round", 1),
+        ("mixed_fleet/X115-HVRP", "exact", 100_000),
+        ("site_dependent/PR01", "exact", 1000),
+    ],
+)
+def test_pyvrp_does_as_well_as_through_its_own_reader(name, rounding, unit):
+    file = BENCHMARKS / "routing" / f"{name}.vrp"
+    own = pyvrp.solve(pyvrp.read(file, rounding), MaxIterations(200), collect_stats=False)
+    verdict = routed(read_instance(file), 200)
+    assert verdict.ok
+    assert verdict.total_cost == pytest.approx(own.cost() / unit, rel=1e-4)
+
+
+def test_pyvrp_is_told_every_rule_of_the_day():
+    problem = generate(30, 1, products=4, clock=True).replace(opening_stock=0)
+    fleet = [replace(v, count=2, max_weight=1200, max_trips=3) for v in problem.fleet]
+    assert routed(problem.replace(fleet=fleet), 300).violations == ()
+
+
+def test_the_baseline_plans_several_products(monkeypatch):
+    # PyVRP would use up the limit, which is long so that the MIP ends on any machine.
+    monkeypatch.setattr("pidrp.benchmarks.baseline.stop_after", lambda *_: MaxIterations(50))
+    problem, settings = workspace_problem("products"), SolverSettings(time_limit=600, workers=1)
+    plan = solve_baseline(problem, settings, lambda *_: None)
+    assert check(problem, plan).ok
+    assert 1004.95 <= plan.total_cost < 1.5 * 1004.95
+    assert plan.production["product"].n_unique() > 1
