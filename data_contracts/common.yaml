@@ -8,21 +8,30 @@ common:
     type: text
     required: false
     aliases: [product_id, product_code, product_name, sku, sku_id, item_id, item_code, article, material]
-    description: Read only to refuse a feed that has several products.
+    description: With several products, every row needs one.
+  - &window_start {type: time, required: false, description: "Service starts at or after this; at the plant, the first loading."}
+  - &window_end {type: time, required: false, description: "Service starts by this; at the plant, the last return. If it is before the start, it is on the next day."}
 
   - &not_empty
     expect: expect_table_row_count_to_be_between
     min_value: 1
     expected: at least one row below the header
     fixed: true
-  - &one_product
-    expect: expect_column_values_to_be_between
-    rows: products
-    column: products
-    max_value: 1
+  - &product_named
+    expect: expect_column_values_to_not_be_null
+    rows: without_product
+    column: product
     show: product
-    expected: one product, but the feed has $products; plan each in a workspace of its own
+    expected: a product on every row, since the feeds name $products of them
     fixed: true
+  - &known_product
+    expect: expect_column_values_to_be_in_set
+    rows: products_in_use
+    needs: [products]
+    column: product
+    value_set: $products
+    show: product
+    expected: a product of the products feed
   - &known_site
     expect: expect_column_values_to_be_in_set
     rows: within_horizon

@@ -4,11 +4,14 @@ columns:
   date: *day
   quantity: {type: number, description: "Units used that day."}
   product: *product
-key: [site_id, date]
+  std: {type: number, required: false, description: "The standard deviation of that day's error; see [Forecasts](forecasts.md). Default: 0."}
+key: [site_id, product, date]
+adds_up: quantity
 volume: sum(quantity)
 rules:
   not_empty: *not_empty
-  one_product: *one_product
+  product_named: *product_named
+  known_product: *known_product
   known_site: *known_site
   not_at_plant: {<<: *not_at_plant, rows: demanded}
   reaches_horizon:
@@ -34,9 +37,41 @@ rules:
     column: missing_days
     max_value: 0
     expected: >-
-      a row for site $site_id on each day, but $missing_days are missing, the first on
+      a row for $item on each day, but $missing_days are missing, the first on
       $first_missing; if a missing row means no demand, set `missing_is_zero = true` under
       [feeds.demand]
+  has_history:
+    expect: expect_column_values_to_not_be_null
+    rows: history_reach
+    needs: [sites, inventory]
+    column: last_date
+    expected: sales before $first_day to forecast from, but the history has none for the sites and products in stock
+    fixed: true
+  recent_history:
+    expect: expect_column_values_to_be_between
+    rows: history_reach
+    needs: [sites, inventory]
+    column: age_days
+    max_value: 14
+    show: date
+    expected: >-
+      sales from the last $max_value days to forecast from, but the history stops on $last_date,
+      $age_days days before $first_day
+    fixed: true
+  known_site_in_history:
+    <<: *known_site
+    severity: warning
+    rows: recent_sales
+    expected: a site of the sites feed; its recent sales are left out of the forecast
+  product_still_stocked:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: products_gone
+    needs: [inventory]
+    column: is_gone
+    max_value: 0
+    show: product
+    expected: a stock reading of a product that sold until $last_date; without any, it is taken to have left the range
   in_line_with_history:
     expect: expect_column_values_to_be_between
     severity: warning

@@ -1,34 +1,53 @@
-description: Optional. Road distances, one row for each direction of each pair of sites.
+description: Optional. Road distances between the sites.
 columns:
   from_site_id: {type: text, description: "Where the drive starts."}
   to_site_id: {type: text, description: "Where it ends."}
-  distance: {type: number, description: "In the unit of `cost_per_distance`."}
-  minutes: {type: number, required: false, description: "Driving time, on every row or on none."}
+  distance: {type: number, blank: true, infinite: true, description: "In the unit of `cost_per_distance`; `inf` where there is no road."}
+  minutes: {type: number, required: false, infinite: true, description: "Driving time, for every road or for none."}
 key: [from_site_id, to_site_id]
-# The mean, which stays put as sites come and go.
-volume: avg(distance)
+# The median stays put as sites come and go, and whatever number stands for "no road".
+volume: median(distance) FILTER (isfinite(distance) AND distance > 0)
 rules:
   not_empty: *not_empty
   # A table of distances often covers more sites than are served tonight.
   known_site: {<<: *known_site, rows: road_ends, severity: warning}
   every_pair:
-    expect: expect_column_values_to_be_between
-    rows: road_gaps
-    needs: [sites]
-    column: missing_rows
-    max_value: 0
+    <<: &road_gap
+      expect: expect_column_values_to_be_between
+      rows: road_gaps
+      needs: [sites]
+      max_value: 0
+    column: missing
     expected: >-
-      a distance from $site_id to every other site, but $missing_rows are missing, the first to
-      $first_without_row; each direction needs its own row
+      a distance from $site_id to every other site, but $missing are missing in both directions,
+      the first to $first_missing; $why_not_estimated
+    fixed: true
+  both_directions:
+    <<: *road_gap
+    severity: warning
+    column: mirrored
+    expected: >-
+      a distance from $site_id to every other site; $mirrored are missing, the first to
+      $first_mirrored, and are estimated by mirroring the way back
+  none_estimated:
+    <<: *road_gap
+    severity: warning
+    column: estimated
+    expected: >-
+      a distance from $site_id to every other site; $estimated are missing, the first to
+      $first_estimated, and are estimated from the coordinates
+  on_the_map:
+    <<: *road_gap
+    column: is_off_the_map
+    expected: >-
+      real distances for site $site_id, but those to it or from it are all 0, which would serve it
+      for free; leave them blank to have them estimated, or write inf where there is no road
     fixed: true
   minutes_for_every_pair:
-    expect: expect_column_values_to_be_between
-    rows: road_gaps
-    needs: [sites]
-    column: missing_minutes
-    max_value: 0
+    <<: *road_gap
+    column: untimed
     expected: >-
-      minutes on every row or on none, but $missing_minutes from $site_id are missing, the first to
-      $first_without_minutes
+      minutes on every row or on none, but $untimed from $site_id are missing, the first to
+      $first_untimed
     fixed: true
   volume_change: {<<: *volume_change, min_value: 0.1, max_value: 10}

@@ -2,22 +2,28 @@ description: The types of truck.
 columns:
   vehicle_type: {type: text, description: "The type's name."}
   count: {type: whole, max: 100000, description: "Trucks available each day."}
-  capacity: {type: number, description: "Units that one truck carries."}
+  capacity: {type: number, description: "The room on one truck. A unit takes its product's `size`."}
   cost_per_distance: {type: number, description: "Per unit of distance; with latitudes, per km."}
-  fixed_cost: {type: number, required: false, description: "Per route. Default: 0."}
-  max_minutes: {type: number, required: false, min: 1, description: "The longest route, driving and service together. Default: no limit."}
+  fixed_cost: {type: number, required: false, description: "Per truck and day. Default: 0."}
+  max_minutes: {type: number, required: false, min: 1, description: "A truck's longest day, from its first loading to its last return. Default: no limit."}
   speed: {type: number, required: false, min: 0.001, description: "Distance per hour. The `minutes` of a `distances` feed win over it."}
+  shift_start: {type: time, required: false, description: "The first loading starts at or after this."}
+  shift_end: {type: time, required: false, description: "The last return is by this. If it is before the start, it is on the next day."}
+  max_trips: {type: whole, required: false, min: 1, max: 1000, description: "Trips per truck and day. Default: 1."}
+  max_weight: {type: number, required: false, description: "The heaviest load, in the unit of a product's `weight`. Default: no limit."}
+  cost_per_minute: {type: number, required: false, description: "Per minute of a truck's day, waiting included. Default: 0."}
 key: [vehicle_type]
 volume: sum(count * capacity)
 rules:
   not_empty: *not_empty
   driving_time_known:
     expect: expect_column_values_to_be_between
-    rows: shift_limits
+    rows: timed_trucks
     needs: [distances]
     column: is_timed
     min_value: 1
-    show: max_minutes
-    expected: a speed beside it, or minutes in the distances feed
+    expected: >-
+      a driving time for $vehicle_type, because of $reason: give it a speed, or the distances feed
+      minutes
     fixed: true
   volume_change: {<<: *volume_change, severity: warning}

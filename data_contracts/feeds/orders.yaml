@@ -4,8 +4,10 @@ columns:
   date: *day
   quantity: {type: number, description: "Exactly this is delivered; 0 means no delivery that day."}
   product: *product
-key: [site_id, date]
+key: [site_id, product, date]
+adds_up: quantity
 rules:
-  one_product: *one_product
+  product_named: *product_named
+  known_product: *known_product
   known_site: *known_site
   not_at_plant: *not_at_plant

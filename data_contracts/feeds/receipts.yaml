@@ -8,10 +8,14 @@ columns:
     choices: [production, inbound]
     description: "`production` for a batch under way, or `inbound`; see [Replanning](replanning.md)."
   product: *product
+adds_up: quantity
 rules:
-  one_product: *one_product
+  product_named: *product_named
+  known_product: *known_product
   no_repeated_rows:
     expect: expect_compound_columns_to_be_unique
     severity: warning
-    column_list: [date, quantity]
+    rows: receipt_keys
+    column_list: [date, quantity, product]
+    show: date, quantity
     expected: each receipt once; these rows are added up

@@ -1,18 +1,28 @@
 description: The plant and its customers.
 columns:
   site_id: {type: text, description: "The site's id."}
-  kind: {type: choice, choices: [plant, customer], description: "`plant` or `customer`."}
-  storage_capacity: {type: number, description: "The most stock that the site holds."}
+  kind:
+    type: choice
+    choices: [plant, customer]
+    synonyms:
+      plant: [depot, warehouse, dc, factory, distribution centre, distribution center]
+      customer: [store, shop, client, outlet, branch]
+    description: "`plant` or `customer`."
+  storage_capacity: {type: number, description: "The most stock that the site holds, all products together."}
   holding_cost: {type: number, description: "Per unit of closing stock and day."}
   latitude: {type: number, required: false, min: -90, max: 90, aliases: [lat], description: "Degrees north."}
   longitude: {type: number, required: false, min: -180, max: 180, aliases: [lon, lng], description: "Degrees east."}
   x: {type: number, required: false, min: -1.0e+9, max: 1.0e+9, description: "On a flat map, in place of `longitude`."}
   "y": {type: number, required: false, min: -1.0e+9, max: 1.0e+9, description: "On a flat map, in place of `latitude`."}
   name: {type: text, required: false, aliases: [site_name], description: "Shown in reports. Default: the id."}
-  safety_stock: {type: number, required: false, description: "Closing stock below this costs `safety_stock_cost`. Default: 0."}
+  safety_stock: {type: number, required: false, description: "Closing stock of a product below this costs `safety_stock_cost`. Default: 0."}
   shortage_cost: {type: number, required: false, description: "Per unit lost here. Default: that of `[plan]`."}
   service_minutes: {type: number, required: false, description: "Time per stop; at the plant, per loading. Default: 0."}
   closed_weekdays: {type: weekdays, required: false, description: "Such as `Sun`, `Sat Sun` or `Fri-Sun`."}
+  window_start: *window_start
+  window_end: *window_end
+  vehicle_types: {type: text, required: false, description: "The types that may stop here, such as `van, rigid`. Default: all."}
+  max_stops: {type: whole, required: false, min: 1, max: 1000, description: "Stops a day, on different trips. Default: 1."}
 key: [site_id]
 rules:
   not_empty: *not_empty
@@ -28,7 +38,7 @@ rules:
     min_value: 1
     max_value: 1
     show: kind
-    expected: exactly one plant, but there are $plants
+    expected: exactly one plant, but there are $plants; `plant = "ID"` under [feeds.sites] names it, in place of a kind column
     fixed: true
   has_coordinates:
     expect: expect_column_values_to_be_between
@@ -54,4 +64,12 @@ rules:
     max_value: 0
     show: latitude
     expected: site $site_id near the others; its latitude and longitude look swapped
+  known_vehicle_types:
+    expect: expect_column_values_to_be_null
+    rows: vehicle_access
+    needs: [fleet]
+    column: cause
+    show: vehicle_types
+    expected: types of the fleet feed, but $cause
+    fixed: true
   rows_change: {<<: *rows_change, severity: warning}

@@ -40,10 +40,11 @@ def command(folder: Path, plan_date: dt.date | None) -> None:
             raise FeedsRejectedError(f"the feeds are rejected for {plan_date}: {faults:,} fault(s)")
         problem = build_problem(staged, plan_date)
 
+    products = f"{problem.n_products:,} products, " if problem.n_products > 1 else ""
     warnings = report.fault_count("warning")
     console.print(
         f"The feeds pass{f', with {warnings:,} warning(s)' if warnings else ''}: "
-        f"{problem.n_sites - 1:,} customers, {problem.n_days} days from {plan_date}.",
+        f"{problem.n_sites - 1:,} customers, {products}{problem.n_days} days from {plan_date}.",
         style="green",
     )
 

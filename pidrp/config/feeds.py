@@ -59,6 +59,10 @@ class FeedSource(Formats):
     defaults: dict[str, Cell] = Field(default={})
     footer_rows: int = Field(default=0, ge=0, le=100)
 
+    @property
+    def has_transactions(self) -> bool:
+        return False
+
     @model_validator(mode="before")
     @classmethod
     def _accept_bare_path(cls, value: Any) -> Any:
@@ -80,15 +84,28 @@ class SitesSource(FeedSource):
 class QuantitySource(FeedSource):
     rows: Literal["daily", "transactions"] = "daily"
 
+    @property
+    def has_transactions(self) -> bool:
+        return self.rows == "transactions"
+
+
+class InventorySource(QuantitySource):
+    missing_is_zero: bool = False
+
 
 class DemandSource(QuantitySource):
     missing_is_zero: bool = False
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether a day without a row had no demand."""
+        return self.missing_is_zero or self.has_transactions
 
 
 class FeedsConfig(Formats):
     sites: SitesSource
     demand: DemandSource
-    inventory: QuantitySource
+    inventory: InventorySource
     fleet: FeedSource
     distances: FeedSource | None = None
     closures: FeedSource | None = None

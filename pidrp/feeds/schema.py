@@ -9,11 +9,15 @@ from pydantic import BaseModel, ConfigDict
 from pidrp.bundled import bundled_path
 from pidrp.model.arrays import MAX_VALUE
 
-ColumnType = Literal["text", "number", "whole", "date", "choice", "weekdays", "boolean"]
+ColumnType = Literal["text", "number", "whole", "date", "time", "choice", "weekdays", "boolean"]
 
 
 class Column(BaseModel):
-    """`aliases` are other headers that mean this column. Numbers lie from `min` to `max`."""
+    """`aliases` are other headers that mean this column, and `synonyms` other words for a choice.
+
+    Numbers lie from `min` to `max`, or are `infinite`. A required column may have `blank` cells
+    only if it says so. A `timed` date may come with a time of day.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -24,6 +28,14 @@ class Column(BaseModel):
     max: float = MAX_VALUE
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
+    synonyms: dict[str, tuple[str, ...]] = {}
+    blank: bool = False
+    infinite: bool = False
+    timed: bool = False
+
+    @property
+    def needs_value(self) -> bool:
+        return self.required and not self.blank
 
     @property
     def is_numeric(self) -> bool:
@@ -33,10 +45,10 @@ class Column(BaseModel):
 class Rule(BaseModel):
     """A Great Expectations expectation; keys beyond these are its arguments.
 
-    `rows` names a query in `sql/staging/checks/` to check in place of the feed itself, and `needs`
-    the other feeds that it reads. A fault shows the column `show`, and says `expected`, in which
-    `$name` stands for an argument or a value of the row. A workspace cannot change a `fixed` rule,
-    because no problem could be built from feeds that break it.
+    `rows` names a query in `sql/staging/checks/` or `derived.py` to check in place of the feed
+    itself, and `needs` the other feeds that it reads. A fault shows the columns `show`, and says
+    `expected`, in which `$name` stands for an argument or a value of the row. A workspace cannot
+    change a `fixed` rule, because no problem could be built from feeds that break it.
     """
 
     model_config = ConfigDict(extra="allow", frozen=True)
@@ -54,6 +66,11 @@ class Rule(BaseModel):
         return self.model_extra or {}
 
     @property
+    def shown(self) -> list[str]:
+        """The columns that a fault shows. A query's others are workings, not in the user's file."""
+        return self.show.split(", ") if self.show else [] if self.rows else self.columns
+
+    @property
     def columns(self) -> list[str]:
         """The columns that the expectation reads."""
         single = [self.arguments.get(key) for key in ("column", "column_A", "column_B")]
@@ -61,7 +78,10 @@ class Rule(BaseModel):
 
 
 class Contract(BaseModel):
-    """`key` lists the columns that tell rows apart; `volume` is SQL for the feed's total."""
+    """`key` lists the columns that tell rows apart; `volume` is SQL for the feed's total.
+
+    `adds_up` is the column that is summed where the rows are transactions.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
@@ -70,6 +90,7 @@ class Contract(BaseModel):
     columns: dict[str, Column]
     key: tuple[str, ...] = ()
     volume: str | None = None
+    adds_up: str | None = None
     rules: dict[str, Rule] = {}
 
 

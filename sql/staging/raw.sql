@@ -2,7 +2,9 @@
 -- Temporary tables are not compressed, which would only cost time here.
 CREATE TEMPORARY TABLE raw (
     _file INTEGER,
-    _line INTEGER
+    _line INTEGER,
+    _second DOUBLE,
+    _offset INTEGER
     {% for name, column in contract.columns.items() %}
     , "{{ name }}" TEXT
     {% if column.is_numeric %}, {{ name }}__native DOUBLE{% endif %}

@@ -4,14 +4,22 @@
 INSERT INTO {{ contract.name }}
 SELECT
     raw._file,
-    raw._line
+    raw._line,
+    raw._second,
+    raw._offset
     {% for name, column in contract.columns.items() %}
     {% set cell = 'raw."' ~ name ~ '"' %}
     {% set number = "coalesce(" ~ name ~ "__native, of_" ~ name ~ ".value)" %}
     {% if column.type == "text" %}
     , nfc_normalize({{ cell }})
     {% else %}
-    {% if column.type == "number" %}
+    {% if column.infinite %}
+    -- The largest float or integer is one more way to write "no road".
+    , CASE WHEN means_infinite({{ cell }}) THEN 'inf'::DOUBLE
+           WHEN isnan({{ number }}) THEN NULL
+           WHEN {{ number }} > {{ column.max }} THEN 'inf'::DOUBLE
+           ELSE {{ number }} + 0 END
+    {% elif column.type == "number" %}
     , CASE WHEN isfinite({{ number }}) THEN {{ number }} + 0 END
     {% elif column.type == "whole" %}
     , CASE WHEN {{ number }} = round({{ number }}) THEN TRY_CAST({{ number }} AS BIGINT) END

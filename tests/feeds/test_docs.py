@@ -61,7 +61,7 @@ def test_every_rule_is_listed_with_its_severity():
 
 def test_the_thresholds_are_the_contracts_own():
     for name, feeds, _, words in table_rows(section(FEEDS, "Rules")):
-        if name.endswith(("_change`", "_history`")):
+        if name.endswith(("_change`", "with_history`")):
             for feed in feeds.split(", "):
                 arguments = CONTRACTS[feed].rules[name.strip("`")].arguments
                 assert "{min_value} to {max_value} times".format(**arguments) in words

@@ -31,8 +31,7 @@ def describe(rule: Rule, outcome: Outcome, rows: pl.DataFrame, locate: Locate) -
         # The contracts' own words for a whole table need no figure beside them.
         value = None if rule.fixed or outcome.observed is None else as_text(outcome.observed)
         return (_fault(rule, {}, rule.columns, value, locate),)
-    # A query's columns are workings. Only the one that the rule shows is in the user's file.
-    shown = [rule.show] if rule.show else [] if rule.rows else rule.columns
+    shown = rule.shown
     return tuple(
         _fault(rule, row, shown, _value(row, shown), locate) for row in rows.iter_rows(named=True)
     )

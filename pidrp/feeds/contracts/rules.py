@@ -20,7 +20,8 @@ _EXPECTED_BY_TYPE = {
     "whole": "a whole number",
     "date": "a date, such as 2027-03-08",
     "weekdays": "names of weekdays, such as Sat Sun",
-    "boolean": "true or false",
+    "time": "a time of day, such as 6:30 or 6:30 PM",
+    "boolean": "yes or no",
 }
 
 
@@ -30,8 +31,8 @@ def contract_rules(contract: Contract, present: Collection[str]) -> dict[str, Ru
     for name, column in contract.columns.items():
         if name in present:
             rules |= dict(_column_rules(name, column))
-    if contract.key:
-        rules["unique_key"] = _key_rule(contract.key)
+    if key := [name for name in contract.key if name in present or contract.columns[name].required]:
+        rules["unique_key"] = _key_rule(key, contract)
     return rules | contract.rules
 
 
@@ -48,7 +49,7 @@ def workspace_rules(config: Config) -> dict[str, dict[str, Rule]]:
 
 def _column_rules(name: str, column: Column) -> Iterator[tuple[str, Rule]]:
     expected = " or ".join(column.choices) or _EXPECTED_BY_TYPE[column.type]
-    if column.required:
+    if column.needs_value:
         yield f"{name}_valid", _fixed("expect_column_values_to_not_be_null", expected, column=name)
     elif column.type != "text":
         rule = _fixed(
@@ -56,17 +57,21 @@ def _column_rules(name: str, column: Column) -> Iterator[tuple[str, Rule]]:
         )
         yield f"{name}_valid", rule.model_copy(update={"show": name})
     if column.is_numeric:
-        limits = {"min_value": column.min, "max_value": column.max}
-        expected = "a number from $min_value to $max_value"
+        limits = {"min_value": column.min, "max_value": None if column.infinite else column.max}
+        expected = f"a number from $min_value to {column.max:.12g}"
         rule = _fixed("expect_column_values_to_be_between", expected, column=name, **limits)
         yield f"{name}_in_range", rule
 
 
-def _key_rule(key: tuple[str, ...]) -> Rule:
+def _key_rule(key: list[str], contract: Contract) -> Rule:
     expected = f"one row per {' and '.join(key)}, but this is a duplicate"
+    if contract.adds_up:
+        expected += (
+            f'; if such rows add up, set `rows = "transactions"` under [feeds.{contract.name}]'
+        )
     if len(key) == 1:
         return _fixed("expect_column_values_to_be_unique", expected, column=key[0])
-    arguments = {"column_list": list(key), "ignore_row_if": "any_value_is_missing"}
+    arguments = {"column_list": key, "ignore_row_if": "any_value_is_missing"}
     return _fixed("expect_compound_columns_to_be_unique", expected, **arguments)
 
 

@@ -6,14 +6,17 @@ from functools import partial
 from typing import Any
 
 from pidrp.errors import InputError
+from pidrp.feeds.contracts.derived import DERIVED
 from pidrp.feeds.contracts.expectations import evaluate
 from pidrp.feeds.contracts.messages import Place, describe
 from pidrp.feeds.contracts.rules import contract_rules, workspace_rules
+from pidrp.feeds.contracts.screening import LONG_TABLE_ROWS, suspects, suspicion
 from pidrp.feeds.faults import Fault
 from pidrp.feeds.results import FeedStatistics, RuleResult, ValidationReport
 from pidrp.feeds.schema import Rule
 from pidrp.feeds.sql import staging_sql
 from pidrp.feeds.staging.dates import YEARS
+from pidrp.feeds.staging.night import describe_night
 from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
 
 # A rule's `value_set` may name one of these.
@@ -21,7 +24,10 @@ _VALUE_SETS = {
     "$site_ids": "SELECT site_id FROM sites WHERE site_id IS NOT NULL",
     "$plant_ids": "SELECT site_id FROM sites WHERE site_id IS NOT NULL AND kind = 'plant'",
     "$vehicle_types": "SELECT vehicle_type FROM fleet WHERE vehicle_type IS NOT NULL",
+    "$products": "SELECT product FROM products WHERE product IS NOT NULL",
 }
+# Rows without their product repeat keys and leave gaps, which is the same fault again.
+_FOLLOW_FROM_NO_PRODUCT = {"unique_key", "every_customer_and_day", "every_site", "has_history"}
 
 
 def validate(
@@ -31,36 +37,42 @@ def validate(
     if plan_date.year not in YEARS:
         raise InputError(f"the plan date is {plan_date}; expected {YEARS[0]} to {YEARS[-1]}")
     own_rules = workspace_rules(staged.config)
-    _describe_night(staged, plan_date, previous or {})
+    describe_night(staged, plan_date)
+    _describe_sizes(staged, previous or {})
     unusable = {
         n for n, feed in staged.feeds.items() if not (feed.is_whole and feed.statistics.rows)
     }
     results: list[RuleResult] = []
     for name in staged.config.feeds.sources:
         feed = staged.feeds[name]
-        rules = contract_rules(feed.contract, feed.present) | own_rules.get(name, {})
+        rules = _shipped_rules(staged, feed) | own_rules.get(name, {})
         applicable = {n: rule for n, rule in rules.items() if _applies(rule, feed, unusable)}
         checked = list(_check(staged, feed, applicable))
         failed = {result.rule for result in checked if result.fault_count}
         if "site_limit" in failed:
             # Looking for every pair of that many sites could take hours.
             unusable.add(name)
-        if "one_product" in failed:
-            # Several products repeat every key, which is the same fault again.
-            checked = [result for result in checked if result.rule != "unique_key"]
+        if "product_named" in failed:
+            checked = [result for result in checked if result.rule not in _FOLLOW_FROM_NO_PRODUCT]
         results += feed.log.results(name) + checked
     return ValidationReport(tuple(results), staged.statistics)
 
 
-def _describe_night(
-    staged: StagedFeeds, plan_date: dt.date, previous: Mapping[str, FeedStatistics]
-) -> None:
-    """Fill the tables `night` and `sizes`, which the queries of the checks read."""
-    config, connection = staged.config, staged.connection
-    last_day = plan_date + dt.timedelta(days=config.plan.horizon_days - 1)
-    connection.execute("DELETE FROM night; DELETE FROM sizes")
-    night = [plan_date, last_day, config.feeds.demand.missing_is_zero]
-    connection.execute("INSERT INTO night VALUES (?, ?, ?)", night)
+def _shipped_rules(staged: StagedFeeds, feed: StagedFeed) -> dict[str, Rule]:
+    present = feed.present
+    if "product" in present and not feed.contract.columns["product"].required:
+        # A key with a blank is never taken for a duplicate, so a blank column must stay out of it.
+        named = f"FROM {feed.contract.name} WHERE product IS NOT NULL LIMIT 1"
+        present -= set() if staged.connection.sql(named).fetchall() else {"product"}
+    rules = contract_rules(feed.contract, present)
+    if feed.source.has_transactions:
+        rules.pop("unique_key", None)
+    return rules
+
+
+def _describe_sizes(staged: StagedFeeds, previous: Mapping[str, FeedStatistics]) -> None:
+    connection = staged.connection
+    connection.execute("DELETE FROM sizes")
     for feed, now in staged.statistics.items():
         if before := previous.get(feed):
             sizes = [feed, now.rows, now.volume, before.rows, before.volume]
@@ -75,31 +87,52 @@ def _applies(rule: Rule, feed: StagedFeed, unusable: set[str]) -> bool:
         return unusable.isdisjoint([feed.contract.name, *rule.needs])
     if feed.is_whole:
         return True
-    return bool(rule.columns) and feed.present.issuperset(
-        [rule.show] if rule.show else rule.columns
-    )
+    return bool(rule.columns) and feed.present.issuperset(rule.shown)
 
 
 def _check(staged: StagedFeeds, feed: StagedFeed, rules: dict[str, Rule]) -> Iterator[RuleResult]:
     name, connection = feed.contract.name, staged.connection
-    for query in dict.fromkeys(rule.rows for rule in rules.values()):
-        suite = {n: _with_values(r, staged) for n, r in rules.items() if r.rows == query}
-        table = name
-        if query:
-            sql = staging_sql(f"checks/{query}", feed=name)
-            connection.execute(f"CREATE OR REPLACE TABLE checked AS {sql}")
-            table = "checked"
-            if not len(connection.table(table)):
-                continue
+    for table, group in _batches(staged, feed, rules):
+        suite = {rule_name: _with_values(rule, staged) for rule_name, rule in group.items()}
         for rule_name, outcome in evaluate(connection.table(table), suite, name).items():
             rule = suite[rule_name]
             sample: tuple[Fault, ...] = ()
             if outcome.fault_count:
-                failing = f"FROM {table} WHERE list_contains(?, rowid)"
-                rows = connection.sql(failing, params=[outcome.rows]).pl()
-                sample = describe(rule, outcome, rows, partial(_locate, staged, feed))
+                failing = f"FROM (SELECT *, row_number() OVER () - 1 AS _at FROM {table})"
+                rows = connection.sql(
+                    f"{failing} WHERE list_contains(?, _at)", params=[outcome.rows]
+                )
+                sample = describe(rule, outcome, rows.pl(), partial(_locate, staged, feed))
             assert rule.severity != "off"
             yield RuleResult(name, rule_name, rule.severity, outcome.fault_count, sample)
+
+
+def _batches(
+    staged: StagedFeeds, feed: StagedFeed, rules: dict[str, Rule]
+) -> Iterator[tuple[str, dict[str, Rule]]]:
+    """Yield each table that is to be checked, with its rules. The next one replaces it."""
+    name, connection = feed.contract.name, staged.connection
+
+    def checked(query: str) -> int:
+        connection.execute(f"CREATE OR REPLACE TEMPORARY TABLE checked AS {query}")
+        return len(connection.table("checked"))
+
+    for query in dict.fromkeys(rule.rows for rule in rules.values()):
+        group = {rule_name: rule for rule_name, rule in rules.items() if rule.rows == query}
+        if query in DERIVED:
+            connection.register("derived", DERIVED[query](staged).to_arrow())
+            if checked("FROM derived"):
+                yield "checked", group
+        elif query:
+            if checked(staging_sql(f"checks/{query}", contract=feed.contract)):
+                yield "checked", group
+        else:
+            if feed.statistics.rows > LONG_TABLE_ROWS:
+                screened = {n: group.pop(n) for n in list(group) if suspicion(group[n], name)}
+                checked(suspects(screened.values(), name))
+                yield "checked", screened
+            if group:
+                yield name, group
 
 
 def _with_values(rule: Rule, staged: StagedFeeds) -> Rule:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from pidrp.config.feeds import FeedSource
+from pidrp.config.feeds import FeedSource, SitesSource
 from pidrp.config.suggestions import nearest
 from pidrp.feeds.faults import MAX_FAULTS_KEPT, Fault
 from pidrp.feeds.results import RuleResult, Severity
@@ -64,6 +64,21 @@ class ReadContext:
     comma_separated: bool = False
     last_line: int | None = None
 
+    @property
+    def defaults(self) -> dict[str, str]:
+        """The text for blank cells and absent columns."""
+        return self.source.defaults | ({"kind": "customer"} if self._names_plant else {})
+
+    @property
+    def required(self) -> list[str]:
+        """The columns that the file must have."""
+        columns = self.contract.columns
+        return [name for name in columns if columns[name].required and name not in self.defaults]
+
+    @property
+    def _names_plant(self) -> bool:
+        return isinstance(self.source, SitesSource) and self.source.plant is not None
+
     def fault(self, rule: str, expected: str, **details: Any) -> None:
         self.log.add(rule, file=self.path, expected=expected, **details)
 
@@ -77,7 +92,7 @@ class ReadContext:
     def header_score(self, cells: Sequence[str]) -> float:
         """Return the share of the required columns that a row names."""
         names = set(map(_plain, cells))
-        required = [name for name, column in self.contract.columns.items() if column.required]
+        required = self.required or list(self.contract.columns)
         return sum(not names.isdisjoint(self._spellings(name)) for name in required) / len(required)
 
     def locate_columns(self, cells: Sequence[str], line: int | None) -> dict[str, int]:
@@ -99,17 +114,17 @@ class ReadContext:
 
     def note_title_row(self, cells: Sequence[str], positions: dict[str, int], line: int) -> None:
         """Warn of a row above the header that looks like data, as after sorting a whole file."""
-        for name, column in self.contract.columns.items():
-            if column.required:
-                at = positions.get(name, len(cells))
-                pattern = r"\s*\d" if column.is_numeric or column.type == "date" else r"\s*\S"
-                if at >= len(cells) or not re.match(pattern, cells[at]):
-                    return
+        # Where one column is enough, any title would look like a row.
+        for name in self.required if len(self.required) > 1 else positions:
+            column, at = self.contract.columns[name], positions.get(name, len(cells))
+            pattern = r"\s*\d" if column.is_numeric or column.type == "date" else r"\s*\S"
+            if at >= len(cells) or not re.match(pattern, cells[at]):
+                return
         expected = "data below the header; this row is above it, and was skipped"
         self.fault("nothing_overlooked", expected, line=line, value=", ".join(cells))
 
     def _spellings(self, name: str) -> list[str]:
-        own_names = self.source.columns
+        own_names = self.source.columns | ({"kind": ""} if self._names_plant else {})
         if name in own_names:
             return [_plain(own_names[name])] if own_names[name] else []
         taken = set(map(_plain, own_names.values()))
@@ -122,12 +137,22 @@ class ReadContext:
         by_stem = {_plain(re.split(r"[(\[]", cell)[0]): cell for cell in unused}
         near = by_stem.get(nearest(_plain(wanted), by_stem, MISSPELLING_CUTOFF) or "")
         advice = f"if it has another name here, set {self.setting(f'columns.{name}')}"
-        if self.contract.columns[name].required or name in self.source.columns:
+        if name in self.required or name in self.source.columns:
+            advice += self._in_place_of(name)
             expected = f"a column named {wanted}; {advice}"
             self.fault("required_columns", expected, line=line, value=near or ", ".join(unused))
         elif near:
             expected = f"{name}, so this column is ignored; {advice}"
             self.fault("nothing_overlooked", expected, line=line, value=near)
+
+    def _in_place_of(self, name: str) -> str:
+        if (self.contract.name, name) == ("sites", "kind"):
+            return '; if there is none, name the plant there: `plant = "ID"`'
+        if (self.contract.name, name) == ("inventory", "date"):
+            return '; if the list is always of that night: `defaults = { date = "plan_date" }`'
+        if name in (*self.contract.key, self.contract.adds_up):
+            return ""
+        return f"; if it is the same for all rows: `defaults = {{ {name} = ... }}`"
 
 
 def _plain(header: str) -> str:

@@ -3,7 +3,6 @@
 import polars as pl
 
 from pidrp.feeds.readers.context import NATIVE, ReadContext
-from pidrp.feeds.schema import Column
 
 # White space, its invisible kin, and the end-of-file mark of old Windows programs.
 BLANKS = " \t\r\n\x0b\x0c\x1a\xa0\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
@@ -19,7 +18,7 @@ def tidied(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
     is_empty = pl.all_horizontal(pl.col(*context.headers) == "")
     is_header = pl.all_horizontal(pl.col(c) == h.strip(BLANKS) for c, h in context.headers.items())
     return batch.remove(is_empty | is_header).with_columns(
-        pl.when(~pl.col(name).is_in(_blank_values(context.contract.columns[name]))).then(name)
+        pl.when(~pl.col(name).is_in(_blank_values(name, context))).then(name)
         for name in context.headers
     )
 
@@ -30,8 +29,10 @@ def _trimmed(cells: pl.Series) -> pl.Series:
     return cells.str.replace(r'^="(.*)"$', "$1") if cells.str.starts_with("=").any() else cells
 
 
-def _blank_values(column: Column) -> list[str]:
-    return [""] if column.required or column.type == "text" else ["", *NO_VALUE]
+def _blank_values(name: str, context: ReadContext) -> list[str]:
+    column = context.contract.columns[name]
+    needs_value = column.needs_value and name not in context.defaults
+    return [""] if needs_value or column.type == "text" else ["", *NO_VALUE]
 
 
 def with_evident_numbers(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:

@@ -4,30 +4,29 @@ import datetime as dt
 import re
 from collections.abc import Collection
 from contextlib import suppress
-from unicodedata import normalize
+
+from pidrp.feeds.staging.calendar_names import folded, is_weekday, month_number
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "dmy", "mdy", "ymd"
 EXCEL_EPOCH = dt.date(1899, 12, 30)
 # Other years are placeholders or slips, such as 9999-12-31 and 0227-03-08.
 YEARS = range(1970, 2200)
-MONTHS = (
-    "january", "february", "march", "april", "may", "june",
-    "july", "august", "september", "october", "november", "december",
-)  # fmt: skip
 
 _MIDNIGHT = re.compile(
     r",?[ t_]+(0?0[:.]00([:.]00)?([.,]0+)?( ?am)?|12:00(:00)?(\.0+)? ?am|0000(00)?)"
     r" ?(z|utc|gmt)? ?([+-]\d\d(:?\d\d)?)?$"
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_WEEKDAY = re.compile(r"^([a-z]+)(?:-feira)?\.?,? +(?:(?:den|der|the|le|el|il) )?")
+# As in "8 de marzo de 2027", "8th of March" and "8 marca 2027 r.".
+_FILLER = re.compile(r"^'|\b(?:del?|of) | r\.?$")
 _DOTTED = re.compile(r"\d\. ?\d+\. ?\d")
 _THREE_NUMBERS = re.compile(r"([0-9]{1,4}) ?([-/. ]) ?([0-9]{1,2}) ?\2 ?([0-9]{1,4})\.?")
 _NAMED_MONTH = [
-    re.compile(pattern.replace("_", r"[-/., ]*").replace("~", "(?:st|nd|rd|th)?"))
+    re.compile(pattern.replace("_", r"[-/., ]*").replace("~", "(?:st|nd|rd|th|er|o|°)?"))
     for pattern in (
-        r"(?P<d>[0-9]{1,2})~_(?P<m>[a-z]{3,9})_(?P<y>[0-9]{4}|[0-9]{2})",
-        r"(?P<m>[a-z]{3,9})_(?P<d>[0-9]{1,2})~[-/., ]+(?P<y>[0-9]{4}|[0-9]{2})",
-        r"(?P<y>[0-9]{4})_(?P<m>[a-z]{3,9})_(?P<d>[0-9]{1,2})",
+        r"(?P<d>[0-9]{1,2})~_(?P<m>[a-z]{3,12})_(?P<y>[0-9]{4}|[0-9]{2})",
+        r"(?P<m>[a-z]{3,12})_(?P<d>[0-9]{1,2})~[-/., ]+(?P<y>[0-9]{4}|[0-9]{2})",
+        r"(?P<y>[0-9]{4})_(?P<m>[a-z]{3,12})_(?P<d>[0-9]{1,2})",
     )
 ]
 
@@ -58,7 +57,10 @@ def read_dates(
 def _readings(text: str, date_format: str | None, zone: dt.tzinfo) -> dict[str | None, dt.date]:
     """Return the date for each order of its parts; the key is None where order plays no part."""
     found: dict[str | None, dt.date | None] = {}
-    plain = _WEEKDAY.sub("", _MIDNIGHT.sub("", " ".join(normalize("NFKC", text).lower().split())))
+    plain = _FILLER.sub("", _MIDNIGHT.sub("", " ".join(folded(text).split())))
+    # "Mar" starts a Spanish Tuesday, but also an English date.
+    if (match := _WEEKDAY.match(plain)) and is_weekday(match[1]) and not _with_named_month(plain):
+        plain = plain[match.end() :]
     if date := _as_stated(text, date_format) or _as_stated(plain, date_format):
         found[None] = date
     elif match := _THREE_NUMBERS.fullmatch(plain):
@@ -86,18 +88,18 @@ def _date(year: str, month: str | int, day: str) -> dt.date | None:
 
 
 def _as_stated(text: str, date_format: str | None) -> dt.date | None:
-    with suppress(ValueError):
-        if date_format and (date := dt.datetime.strptime(text, date_format).date()).year in YEARS:
-            return date
+    # The time may have been taken off already.
+    for pattern in (date_format, re.split(r",?[ T_]*%[HI]", date_format)[0]) if date_format else ():
+        with suppress(ValueError):
+            if (date := dt.datetime.strptime(text, pattern).date()).year in YEARS:
+                return date
     return None
 
 
 def _with_named_month(text: str) -> dt.date | None:
     for pattern in _NAMED_MONTH:
-        if match := pattern.fullmatch(text):
-            for number, name in enumerate(MONTHS, 1):
-                if name.startswith(match["m"]):
-                    return _date(match["y"], number, match["d"])
+        if (match := pattern.fullmatch(text)) and (month := month_number(match["m"])):
+            return _date(match["y"], month, match["d"])
     return None
 
 

@@ -9,21 +9,21 @@ from duckdb import DuckDBPyConnection
 
 from pidrp.config import Config
 from pidrp.config.feeds import FeedSource
-from pidrp.config.suggestions import suggest_or_list
-from pidrp.errors import InputError
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import MAX_ROWS_PER_FEED, ROW_LIMIT
 from pidrp.feeds.readers.context import LINE, FaultLog, ReadContext
 from pidrp.feeds.readers.delimited import read_delimited
 from pidrp.feeds.readers.parquet import PARQUET_MAGIC, read_parquet
 from pidrp.feeds.readers.workbook import WORKBOOK_MAGIC, read_workbook
-from pidrp.feeds.results import FeedStatistics
 from pidrp.feeds.schema import Contract, load_contracts
 from pidrp.feeds.sources.snapshot import Snapshot, SnapshotFile
 from pidrp.feeds.sql import connect, staging_sql
 from pidrp.feeds.staging.cells import tidied, with_evident_numbers
-from pidrp.feeds.staging.parsing import MOST_SPELLINGS, spell_out
+from pidrp.feeds.staging.defaults import check_settings, with_defaults
+from pidrp.feeds.staging.parsing import MOST_SPELLINGS, SPELLED_TYPES, spell_out
+from pidrp.feeds.staging.settling import settle
 from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
+from pidrp.feeds.staging.timestamps import with_times_apart
 
 
 def ingest(snapshot: Snapshot, store: Path, config: Config) -> StagedFeeds:
@@ -34,25 +34,14 @@ def ingest(snapshot: Snapshot, store: Path, config: Config) -> StagedFeeds:
         for feed, contract in load_contracts("feeds").items():
             staged.connection.execute(staging_sql("create", contract=contract))
             if feed in sources:
-                _check_column_names(contract, sources[feed])
+                check_settings(contract, sources[feed])
                 files = [file for file in snapshot if file.feed == feed]
                 staged.feeds[feed] = _stage(staged, contract, sources[feed], files, store)
+        settle(staged)
     except BaseException:
         staged.close()
         raise
     return staged
-
-
-def _check_column_names(contract: Contract, source: FeedSource) -> None:
-    key = f"feeds.{contract.name}.columns"
-    for name, own_name in source.columns.items():
-        if name not in contract.columns:
-            raise InputError(
-                f"unknown key {key}.{name}{suggest_or_list(name, contract.columns)} "
-                "(our name goes on the left, yours on the right)"
-            )
-        if contract.columns[name].required and not own_name:
-            raise InputError(f"{key}.{name} is empty, but the column is required")
 
 
 def _stage(
@@ -72,6 +61,7 @@ def _stage(
         try:
             for batch in _batches(file, store, context):
                 rows = with_evident_numbers(tidied(batch, context), context)
+                rows = with_times_apart(with_defaults(rows, context), context)
                 file_rows[number] += rows.height
                 if rows.height:
                     context.last_line = rows[LINE][-1]
@@ -84,11 +74,10 @@ def _stage(
     _spell_out(connection, contract, contexts, ZoneInfo(staged.config.plan.timezone))
     _insert(connection, "files", _formats(contexts))
     connection.execute(staging_sql("typed", contract=contract))
-    ((count, volume),) = connection.sql(staging_sql("statistics", contract=contract)).fetchall()
-    if count != sum(file_rows):
+    if (count := len(connection.table(contract.name))) != sum(file_rows):
         expected = f"{sum(file_rows):,} rows, as were read, but {count:,} were staged"
         log.add("readable", file=source.path, expected=expected)
-    return StagedFeed(contract, source, contexts, file_rows, log, FeedStatistics(count, volume))
+    return StagedFeed(contract, source, contexts, file_rows, log)
 
 
 def _batches(file: SnapshotFile, store: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
@@ -109,13 +98,17 @@ def _batches(file: SnapshotFile, store: Path, context: ReadContext) -> Iterator[
 def _spell_out(
     connection: DuckDBPyConnection, contract: Contract, contexts: list[ReadContext], zone: ZoneInfo
 ) -> None:
-    rows = []
+    texts: list[dict[str, list[str]]] = [{} for _ in contexts]
     for name, column in contract.columns.items():
-        if column.type in ("date", "weekdays", "choice"):
+        if column.type in SPELLED_TYPES:
             query = staging_sql("distinct_texts", name=name, most=MOST_SPELLINGS)
-            for number, texts in connection.sql(query).fetchall():
-                spellings = spell_out(texts, column, contexts[number], zone)
-                rows += [(number, name, *spelling) for spelling in spellings]
+            for number, found in connection.sql(query).fetchall():
+                texts[number][name] = found
+    rows = [
+        (number, name, *spelling)
+        for number, context in enumerate(contexts)
+        for name, spelling in spell_out(texts[number], context, zone)
+    ]
     schema = {"_file": pl.Int32} | dict.fromkeys(["name", "text", "meaning", "hint"], pl.String)
     _insert(connection, "spellings", pl.DataFrame(rows, schema, orient="row"))
 

@@ -1,36 +1,58 @@
-"""Work out what each distinct date, weekday list and choice in a feed means.
+"""Work out what each distinct date, time, weekday list and choice in a feed means.
 
 There are few of them even among millions of rows. Numbers are many, and are read in SQL.
 """
 
 import datetime as dt
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from pidrp.errors import InputError
 from pidrp.feeds.readers.context import ReadContext
 from pidrp.feeds.schema import Column
+from pidrp.feeds.staging.calendar_names import folded, read_weekdays
 from pidrp.feeds.staging.dates import read_dates
-from pidrp.model.frames import parse_weekdays
+from pidrp.feeds.staging.times import read_time, shows_compact_times
+from pidrp.model.spellings import parse_yes_no
 
+SPELLED_TYPES = ("date", "time", "weekdays", "choice", "boolean")
 # More than there are days in the years that count, so what lies beyond is wrong anyway.
 MOST_SPELLINGS = 100_000
+# As spreadsheets and people write them in other languages.
+_YES_AND_NO = dict.fromkeys(
+    ["ja", "oui", "si", "sim", "tak", "wahr", "vrai"], "yes"
+) | dict.fromkeys(["nein", "nee", "nej", "non", "nao", "nie", "falsch", "faux"], "no")
 
 # The text, its meaning if it has one and, if it has none, what would help.
 Spelling = tuple[str, str | None, str | None]
 
 
 def spell_out(
-    texts: list[str], column: Column, context: ReadContext, zone: dt.tzinfo
-) -> Iterator[Spelling]:
-    if column.type == "date":
-        for text, dates in read_dates(texts, context.source.date_format, zone).items():
-            meaning = str(min(dates)) if len(dates) == 1 else None
-            yield text, meaning, None if meaning else _date_hint(text, dates, context)
-    elif column.type == "weekdays":
-        yield from ((text, text if _names_weekdays(text) else None, None) for text in texts)
-    else:
-        yield from ((t, t.lower() if t.lower() in column.choices else None, None) for t in texts)
+    texts: Mapping[str, list[str]], context: ReadContext, zone: dt.tzinfo
+) -> Iterator[tuple[str, Spelling]]:
+    """Yield the column and the spelling for each of one file's `texts`, which are by column."""
+    columns = context.contract.columns
+    times = [text for name in texts if columns[name].type == "time" for text in texts[name]]
+    is_compact = shows_compact_times(times)
+    for name, cells in texts.items():
+        match columns[name].type:
+            case "date":
+                spellings = _dates(cells, context, zone)
+            case "time":
+                spellings = ((t, read_time(t, is_compact), _time_hint(t)) for t in cells)
+            case "weekdays":
+                spellings = _weekdays(cells)
+            case "boolean":
+                spellings = ((text, _truth(text), None) for text in cells)
+            case _:
+                spellings = ((text, _choice(text, columns[name]), None) for text in cells)
+        yield from ((name, spelling) for spelling in spellings)
+
+
+def _dates(texts: list[str], context: ReadContext, zone: dt.tzinfo) -> Iterator[Spelling]:
+    for text, dates in read_dates(texts, context.source.date_format, zone).items():
+        meaning = str(min(dates)) if len(dates) == 1 else None
+        yield text, meaning, None if meaning else _date_hint(text, dates, context)
 
 
 def _date_hint(text: str, dates: set[dt.date], context: ReadContext) -> str:
@@ -41,13 +63,40 @@ def _date_hint(text: str, dates: set[dt.date], context: ReadContext) -> str:
     if context.source.date_format:
         return f'`date_format` is "{context.source.date_format}"'
     if re.search(r"\d:\d\d", text):
-        return f"a time other than midnight is dropped only if {setting} spells it out"
+        hint = f"a time other than midnight is dropped only if {setting} spells it out"
+        if context.contract.adds_up and not context.source.has_transactions:
+            transactions = context.setting('rows = "transactions"')
+            return f"if the lines of a day add up, set {transactions}; otherwise {hint}"
+        return hint
     return f"for another spelling, set {setting}"
 
 
-def _names_weekdays(text: str) -> bool:
+def _time_hint(text: str) -> str | None:
+    if re.fullmatch(r"[0-9.,]+", text):
+        return (
+            "a bare number could be minutes, hours or a share of the day, so write it with a colon"
+        )
+    if re.match(r"(2[4-9]|[34][0-9]):[0-5][0-9]", text):
+        return "write a time after midnight as the clock shows it"
+    return None
+
+
+def _weekdays(texts: list[str]) -> Iterator[Spelling]:
+    for text, lists in read_weekdays(texts).items():
+        if len(lists) == 1:
+            yield text, min(lists), None
+        else:
+            doubt = f"this could be {' or '.join(sorted(lists))}: write the names out"
+            yield text, None, doubt if lists else None
+
+
+def _truth(text: str) -> str | None:
     try:
-        parse_weekdays(text)
+        return str(parse_yes_no(_YES_AND_NO.get(folded(text), text)))
     except InputError:
-        return False
-    return True
+        return None
+
+
+def _choice(text: str, column: Column) -> str | None:
+    word = " ".join(re.split(r"[\s_-]+", text.lower()))
+    return next((c for c in column.choices if word in (c, *column.synonyms.get(c, ()))), None)

@@ -15,7 +15,7 @@ from pidrp.feeds.schema import Contract
 from pidrp.feeds.sql import identifier
 
 
-@dataclass(frozen=True)
+@dataclass
 class StagedFeed:
     """`contexts` and `file_rows` are by file; a staged row's `_file` is an index into them."""
 
@@ -24,12 +24,12 @@ class StagedFeed:
     contexts: list[ReadContext]
     file_rows: list[int]
     log: FaultLog
-    statistics: FeedStatistics
+    statistics: FeedStatistics = field(init=False)
 
     @property
     def present(self) -> set[str]:
         """The columns that some file has, less the required ones that another lacks."""
-        headers = [context.headers for context in self.contexts if context.headers]
+        headers = [c.headers | c.defaults for c in self.contexts if c.headers]
         return {
             name
             for name, column in self.contract.columns.items()
@@ -67,14 +67,20 @@ class StagedFeeds:
         self, feed: str, first: dt.date | None = None, last: dt.date | None = None
     ) -> pl.DataFrame | None:
         """Return a feed's rows from `first` to `last`, or None if the feed is not in use."""
-        if feed not in self.feeds:
-            return None
+        return self.rows(feed, "", first, last) if feed in self.feeds else None
+
+    def rows(
+        self, feed: str, join: str, first: dt.date | None, last: dt.date | None
+    ) -> pl.DataFrame:
+        """Like `frame`, narrowed by SQL that joins the table under the name `feed`."""
         columns = self.feeds[feed].contract.columns
-        query = f"SELECT {', '.join(map(identifier, columns))} FROM {feed}"
+        query = f"SELECT {', '.join(map(identifier, columns))} FROM {feed} AS feed {join}"
         span = None
         if "date" in columns:
             query += " WHERE date BETWEEN ? AND ?"
+            query += "" if columns["date"].required else " OR date IS NULL"
             span = [first or dt.date.min, last or dt.date.max]
+        query += " ORDER BY feed.rowid" if join else ""
         return pl.DataFrame(self.connection.sql(query, params=span).to_arrow_table())
 
     def close(self) -> None:

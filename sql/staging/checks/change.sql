@@ -4,4 +4,4 @@ SELECT
     round(rows / nullif(last_rows, 0), 4) AS rows_ratio,
     round(nullif(volume, 0) / nullif(last_volume, 0), 4) AS volume_ratio
 FROM sizes
-WHERE feed = '{{ feed }}'
+WHERE feed = '{{ contract.name }}'

@@ -1,5 +1,5 @@
 -- How many days before the end of the horizon the demand stops. A sparse feed may end a few days
--- early, but must reach into the horizon.
+-- early, but must reach into the horizon. With [forecast], it need not.
 SELECT
     last_day,
     max(date) AS last_date,
@@ -11,4 +11,5 @@ SELECT
         / nullif(avg(quantity) FILTER (date BETWEEN first_day - 28 AND first_day - 1), 0), 4
     ) AS history_ratio
 FROM demand, night
+WHERE history_from IS NULL
 GROUP BY first_day, last_day, missing_is_zero

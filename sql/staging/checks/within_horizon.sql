@@ -1,4 +1,6 @@
 -- The rows that tonight's plan uses. History may name sites and trucks that have since gone.
-SELECT feed.* FROM {{ feed }} AS feed, night
-WHERE date BETWEEN first_day AND last_day
+SELECT feed.* FROM {{ contract.name }} AS feed, night
+{% if "date" in contract.columns %}
+WHERE date BETWEEN first_day AND last_day {{ "OR date IS NULL" if not contract.columns.date.required }}
+{% endif %}
 ORDER BY _file, _line

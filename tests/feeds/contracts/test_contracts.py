@@ -50,12 +50,6 @@ def test_one_pass_reports_every_fault_at_its_place(folder):
     assert ValidationReport.from_table(report.table).results == report.results
 
 
-def second_product(folder):
-    header, *rows = folder.text("demand").splitlines()
-    both = [f"{row},{product}" for product in "AB" for row in rows]
-    folder.write("demand", "\n".join([f"{header},SKU", *both]))
-
-
 def without_coordinates(folder):
     folder.configure("", without="distances")
     edit("sites", r"(?m)^(0017,.*customer,)\d+", r"\1")(folder)
@@ -76,19 +70,18 @@ def untimed_shift(folder):
 
 REJECTED = [
     (edit("sites", "Kiosk,customer", "Kiosk,plant"), "sites.one_plant", "there are 2"),
-    (edit("sites", "plant", "depot"), "sites.one_plant", "there are 0"),
+    (edit("sites", "plant", "store"), "sites.one_plant", "there are 0"),
     (without_coordinates, "sites.has_coordinates", "site 0017"),
     (drop("demand", "2027"), "demand.not_empty", "one row"),
     (edit("demand", "0230", "230"), "demand.known_site", "0230? Leading zeros"),
     (drop("demand", "03-12"), "demand.reaches_horizon", "stops on 2027-03-11"),
     (drop("demand", "A-4"), "demand.every_customer_and_day", "missing_is_zero"),
-    (second_product, "demand.one_product", "has 2"),
     (edit("demand", r"-08,\d+", '-08,"1,234"'), "demand.quantity_valid", "`decimal_mark`"),
     (edit("demand", r"\Z", "Total,,480\n"), "demand.date_valid", "`footer_rows`"),
     (edit("inventory", "2027-03-08", "08/03/2027"), "inventory.date_valid", "`date_format`"),
     (drop("inventory", "P1"), "inventory.every_site", "site P1"),
     (edit("inventory", "03-08", "03-05"), "inventory.fresh_stock", "3 day(s)"),
-    (drop("distances", "A-4,P1"), "distances.every_pair", "from A-4"),
+    (drop("distances", "A-4"), "distances.every_pair", "to A-4"),
     (untimed_shift, "fleet.driving_time_known", "speed"),
 ]
 
@@ -231,7 +224,6 @@ def test_published_tables_are_held_to_their_contracts(folder):
     tables["costs"] = tables["costs"].with_columns(amount=float("nan"))
     assert set(failures(validate_published(tables))) == {
         "published.deliveries.unique_key",
-        "published.deliveries.one_stop_at_a_time",
         "published.inventory.closing_in_range",
         "published.routes.required_columns",
         "published.production.starts_before_it_ends",

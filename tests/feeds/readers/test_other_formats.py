@@ -89,7 +89,7 @@ def test_parquet_of_any_types(folder):
         table.with_columns(ignored=[1, 2]).write_parquet(file)
     folder.source("demand", 'decimal_mark = ","', "d.parquet")
     day = dt.date(2027, 3, 8)
-    assert folder.read("demand").rows() == [("17", day, 0.1, None), ("230", day, 1.234, None)]
+    assert folder.read("demand")[:, :3].rows() == [("17", day, 0.1), ("230", day, 1.234)]
 
 
 def test_a_pattern_joins_files_of_different_dialects(folder):
@@ -109,7 +109,7 @@ def test_a_table_of_a_database(folder, connect):
     with closing(connect(folder.path / "erp.db")) as database:
         database.execute("CREATE TABLE other (n INTEGER)")
         database.execute('CREATE TABLE "a""; b" (site_id TEXT, date TEXT, quantity DOUBLE)')
-        rows = [(site, str(date), quantity) for site, date, quantity, _ in clean.rows()]
+        rows = [(site, str(date), quantity) for site, date, quantity, *_ in clean.rows()]
         database.executemany('INSERT INTO "a""; b" VALUES (?, ?, ?)', rows)
         database.commit()
     folder.source("demand", path="erp.db")

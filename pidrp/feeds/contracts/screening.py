@@ -1,0 +1,40 @@
+"""Narrow a long table to the rows that may break a rule, before Great Expectations judges them.
+
+It works on pandas frames, where years of history would take it half a minute and gigabytes.
+"""
+
+from collections.abc import Iterable
+
+from pidrp.feeds.schema import Rule
+from pidrp.feeds.sql import identifier
+
+LONG_TABLE_ROWS = 20_000
+
+
+def suspicion(rule: Rule, table: str) -> str | None:
+    """Return SQL that holds for every row that breaks `rule`, or None if all rows must be seen."""
+    if not rule.fixed or not rule.columns:
+        return None
+    columns = ", ".join(map(identifier, rule.columns))
+    match rule.expect:
+        case "expect_column_values_to_not_be_null":
+            return f"{columns} IS NULL"
+        case "expect_column_values_to_be_null":
+            return f"{columns} IS NOT NULL"
+        case "expect_column_values_to_be_between":
+            bounds = {"<": rule.arguments.get("min_value"), ">": rule.arguments.get("max_value")}
+            return _any(f"{columns} {side} {b}" for side, b in bounds.items() if b is not None)
+        case "expect_compound_columns_to_be_unique":
+            repeated = f"SELECT hash({columns}) FROM {table} GROUP BY ALL HAVING count(*) > 1"
+            return f"hash({columns}) IN ({repeated})"
+    return None
+
+
+def suspects(rules: Iterable[Rule], table: str) -> str:
+    """Return a query for the rows that may break one of `rules`."""
+    conditions = _any(filter(None, (suspicion(rule, table) for rule in rules)))
+    return f"FROM {table} WHERE {conditions} ORDER BY rowid"
+
+
+def _any(conditions: Iterable[str]) -> str:
+    return " OR ".join(f"({condition})" for condition in conditions)

@@ -1,0 +1,87 @@
+"""The part of the staged feeds that one night's plan is about."""
+
+import datetime as dt
+
+import polars as pl
+
+from pidrp.feeds.sql import staging_sql
+from pidrp.feeds.staging.defaults import PLAN_DATE
+from pidrp.feeds.staging.road_table import RoadTable
+from pidrp.feeds.staging.staged import StagedFeeds
+
+_OF_PAIRS = """SEMI JOIN pairs
+    ON pairs.site_id = feed.site_id AND pairs.product IS NOT DISTINCT FROM feed.product"""
+_AT_KNOWN_SITES = "SEMI JOIN sites USING (site_id)"
+# Drops the rows about unknown sites, trucks and products, which the contracts have let pass.
+_KNOWN = {
+    "demand": _OF_PAIRS,
+    "orders": _OF_PAIRS,
+    "site_products": _OF_PAIRS,
+    "closures": _AT_KNOWN_SITES,
+    "windows": _AT_KNOWN_SITES,
+    "fleet_days": "SEMI JOIN fleet USING (vehicle_type)",
+    "receipts": """ANTI JOIN (
+        SELECT product FROM receipts WHERE EXISTS (FROM products)
+        EXCEPT SELECT product FROM products
+    ) USING (product)""",
+}
+
+
+def describe_night(staged: StagedFeeds, plan_date: dt.date) -> None:
+    """Fill the table `night`, and those that `night.sql` derives from it."""
+    config = staged.config
+    history_from = config.forecast and plan_date - dt.timedelta(config.forecast.history_days)
+    allowed_age = config.contracts.get("inventory", {}).get("fresh_stock", {}).get("max_value")
+    fresh_days = min(allowed_age, 366) if isinstance(allowed_age, int | float) else 0
+    night = [
+        plan_date,
+        _last_day(staged, plan_date),
+        config.feeds.demand.is_sparse,
+        history_from,
+        plan_date - dt.timedelta(fresh_days),
+    ]
+    staged.connection.execute("DELETE FROM night")
+    staged.connection.execute("INSERT INTO night VALUES (?, ?, ?, ?, ?)", night)
+    staged.connection.execute(staging_sql("night", plan_date=PLAN_DATE))
+    if config.feeds.inventory.missing_is_zero:
+        staged.connection.execute(staging_sql("sold_out"))
+
+
+def tonights_frames(staged: StagedFeeds, plan_date: dt.date) -> dict[str, pl.DataFrame]:
+    """Return the rows of each feed that the plan from `plan_date` uses.
+
+    `inventory` has the latest reading of each pair, under the date on which it was taken.
+    """
+    describe_night(staged, plan_date)
+    span = plan_date, _last_day(staged, plan_date)
+    frames = {
+        feed: staged.rows(feed, _KNOWN.get(feed, ""), *span)
+        for feed in staged.feeds.keys() - {"inventory", "distances"}
+    }
+    readings = f"""SELECT site_id, date, greatest(on_hand, 0) AS on_hand, product
+        FROM readings AS feed {_OF_PAIRS} ORDER BY site_id, product"""
+    frames["inventory"] = staged.connection.sql(readings).pl()
+    if "distances" in staged.feeds:
+        frames["distances"] = RoadTable(staged).frame()
+    return frames
+
+
+def demand_history(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
+    """Return the demand of tonight's customers and products, up to the end of the horizon."""
+    describe_night(staged, plan_date)
+    forecast = staged.config.forecast
+    first = forecast and plan_date - dt.timedelta(forecast.history_days)
+    customers = f"{_OF_PAIRS} AND NOT is_plant"
+    return staged.rows("demand", customers, first, _last_day(staged, plan_date))
+
+
+def stocked_pairs(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
+    """Return `site_id` and `product` of what the customers stock."""
+    describe_night(staged, plan_date)
+    return staged.connection.sql(
+        "SELECT site_id, product FROM pairs WHERE NOT is_plant ORDER BY ALL"
+    ).pl()
+
+
+def _last_day(staged: StagedFeeds, plan_date: dt.date) -> dt.date:
+    return plan_date + dt.timedelta(days=staged.config.plan.horizon_days - 1)

@@ -1,0 +1,58 @@
+"""Take the time of day off dates that may have one. Days are few, but moments are many."""
+
+import polars as pl
+
+from pidrp.feeds.readers.context import ReadContext
+
+_STAMP = (
+    r"(?i)^(?<day>.*?\d\.?)(?:,?\s+(?:at |um |à )?|[T_])"
+    r"(?<hour>[01]?\d|2[0-3]):(?<minute>[0-5]\d)(?::(?<second>[0-5]\d(?:[.,]\d+)?))?"
+    r"\s*(?:(?<half>[ap])\.?\s?m\.?|uhr|h)?\s*(?<utc>Z|UTC|GMT)?"
+    r"\s*(?:(?<sign>[+-])(?<hours>[01]?\d):?(?<minutes>[0-5]\d)?)?$"
+)
+_COMPACT = r"^(\d{8})[T _]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)(\D.*)?$"
+_DOTTED_TIME = r"^(\S+ \d\d?)\.(\d\d)(?:\.(\d\d))?$"
+_SERIAL = r"^(?<day>[0-9]{5})[.,](?<fraction>[0-9]+)$"
+# Seconds or milliseconds since 1970, as JSON has them.
+_UNIX_TIME = r"^1[0-9]{9}([0-9]{3})?$"
+SECONDS_PER_DAY = 86_400
+
+
+def with_times_apart(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
+    """Move a time that the feed allows to `_second`, and its minutes ahead of UTC to `_offset`."""
+    if "date" not in batch:
+        return batch
+    texts = batch["date"].unique().drop_nulls()
+    if (is_unix := texts.str.contains(_UNIX_TIME)).any():
+        unix = texts.filter(is_unix)
+        moments = unix.str.pad_end(13, "0").cast(pl.Int64).cast(pl.Datetime("ms"))
+        batch = batch.with_columns(batch["date"].replace(unix, moments.dt.strftime("%F %TZ")))
+        texts = batch["date"].unique().drop_nulls()
+    if not (context.source.has_transactions or context.contract.columns["date"].timed):
+        return batch
+    if (parts := _parts(texts)).is_empty():
+        return batch
+    batch = batch.join(parts, on="date", how="left", maintain_order="left")
+    return batch.with_columns(date=pl.coalesce("_day", "date")).drop("_day")
+
+
+def _parts(texts: pl.Series) -> pl.DataFrame:
+    def number(name: str) -> pl.Expr:
+        return pl.col(name).str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(0)
+
+    spelled = texts.str.replace(_COMPACT, "$1 $2:$3:$4$5").str.replace(_DOTTED_TIME, "$1:$2:$3")
+    stamps = spelled.str.strip_suffix(":").str.extract_groups(_STAMP).struct.unnest()
+    is_pm = pl.col("half").str.to_lowercase() == "p"
+    hour = pl.coalesce(number("hour") % 12 + 12 * is_pm, number("hour"))
+    ahead = (60 * number("hours") + number("minutes")) * (1 - 2 * pl.col("sign").eq_missing("-"))
+    stamps = stamps.select(
+        date=texts,
+        _day="day",
+        _second=3600 * hour + 60 * number("minute") + number("second"),
+        _offset=pl.when(pl.coalesce("utc", "sign").is_not_null()).then(ahead.cast(pl.Int32)),
+    )
+    serials = texts.str.extract_groups(_SERIAL).struct.unnest()
+    serials = serials.select(
+        date=texts, _day="day", _second=("0." + pl.col("fraction")).cast(float) * SECONDS_PER_DAY
+    )
+    return pl.concat([stamps, serials], how="diagonal").drop_nulls("_day")

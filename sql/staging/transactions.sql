@@ -1,0 +1,26 @@
+-- Add up the lines of each site, product and day. A faulty line stays apart, to be reported.
+{% set total = contract.adds_up %}
+CREATE TEMPORARY TABLE added AS
+SELECT
+    min(_file) AS _file,
+    (min((_file::BIGINT << 32) + _line) & 4294967295)::INTEGER AS _line,
+    greatest(round(fsum({{ total }}), 9), {{ contract.columns[total].min }}) AS net,
+    {% if "std" in contract.columns %}
+    if(count(std) = 1, min(std), round(sqrt(fsum(std * std)), 9)) AS std,
+    {% endif %}
+    count({{ total }}) > 0 AS is_read,
+    {% for name, column in contract.columns.items() %}
+    {% if not column.is_numeric %}"{{ name }}",{% endif %}
+    {% if column.type != "text" %}{{ name }}__unread,{% endif %}
+    {% endfor %}
+    CASE WHEN {{ total }} IS NULL {{ "OR std < 0" if "std" in contract.columns }}
+        THEN (_file::BIGINT << 32) + _line END AS apart
+FROM {{ contract.name }}
+GROUP BY ALL;
+
+DELETE FROM {{ contract.name }};
+INSERT INTO {{ contract.name }} BY NAME
+SELECT * EXCLUDE (net, is_read, apart), if(is_read, net, NULL) AS {{ total }}
+FROM added
+ORDER BY _file, _line, date;
+DROP TABLE added;
