@@ -18,11 +18,14 @@ def command(folder: Path, plan_date: dt.date | None) -> None:
     from pidrp.cli.display import console
     from pidrp.config import load_workspace
     from pidrp.feeds import build_problem, read_feeds
+    from pidrp.pipeline import copying
     from pidrp.pipeline.statistics import previous_statistics
     from pidrp.warehouse.history import History
     from pidrp.warehouse.layout import Warehouse
 
     workspace = load_workspace(folder)
+    if workspace.config.publish:
+        copying.target(workspace)
     plan_date = plan_date or workspace.today()
     previous = previous_statistics(History(Warehouse(workspace.warehouse)), plan_date)
     with read_feeds(workspace, plan_date, previous) as (staged, report):

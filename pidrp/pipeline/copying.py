@@ -51,7 +51,7 @@ def copy_runs(workspace: Workspace, history: History) -> str | None:
 
 
 def _copy_all(workspace: Workspace, history: History, in_force: RunRow) -> None:
-    storage = Storage(target_url(workspace), workspace.config.remote)
+    storage = target(workspace)
     storage.retrying(partial(_copy_in_force, storage, history, in_force))
     _note_copied(history, in_force["run_id"])
     owed = set(uncopied_runs(workspace, history))
@@ -68,10 +68,12 @@ def copied_runs(history: History) -> set[str]:
     return set()
 
 
-def target_url(workspace: Workspace) -> Url:
+def target(workspace: Workspace) -> Storage:
+    """Asks no server yet, but raises for a missing driver or environment variable."""
     assert workspace.config.publish
     address = workspace.config.publish.url
-    return resolve(address) or Url.of_folder(workspace.folder / local_path(address))
+    url = resolve(address) or Url.of_folder(workspace.folder / local_path(address))
+    return Storage(url, workspace.config.remote)
 
 
 def _table_files(history: History, run_id: str) -> dict[str, str]:

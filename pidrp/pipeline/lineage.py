@@ -16,7 +16,7 @@ from openlineage.client.transport.http import HttpConfig, HttpTransport
 
 from pidrp import __version__
 from pidrp.config import Config, Workspace
-from pidrp.pipeline.copying import copied_runs, target_url
+from pidrp.pipeline.copying import copied_runs, target
 from pidrp.remote.names import dataset_names, service_url, table_path
 from pidrp.remote.urls import local_path, resolve
 from pidrp.warehouse.history import History, RunRow
@@ -76,7 +76,7 @@ def _outputs(workspace: Workspace, history: History, run_id: str) -> Iterator[tu
             yield f"duckdb://{history.warehouse.catalog.as_posix()}", table
     if workspace.config.publish and run_id in copied_runs(history):
         # The target and not the run's files, or every night would add datasets to the graph.
-        yield from dataset_names(target_url(workspace).place.rstrip("/"))
+        yield from dataset_names(target(workspace).url.place.rstrip("/"))
 
 
 def _version(version: str) -> dict[str, Any]:
