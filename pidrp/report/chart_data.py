@@ -98,7 +98,7 @@ def _changes(view: PlanView) -> list[list[Any]]:
         [
             row["period"] - 1,
             view.position.get(row["site_id"], row["site_id"]),
-            products.get(row.get("product"), row.get("product")),
+            products.get(row["product"], row["product"]),
             row["change"],
             *_plain([row["previous_quantity"] or 0, row["quantity"] or 0]),
         ]

@@ -9,7 +9,7 @@ import polars as pl
 
 from pidrp.feeds.results import ValidationReport
 from pidrp.model.arrays import Floats
-from pidrp.model.changes import VISIT_CHANGES
+from pidrp.model.changes import count_visits
 from pidrp.model.problem import PLANT
 from pidrp.report.demand import HIGH_RISK, SOON_DAYS
 from pidrp.report.routes import Route
@@ -95,8 +95,7 @@ def attention(view: PlanView, contracts: ValidationReport) -> list[Notice]:
         feeds = listed(dict.fromkeys(result.feed for result in warnings))
         text = f"{counted(len(warnings), 'data warning')}, in {feeds}."
         notices.append(Notice("warn", text, "contracts"))
-    moved = view.stored.plan_changes.filter(pl.col("date") == view.dates[0])
-    if visits := moved.filter(pl.col("change").is_in(VISIT_CHANGES))["site_id"].n_unique():
+    if visits := count_visits(view.stored.plan_changes.filter(date=view.dates[0])):
         text = f"{counted(visits, 'visit')} added or dropped today, against the previous plan."
         notices.append(Notice("warn", text, "changes"))
     return [*notices, *_work_today(view), *(Notice("info", note) for note in view.plan.notes)]

@@ -1,11 +1,13 @@
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from pidrp import solve
 from tests.problems import workspace_problem
+from tests.report.drinks import two_nights
 from tests.report.runs import ODD_NAMES, new_workspace, publish, rough_plan
 
 
@@ -31,6 +33,25 @@ def oddly_named(tmp_path_factory, best_plan):
     return folder
 
 
+@pytest.fixture(scope="session")
+def drinks(tmp_path_factory):
+    return two_nights(tmp_path_factory.mktemp("drinks"))
+
+
+@pytest.fixture(scope="session")
+def odd_drinks(tmp_path_factory):
+    names = ODD_NAMES[1], ODD_NAMES[2], ODD_NAMES[0]
+    return two_nights(tmp_path_factory.mktemp("odd_drinks"), names=names, truck=ODD_NAMES[2])
+
+
+@pytest.fixture
+def stored_by_0_1(tmp_path):
+    """A run without products, stops, trucks or forecasts, as version 0.1.0 stored it."""
+    folder = new_workspace(tmp_path)
+    shutil.copytree(next(Path(__file__).parents[1].glob("*/format_1")), folder / "warehouse")
+    return folder
+
+
 @pytest.fixture(scope="module")
 def browser():
     names = ("chromium", "chromium-browser", "google-chrome")
@@ -44,6 +65,16 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
+    yield from visiting(browser)
+
+
+@pytest.fixture(scope="module")
+def visit_once(browser):
+    """For a page that several tests share, since loading Plotly takes seconds."""
+    yield from visiting(browser)
+
+
+def visiting(browser):
     """Open a file. The test fails if the page logs an error, runs a name, or fetches unbidden."""
     pages, complaints = [], []
 

@@ -16,6 +16,12 @@ def trace(page, chart, name):
     return dict(data)[name]
 
 
+def cells(page, rows):
+    """The text of each cell, row by row."""
+    read = "rows => rows.map(row => [...row.cells].map(cell => cell.innerText.trim()))"
+    return page.locator(rows).evaluate_all(read)
+
+
 def routes_on_map(page):
     names = page.evaluate("map.data.map(trace => trace.name ?? '')")
     return [name for name in names if name.startswith("Route")]

@@ -1,13 +1,15 @@
+import math
+
 import pytest
 
 from pidrp import solve
-from pidrp.report.wording import listed, number, percent
+from pidrp.report.wording import clock, listed, number, percent, window
 from tests.problems import random_problem
 from tests.report.runs import ODD_NAMES, new_workspace, pidrp, publish
 
 
-def explained(folder, site, exit_code=0):
-    return " ".join(pidrp("explain", folder, site, exit_code=exit_code).split())
+def explained(folder, *arguments, exit_code=0):
+    return " ".join(pidrp("explain", folder, *arguments, exit_code=exit_code).split())
 
 
 @pytest.mark.parametrize(
@@ -42,19 +44,70 @@ def test_an_unknown_site_gets_a_hint(planned, site, hint):
     assert explained(planned, site, exit_code=2).endswith(hint)
 
 
+@pytest.mark.parametrize(
+    ("site", "sentence"),
+    [
+        ("A", "Lime: it opens with 10 and uses 5 a day on average."),
+        ("A", "Mon 8 Mar at 07:00: 40 of Cola and 10 of Lime on route 1 (truck, trip 1, stop 1"),
+        ("A", "Otherwise Cola would run dry that day. The delivery fills its storage."),
+        ("A", "Its storage holds 80 for all products together, about 4 days of demand."),
+        ("A", "It takes deliveries 06:00–07:00, but 06:00–08:00 on Thu 11 Mar."),
+        ("A", "Cola: it sold 20 a day over the last 10 days."),
+        ("A", "Your forecast for Mon 8 Mar is 10, likely 4 to 16."),
+        ("A", "missed by 40% of the sales, and their total was 40% too low."),
+        ("A", "The band held for 1 of 2."),
+        ("A", "16% on the worst day. If the plan is not made again, it reaches 50% on Thu 11 Mar."),
+        ("B", "The truck arrives at 07:45 and waits for the window."),
+        ("B", "on Tue 9 Mar. Higher sales could empty it before then: the chance is 50%."),
+        ("C", "Castle (C), Lime (7), Mon 8 Mar"),
+        ("C", "to the end of the horizon, and the truck is full."),
+        ("D", "It loses 3 of Water on Thu 11 Mar: no truck that may stop there"),
+        ("D", "Types of truck that may stop there: van."),
+        ("D", "out of reach for the type van: no trip fits the windows and the shift."),
+        ("P", "34 of Lime. Otherwise the plant would run dry that day. The line runs at its"),
+        ("P", "closes with 18. The product is not made here"),
+        ("P", "run short soon - Castle, Lime: 50% on Tue 9 Mar."),
+        ("P", "works 05:00–18:00, makes up to 2 trips a day and carries a weight of at most 200."),
+    ],
+)
+def test_sentences_on_products_the_clock_and_the_forecast(drinks, site, sentence):
+    assert sentence in explained(drinks, site)
+
+
+@pytest.mark.parametrize("site", ["A", "P"])
+def test_one_product_can_be_asked_for(drinks, site):
+    text = explained(drinks, site, "--product", "7")
+    assert "of Lime" in text and "Cola" not in text
+    assert text == explained(drinks, site, "--product", "lime")
+
+
+def test_a_wrong_product_gets_a_hint(drinks, planned):
+    def refusal(folder, site, product):
+        return explained(folder, site, "--product", product, exit_code=2)
+
+    assert refusal(drinks, "A", "07").endswith("did you mean Cola (007) or Lime (7)?")
+    assert refusal(drinks, "C", "W").endswith("does not stock Water (W); it stocks Lime (7)")
+    assert "name no products" in refusal(planned, "017", "W")
+
+
+def test_a_run_of_version_0_1_is_explained_as_a_new_one(stored_by_0_1, planned):
+    assert explained(stored_by_0_1, "017") == explained(planned, "017")
+
+
 def test_names_stay_text(oddly_named):
     assert explained(oddly_named, "017").startswith(ODD_NAMES[1])
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_every_delivery_and_loss_is_told(tmp_path, seed):
-    folder, problem = new_workspace(tmp_path), random_problem(seed, customers=3)
+    rules = {"products": 3, "clock": True, "days": 2} if seed % 2 else {}
+    folder, problem = new_workspace(tmp_path), random_problem(seed, customers=3, **rules)
     plan = solve(problem, method="exact")
     publish(folder, problem, plan)
-    assert "It opens with" in explained(folder, "0")
+    assert "t opens with" in explained(folder, "0")
     for site_id in problem.site_ids[1:]:
         text = explained(folder, site_id)
-        assert text.count(" on route ") == plan.deliveries.filter(site_id=site_id).height
+        assert text.count(" on route ") == plan.stops.filter(site_id=site_id).height
         assert ("It loses" in text) == (site_id in plan.shortages["site_id"])
 
 
@@ -62,3 +115,6 @@ def test_wording():
     assert [number(value) for value in (1200.0, 0.25, -1e-9)] == ["1,200", "0.25", "0"]
     assert [percent(share) for share in (1, 0.99999, 0.5)] == ["100%", "99.9%", "50%"]
     assert [listed(items) for items in ("", "a", "abcdef")] == ["", "a", "a, b, c and 3 more"]
+    assert [clock(minute) for minute in (0, 419.6, 1530)] == ["00:00", "07:00", "01:30 (+1)"]
+    spans = (0, 540), (360, math.inf), (1320, 1560)
+    assert list(map(window, spans)) == ["until 09:00", "from 06:00", "22:00–02:00 (+1)"]

@@ -1,14 +1,19 @@
+import datetime as dt
 import json
 import re
 import zipfile
 
+import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from pidrp import Plan, check
+from pidrp import Plan, Problem, VehicleType, check
+from pidrp.model.tables import Trip, plan_from_decisions
 from pidrp.report import workbook
 from tests.problems import workspace_problem
+from tests.report.drinks import HOUR, drinks_problem
+from tests.report.pages import cells
 from tests.report.runs import ODD_NAMES, large_network, new_workspace, pidrp, publish, rough_plan
 
 
@@ -74,3 +79,81 @@ def test_route_sheets_print_one_page_per_route(exported, best_plan, visit):
     assert printed_pages() == best_plan.routes.filter(period=3).height
     first_stop = page.locator("article:visible tbody tr").first.locator("td").all_inner_texts()
     assert first_stop == ["1", f"{ODD_NAMES[1]} 017", "102", "64", "38", ""]
+
+
+@pytest.fixture(scope="module")
+def exported_drinks(drinks, tmp_path_factory):
+    out = tmp_path_factory.mktemp("export")
+    pidrp("export", drinks, "--out", out)
+    return out
+
+
+def test_a_sheet_says_what_to_load_and_what_to_drop_when(exported_drinks, visit):
+    page = visit(exported_drinks / "route_sheets.html")
+    first, second, _ = page.locator("article").all()
+    facts = ["truck #1", "1 of 2", "06:10", "96 of 120", "174 of 200"]
+    assert first.locator("dd").all_inner_texts()[1:6] == facts
+    assert second.locator("dd").all_inner_texts()[1:4] == ["truck #1", "2 of 2", "09:45"]
+    to_load = "64 Cola (007) 10 Lime (7) 12 Water (W)"
+    assert first.locator(".to-load").inner_text().split() == to_load.split()
+    assert [" ".join(" ".join(row).split()) for row in cells(first, "tbody tr")] == [
+        "1 Abbey A 06:00–07:00 07:00 07:15 30 40 Cola 10 Lime",
+        "2 Bridge B 09:00–12:00 07:45 wait to 09:00 09:15 30 24 Cola 12 Water",
+        "Back to Plant 09:45 30",
+    ]
+
+
+def test_the_tables_have_loads_and_local_times(exported_drinks):
+    sheets = pl.read_excel(exported_drinks / "plan.xlsx", sheet_id=0)
+    loads = sheets["loads"].filter(route_id=1).select("product", "product_name", "quantity")
+    assert loads.rows() == [("007", "Cola", 64), ("7", "Lime", 10), ("W", "Water", 12)]
+    stop = sheets["stops"].row(1, named=True)
+    assert (stop["arrival_time"], stop["window"]) == (dt.datetime(2027, 3, 8, 7, 45), "09:00–12:00")
+    assert sheets["routes"]["start_time"][1] == dt.datetime(2027, 3, 8, 9, 45)
+    assert "2027-03-08T07:45:00+01:00" in (exported_drinks / "stops.csv").read_text("utf-8")
+    assert check(drinks_problem(), Plan.read(exported_drinks)).total_cost == 430
+
+
+def test_geojson_routes_have_trips_times_and_products(exported_drinks):
+    route = json.loads((exported_drinks / "routes.geojson").read_bytes())["features"][0]
+    properties = [route["properties"][name] for name in ("trip", "arrivals", "products")]
+    assert properties == [1, ["07:00", "07:45"], [{"007": 40, "7": 10}, {"007": 24, "W": 12}]]
+
+
+def test_names_of_products_and_trucks_stay_text(odd_drinks, tmp_path, visit):
+    pidrp("export", odd_drinks, "--out", tmp_path)
+    loads = pl.read_csv(tmp_path / "loads.csv", infer_schema=False)
+    assert set(loads["product_name"]) == {"'=1+1", *ODD_NAMES[1:3]}
+    assert set(pl.read_excel(tmp_path / "plan.xlsx", sheet_name="loads")["product_name"]) == set(
+        ODD_NAMES[:3]
+    )
+    text = visit(tmp_path / "route_sheets.html").inner_text("article")
+    assert all(name in text for name in (*ODD_NAMES[:3], f"{ODD_NAMES[2]} #1"))
+
+
+@pytest.mark.parametrize(
+    ("date", "arrival"),
+    [(dt.date(2027, 3, 28), "03:00:00+02:00"), (dt.date(2027, 10, 31), "02:30:00+02:00")],
+)
+def test_sheets_and_tables_agree_when_the_clocks_change(tmp_path, date, arrival):
+    problem = Problem(
+        demand=[[0], [1]],
+        distance=[[0, 30], [30, 0]],
+        fleet=[VehicleType(count=1, capacity=1, speed=60, shift_start=2 * HOUR)],
+        opening_stock=[1, 0],
+        start_date=date,
+        timezone="Europe/Berlin",
+    )
+    folder = new_workspace(tmp_path)
+    publish(folder, problem, plan_from_decisions(problem, [Trip(0, 0, (1,), (1,))], np.zeros(1)))
+    pidrp("export", folder, "--out", tmp_path)
+    assert pl.read_csv(tmp_path / "stops.csv")["arrival_time"][0] == f"{date}T{arrival}"
+    sheets = (tmp_path / "route_sheets.html").read_text("utf-8")
+    assert re.search(r'"time"><b>(.*?)<', sheets)[1] == arrival[:5]
+
+
+def test_a_run_of_version_0_1_is_exported(stored_by_0_1, tmp_path):
+    pidrp("export", stored_by_0_1, "--out", tmp_path)
+    result = check(workspace_problem("all_rules"), Plan.read(tmp_path))
+    assert result.total_cost == pytest.approx(2607.60)
+    assert "truck #1" in (tmp_path / "route_sheets.html").read_text("utf-8")

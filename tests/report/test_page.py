@@ -155,3 +155,12 @@ def test_mistakes_get_a_message(planned, tmp_path):
     assert "no run 'x'" in pidrp("report", planned, "--run", "x", exit_code=2)
     (tmp_path / "file").touch()
     assert "cannot write" in pidrp("report", planned, "--out", tmp_path / "file/a", exit_code=2)
+
+
+def test_a_run_of_version_0_1_has_no_timeline_and_no_forecast(stored_by_0_1, visit):
+    page = visit(report(stored_by_0_1))
+    assert page.inner_text("#figures strong") == "2,607.60"
+    page.click("#route-list .item")
+    page.click("#route-list .stop")
+    assert "Show its stock" in page.inner_text("#route-list")
+    assert page.locator("#timeline:visible, #forecast, #product").count() == 0

@@ -20,6 +20,7 @@ def explain(
     items, subject = problem.items_of([site]).tolist(), site_label(problem, site)
     if product_id_or_name is not None:
         items = [_item_of(view, site, product_id_or_name)]
+    if view.has_products and len(items) == 1:
         subject += f", {view.product_labels[problem.item_product[items[0]]]}"
     outlook, sections = (
         explain_plant(view, items) if site == PLANT else explain_customer(view, site, items)

@@ -108,9 +108,7 @@ def _truck_limits(view: PlanView, limits: Limits, site: int) -> Iterator[str]:
     problem, allowed = view.problem, view.problem.allowed[:, site]
     if not allowed.all():
         names = [problem.fleet[index].name for index in np.flatnonzero(allowed)]
-        yield (
-            f"Only {listed(names, most=8)} may stop there." if names else "No type may stop there."
-        )
+        yield f"Types of truck that may stop there: {listed(names, most=8) or 'none'}."
     for index in np.flatnonzero(allowed):
         vehicle, quickest = problem.fleet[index], limits.quickest_trip[index, site]
         missed = ~limits.reachable[index, site] & ~problem.closed[site] & ~problem.closed[PLANT]

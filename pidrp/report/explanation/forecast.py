@@ -8,7 +8,7 @@ import polars as pl
 from pidrp.report.demand import SOON_DAYS, error_totals
 from pidrp.report.explanation.phrases import about
 from pidrp.report.view import PlanView
-from pidrp.report.wording import chance, counted, day, listed, number, percent
+from pidrp.report.wording import chance, day, number, percent
 
 RECENT_DAYS = 28
 SITES_AT_RISK = 5
@@ -33,11 +33,11 @@ def past_forecasts(errors: pl.DataFrame) -> Iterator[str]:
     totals = errors.select(**error_totals()).row(0, named=True)
     if not totals["sold"]:
         return
-    days, bias = counted(errors["date"].n_unique(), "day"), totals["excess"] / totals["sold"]
+    days, bias = _last(errors["date"].n_unique()), totals["excess"] / totals["sold"]
     side = f"{percent(abs(bias), 0)} too {'high' if bias > 0 else 'low'}"
     missed = percent(totals["missed"] / totals["sold"], 0)
     text = (
-        f"Over the last {days}, forecasts missed by {missed} of the sales, and their total was "
+        f"Over {days}, forecasts missed by {missed} of the sales, and their total was "
         f"{side if round(bias, 2) else 'right'}."
     )
     if totals["banded"]:
@@ -53,7 +53,7 @@ def most_at_risk(view: PlanView, products: list[int]) -> Iterator[str]:
             what = f", {view.product_names[problem.item_product[item]]}" * view.has_products
             when = day(view.dates[demand.risk[item, :SOON_DAYS].argmax()])
             site = problem.site_names[problem.item_site[item]]
-            yield f"{site}{what}: a chance of {chance(risk[item])} to run short on {when}."
+            yield f"{site}{what}: {chance(risk[item])} on {when}."
 
 
 def _sales_and_forecast(view: PlanView, item: int) -> Iterator[str]:
@@ -61,8 +61,7 @@ def _sales_and_forecast(view: PlanView, item: int) -> Iterator[str]:
     decimals = int(problem.product_decimals[problem.item_product[item]])
     recent = demand.sales[item, -RECENT_DAYS:]
     if (known := recent[~np.isnan(recent)]).size:
-        days = counted(len(recent), "day")
-        yield f"It sold {number(known.mean(), decimals + 1)} a day over the last {days}."
+        yield f"It sold {number(known.mean(), decimals + 1)} a day over {_last(len(recent))}."
     sources = demand.sources.get(item, [])
     whose = "Your forecast" if sources == ["feed"] else "The forecast"
     first = int(problem.demand[item].astype(bool).argmax())
@@ -75,15 +74,19 @@ def _sales_and_forecast(view: PlanView, item: int) -> Iterator[str]:
         yield "It rests on too little history."
 
 
+def _last(days: int) -> str:
+    return f"the last {days} days" if days > 1 else "the last day"
+
+
 def _risks(view: PlanView, items: list[int]) -> list[str]:
     last_soon = day(view.dates[:SOON_DAYS][-1])
     texts = []
     for item in sorted(items, key=lambda item: -view.demand.risk_soon[item]):
         risk, soon = view.demand.risk[item], view.demand.risk_soon[item]
         if risk.max() >= SMALLEST_RISK:
-            parts = [f"It is {chance(soon)} on the worst day up to {last_soon}"]
+            text = f"Up to {last_soon}, the chance is {chance(soon)} on the worst day."
             if round(risk.max(), 2) > round(soon, 2):
                 peak = f"{chance(risk.max())} on {day(view.dates[risk.argmax()])}"
-                parts.append(f"{peak} if the plan is not made again")
-            texts.append(about(view, items, item, f"{listed(parts)}."))
-    return texts or [f"It is {chance(0)} on every day."]
+                text += f" If the plan is not made again, it reaches {peak}."
+            texts.append(about(view, items, item, text))
+    return texts or [f"The chance is {chance(0)} on every day."]

@@ -38,7 +38,7 @@ def name_of(view: PlanView, item: int) -> str:
 
 def about(view: PlanView, items: list[int], item: int, text: str) -> str:
     """Where several items are explained, say which one a text is about."""
-    return f"{name_of(view, item)}: {text}" if len(items) > 1 else text
+    return f"{name_of(view, item)}: {text[0].lower()}{text[1:]}" if len(items) > 1 else text
 
 
 def rows_about(view: PlanView, table: pl.DataFrame, items: list[int]) -> pl.DataFrame:

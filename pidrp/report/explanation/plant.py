@@ -38,7 +38,7 @@ def explain_plant(view: PlanView, products: list[int]) -> Explanation:
             for arrival, index in np.argwhere(view.made[products].T).tolist()
         ],
         "Shortages at customers": list(_shortages(view, products)),
-        "Customers most at risk": list(most_at_risk(view, products)),
+        "Customers most likely to run short soon": list(most_at_risk(view, products)),
         "Past forecasts": list(past_forecasts(errors)),
         "Commitments not kept": broken_commitments(view, PLANT, products),
         "Limits": [*_line_limits(view, products), *_site_limits(view), *_fleet_limits(view)],
