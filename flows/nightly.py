@@ -10,6 +10,7 @@ from pidrp import solver
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Method
 from pidrp.pipeline import intake, publishing
+from pidrp.pipeline.demand import NO_FORECAST
 from pidrp.pipeline.run import Run
 from pidrp.pipeline.run_context import flow_watchdog, open_run
 from pidrp.pipeline.solve_request import SolveRequest
@@ -18,6 +19,7 @@ from pidrp.pipeline.tasks import record_crash, stage
 snapshot_feeds = stage(intake.snapshot_feeds)
 ingest_feeds = stage(intake.ingest_feeds)
 validate_feeds = stage(intake.validate_feeds)
+forecast = stage(intake.forecast)
 build_problem = stage(intake.build_problem)
 check_plan = stage(publishing.check_plan)
 write_tables = stage(publishing.write_tables)
@@ -40,11 +42,13 @@ def route(run: Run, allocation: Any) -> Plan:
 def prepare(run: Run) -> SolveRequest:
     while True:
         with ingest_feeds(run, snapshot_feeds(run)) as staged:
-            report = validate_feeds(run, staged)
-            if report.passed:
-                return build_problem(run, staged)
-        if not intake.late_feed_arrives(run, report):
-            raise intake.reject(report)
+            demand = NO_FORECAST
+            if validate_feeds(run, staged).passed and staged.config.forecast:
+                demand = forecast(run, staged)
+            if run.contracts.passed:
+                return build_problem(run, staged, demand)
+        if not intake.late_feed_arrives(run, run.contracts):
+            raise intake.reject(run.contracts)
 
 
 def publish(run: Run, request: SolveRequest, plan: Plan) -> None:

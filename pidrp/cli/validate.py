@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -19,6 +20,7 @@ def command(folder: Path, plan_date: dt.date | None) -> None:
     from pidrp.config import load_workspace
     from pidrp.feeds import build_problem, read_feeds
     from pidrp.pipeline import copying
+    from pidrp.pipeline.demand import NO_FORECAST, checked_forecast
     from pidrp.pipeline.statistics import previous_statistics
     from pidrp.warehouse.history import History
     from pidrp.warehouse.layout import Warehouse
@@ -27,8 +29,11 @@ def command(folder: Path, plan_date: dt.date | None) -> None:
     if workspace.config.publish:
         copying.target(workspace)
     plan_date = plan_date or workspace.today()
-    previous = previous_statistics(History(Warehouse(workspace.warehouse)), plan_date)
+    history = History(Warehouse(workspace.warehouse))
+    previous = previous_statistics(history, plan_date)
     with read_feeds(workspace, plan_date, previous) as (staged, report):
+        forecast = checked_forecast(staged, plan_date, history) if report.passed else NO_FORECAST
+        report = replace(report, results=report.results + forecast.results)
         width = max(map(len, staged.feeds))
         for name, source in workspace.config.feeds.sources.items():
             rows = staged.statistics[name].rows
@@ -41,7 +46,7 @@ def command(folder: Path, plan_date: dt.date | None) -> None:
         if not report.passed:
             faults = report.fault_count("blocking")
             raise FeedsRejectedError(f"the feeds are rejected for {plan_date}: {faults:,} fault(s)")
-        problem = build_problem(staged, plan_date)
+        problem = build_problem(staged, plan_date, demand=forecast.rows)
 
     products = f"{problem.n_products:,} products, " if problem.n_products > 1 else ""
     warnings = report.fault_count("warning")

@@ -16,7 +16,7 @@ from pidrp.feeds.results import CONTRACT_RESULTS_SCHEMA, FeedStatistics, Validat
 from pidrp.feeds.roads import snapshot_feeds
 from pidrp.feeds.sources.snapshot import Snapshot, SnapshotFile, feed_files
 from pidrp.feeds.staging.loading import ingest
-from pidrp.feeds.staging.night import demand_history, stocked_pairs, tonights_frames
+from pidrp.feeds.staging.night import demand_history, stock_readings, stocked_pairs, tonights_frames
 from pidrp.feeds.staging.staged import StagedFeeds
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "preload",
     "read_feeds",
     "snapshot_feeds",
+    "stock_readings",
     "stocked_pairs",
     "tonights_frames",
     "validate",

@@ -6,16 +6,18 @@ from pidrp import feeds
 from pidrp.errors import FeedsRejectedError
 from pidrp.feeds import Fault, Snapshot, StagedFeeds, ValidationReport
 from pidrp.feeds.results import RuleResult
+from pidrp.pipeline.demand import Forecast, checked_forecast, recent_sales
 from pidrp.pipeline.run import Run
-from pidrp.pipeline.solve_request import SolveRequest, tonights_request
+from pidrp.pipeline.solve_request import SolveRequest, build_request, read_carryover
 from pidrp.pipeline.statistics import keep_statistics, previous_statistics
 from pidrp.warehouse.files import sync
+from pidrp.warehouse.plan_tables import given_demand
 from pidrp.warehouse.tables import LINEAGE_SCHEMAS
 
 # The rules that a feed fails when tonight's file has not come, or only a part of it has.
 LATE_RULES = {
     "readable", "finished", "not_empty", "whole_rows", "rows_change",
-    "reaches_horizon", "every_customer_and_day", "every_site", "fresh_stock",
+    "reaches_horizon", "every_customer_and_day", "every_site", "fresh_stock", "recent_history",
 }  # fmt: skip
 
 
@@ -57,8 +59,23 @@ def reject(report: ValidationReport) -> FeedsRejectedError:
     return FeedsRejectedError(f"the feeds were rejected, and nothing was published:{lines}")
 
 
-def build_problem(run: Run, staged: StagedFeeds) -> SolveRequest:
-    return tonights_request(staged, run.plan_date, run.history)
+def forecast(run: Run, staged: StagedFeeds) -> Forecast:
+    made = checked_forecast(staged, run.plan_date, run.history)
+    run.add_contract_results(ValidationReport(made.results))
+    return made
+
+
+def build_problem(run: Run, staged: StagedFeeds, forecast: Forecast) -> SolveRequest:
+    """Also keep what the problem rests on, while the feeds are still at hand."""
+    carryover = read_carryover(staged, run.plan_date, run.history)
+    request = build_request(staged, run.plan_date, carryover, forecast)
+    assumed = given_demand(request.problem) if forecast.rows is None else forecast.rows
+    run.pending.add_table("forecasts", assumed)
+    if (sales := recent_sales(staged, run.plan_date)).height:
+        run.pending.add_table("demand_history", sales)
+    if carryover.movements is not None:
+        run.pending.add_movements(carryover.movements)
+    return request
 
 
 def _unfinished_files(run: Run) -> ValidationReport:

@@ -12,6 +12,7 @@ from pidrp.errors import InputError, PidrpError
 from pidrp.feeds import Snapshot, SnapshotFile, ingest
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Progress, SolverSettings
+from pidrp.pipeline.demand import forecast_demand
 from pidrp.pipeline.solve_request import Carryover, build_request
 from pidrp.pipeline.versions import changed_versions, other_maker
 from pidrp.solver import allocate, route
@@ -27,8 +28,10 @@ def replay(stored: StoredRun, progress: Progress | None = None) -> str:
     snapshot = _verified_snapshot(stored.history.warehouse, stored)
     then = json.loads(stored.run["versions"])
     maker = other_maker(then)
+    # The exact method needs no trace to find its optimum again, and another version's may not fit.
+    trace = None if maker and stored.run["method"] == "exact" else stored.plan.record.trace
     try:
-        plan, tables = _solve_again(stored, snapshot, stored.plan.record.trace, progress)
+        plan, tables = _solve_again(stored, snapshot, trace, progress)
     except Exception as error:
         if not maker:
             raise
@@ -46,18 +49,19 @@ def replay(stored: StoredRun, progress: Progress | None = None) -> str:
 
 
 def _solve_again(
-    stored: StoredRun, snapshot: Snapshot, trace: str, progress: Progress | None
+    stored: StoredRun, snapshot: Snapshot, trace: str | None, progress: Progress | None
 ) -> tuple[Plan, dict[str, pl.DataFrame]]:
     """Use nothing of today's workspace: neither its feeds nor its configuration."""
     run = stored.run
     config = Config.from_json(run["configuration"])
     carryover = Carryover(stored.previous, stored.started_batches, stored.movements)
     with ingest(snapshot, stored.history.warehouse.snapshots, config) as staged:
-        request = build_request(staged, run["plan_date"], carryover)
+        forecast = forecast_demand(staged, run["plan_date"])
+        request = build_request(staged, run["plan_date"], carryover, forecast)
     settings = SolverSettings(**config.solver.model_dump(), trace=trace)
     settings = replace(settings, seed=run["seed"], workers=run["workers"])
     plan = route(allocate(request.problem, settings, request.replanning, progress), progress)
-    return plan, plan.tables
+    return plan, plan.tables | ({} if forecast.rows is None else {"forecasts": forecast.rows})
 
 
 def _differs(stored: StoredRun, name: str, table: pl.DataFrame) -> bool:

@@ -10,6 +10,8 @@ from pidrp.model.carryover import with_end_stock, with_started_batches
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
 from pidrp.model.settings import Replanning
+from pidrp.pipeline.demand import Forecast
+from pidrp.pipeline.old_readings import published_movements, rolled_forward
 from pidrp.warehouse.history import History
 from pidrp.warehouse.stored import read_plan
 
@@ -34,20 +36,19 @@ class SolveRequest:
         return self.carryover.previous
 
 
-def tonights_request(staged: StagedFeeds, plan_date: dt.date, history: History) -> SolveRequest:
-    """What a run would solve, for those who want to know without a run. It writes nothing."""
-    return build_request(staged, plan_date, read_carryover(staged, plan_date, history))
-
-
 def read_carryover(staged: StagedFeeds, plan_date: dt.date, history: History) -> Carryover:
     run = history.in_force(on=plan_date)
     previous = read_plan(history.warehouse.runs / run["run_id"]) if run else None
-    return Carryover(previous, history.started_batches(plan_date))
+    movements = published_movements(staged, plan_date, history)
+    return Carryover(previous, history.started_batches(plan_date), movements)
 
 
-def build_request(staged: StagedFeeds, plan_date: dt.date, carryover: Carryover) -> SolveRequest:
-    rules = staged.config.plan
-    problem = build_problem(staged, plan_date)
+def build_request(
+    staged: StagedFeeds, plan_date: dt.date, carryover: Carryover, forecast: Forecast
+) -> SolveRequest:
+    rules, movements = staged.config.plan, carryover.movements
+    stock = None if movements is None else rolled_forward(staged, plan_date, movements)
+    problem = build_problem(staged, plan_date, demand=forecast.rows, inventory=stock)
     problem = with_started_batches(problem, carryover.started_batches, staged.frame("receipts"))
     problem = with_end_stock(problem, rules.end_stock_days)
     replanning = carryover.previous and Replanning(

@@ -52,25 +52,36 @@ def tonights_frames(staged: StagedFeeds, plan_date: dt.date) -> dict[str, pl.Dat
 
     `inventory` has the latest reading of each pair, under the date on which it was taken.
     """
-    describe_night(staged, plan_date)
+    inventory = stock_readings(staged, plan_date)
     span = plan_date, _last_day(staged, plan_date)
     frames = {
         feed: staged.rows(feed, _KNOWN.get(feed, ""), *span)
         for feed in staged.feeds.keys() - {"inventory", "distances"}
     }
-    readings = f"""SELECT site_id, date, greatest(on_hand, 0) AS on_hand, product
-        FROM readings AS feed {_OF_PAIRS} ORDER BY site_id, product"""
-    frames["inventory"] = staged.connection.sql(readings).pl()
+    frames["inventory"] = inventory
     if "distances" in staged.feeds:
         frames["distances"] = RoadTable(staged).frame()
     return frames
 
 
-def demand_history(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
-    """Return the demand of tonight's customers and products, up to the end of the horizon."""
+def stock_readings(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
+    """Return the latest reading of each of tonight's pairs."""
     describe_night(staged, plan_date)
-    forecast = staged.config.forecast
-    first = forecast and plan_date - dt.timedelta(forecast.history_days)
+    readings = f"""SELECT site_id, date, greatest(on_hand, 0) AS on_hand, product
+        FROM readings AS feed {_OF_PAIRS} ORDER BY site_id, product"""
+    return staged.connection.sql(readings).pl()
+
+
+def demand_history(
+    staged: StagedFeeds, plan_date: dt.date, days: int | None = None
+) -> pl.DataFrame:
+    """Return the demand of tonight's pairs, from `days` back to the end of the horizon.
+
+    By default that is as far back as `[forecast]` reads.
+    """
+    describe_night(staged, plan_date)
+    days = days or (staged.config.forecast and staged.config.forecast.history_days)
+    first = plan_date - dt.timedelta(days) if days else None
     customers = f"{_OF_PAIRS} AND NOT is_plant"
     return staged.rows("demand", customers, first, _last_day(staged, plan_date))
 
