@@ -5,6 +5,7 @@ no access to the workspaces, and a lost worker costs only the searches that it h
 """
 
 import datetime as dt
+import time
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
@@ -18,10 +19,11 @@ from pidrp.config.operations import WatchdogConfig
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Method, SolverSettings
 from pidrp.pipeline import isolated_search
-from pidrp.pipeline.cluster import WorkspaceTally, best_plan, connect, search_deadline
+from pidrp.pipeline.cluster import WorkspaceTally, best_plan, connect
 from pidrp.pipeline.run_context import flow_watchdog, open_run
 from pidrp.pipeline.solve_request import SolveRequest
 from pidrp.pipeline.tasks import record_crash
+from pidrp.pipeline.time_limits import cluster_seconds
 
 # Prefect sends the flow along with each task, and a worker cannot import this folder.
 cloudpickle.register_pickle_by_value(nightly)
@@ -61,7 +63,8 @@ def many(
                 still_held = all_runs.enter_context(held.pop_all())
                 started.append((folder, still_held, run, request, searches))
 
-        deadline = search_deadline([run for _, _, run, _, _ in started], seeds)
+        limits = [(run.settings, run.workspace.config.watchdog) for _, _, run, _, _ in started]
+        deadline = time.monotonic() + cluster_seconds(limits * seeds)
         for folder, held, run, request, searches in started:
             with tally.catching(folder), held:
                 plan = best_plan(run, request, searches, deadline)

@@ -40,7 +40,7 @@ def progress_bar() -> Iterator[Progress]:
         yield show
 
 
-def print_plan(plan: Plan) -> None:
+def print_plan(plan: Plan, frozen_days: bool = False) -> None:
     """Print the cost and its parts, the size of the plan, and whatever needs attention."""
     costs = Table(box=None, show_header=False, pad_edge=False)
     costs.add_column()
@@ -53,9 +53,9 @@ def print_plan(plan: Plan) -> None:
 
     console.print(
         f"Batches: {plan.production.height}, routes: {plan.routes.height}, "
-        f"stops: {plan.deliveries.height}"
+        f"stops: {plan.stops.height}"
     )
-    if bound := lower_bound_in_words(plan):
+    if bound := lower_bound_in_words(plan, frozen_days):
         console.print(f"Lower bound: {bound}", style="dim")
     if plan.shortages.height:
         lost, sites = plan.shortages["quantity"].sum(), plan.shortages["site_id"].n_unique()

@@ -1,6 +1,7 @@
 """`pidrp run`: one nightly run."""
 
 import datetime as dt
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -71,15 +72,15 @@ def run_night(
 def print_run(stored: "StoredRun") -> None:
     from pidrp.cli.display import console, print_plan
     from pidrp.feeds import ValidationReport
-    from pidrp.model.changes import VISIT_CHANGES
+    from pidrp.model.changes import VISIT_CHANGES, count_visits
 
     assert stored.plan
     assert stored.in_force
     console.print(f"Published the plan for {stored.run['plan_date']} as run {stored.run_id}")
-    print_plan(stored.plan)
+    frozen = stored.previous and json.loads(stored.run["configuration"])["plan"]["frozen_days"]
+    print_plan(stored.plan, frozen_days=bool(frozen))
     if stored.previous:
-        changes = stored.plan_changes["change"]
-        added, dropped = ((changes == change).sum() for change in VISIT_CHANGES)
+        added, dropped = (count_visits(stored.plan_changes, [kind]) for kind in VISIT_CHANGES)
         console.print(f"Against the previous plan: {added} visit(s) added, {dropped} dropped")
     if stored.in_force["run_id"] != stored.run_id:
         newer = stored.in_force["plan_date"]

@@ -4,21 +4,19 @@ import logging
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from prefect.futures import PrefectFuture
 from prefect_dask.task_runners import DaskTaskRunner
 
 from pidrp.errors import InputError, PidrpError
-from pidrp.model.changes import VISIT_CHANGES, plan_changes
 from pidrp.model.plan import Plan
+from pidrp.pipeline.ranking import best_of
 from pidrp.pipeline.run import Run, reason_for
 from pidrp.pipeline.solve_request import SolveRequest
-from pidrp.pipeline.time_limits import time_limit
 
 CONNECT_SECONDS = 15
 FIRST_WORKER_SECONDS = 600
-# Sums of the same quantities in another order must tie.
-MISSED_DECIMALS = 6
 
 logger = logging.getLogger(__name__)
 
@@ -33,19 +31,13 @@ def connect(scheduler: str) -> Iterator[DaskTaskRunner]:
         yield cluster
 
 
-def search_deadline(runs: Sequence[Run], seeds: int) -> float:
-    """When, on the monotonic clock, even a single worker would have ended every search.
-
-    A stuck search is ended where it runs. This limit is for a cluster that has lost its workers.
-    """
-    seconds = 0.0
-    for run in runs:
-        limits, limit = run.workspace.config.watchdog, time_limit(run.settings)
-        seconds += seeds * (
-            limit + 60 * limits.margin_minutes if limit else 60 * limits.stage_minutes
-        )
-    stage_minutes = max((run.workspace.config.watchdog.stage_minutes for run in runs), default=0)
-    return time.monotonic() + seconds + 60 * stage_minutes
+def result_by(deadline: float, search: Any) -> Plan:
+    """Wait for a future of Prefect's or Dask's until `deadline`, on the monotonic clock."""
+    try:
+        plan: Plan = search.result(timeout=max(deadline - time.monotonic(), 1))
+    except TimeoutError:
+        raise PidrpError("the Dask cluster did not return the search in time") from None
+    return plan
 
 
 def best_plan(
@@ -56,25 +48,14 @@ def best_plan(
     with run.timing("search", extra_seconds=deadline - time.monotonic()):
         for search in searches:
             try:
-                plans.append(search.result(timeout=max(deadline - time.monotonic(), 1)))
-            except TimeoutError:
-                errors.append(PidrpError("the Dask cluster did not return the search in time"))
+                plans.append(result_by(deadline, search))
             except Exception as error:
                 errors.append(error)
     if not plans:
         raise errors[0]
     for failure in errors:
         logger.warning("One search of run %s failed: %s", run.run_id, reason_for(failure))
-    change_cost = run.workspace.config.plan.change_cost
-    return min(plans, key=lambda plan: rank(plan, request.previous, change_cost))
-
-
-def rank(plan: Plan, previous: Plan | None, change_cost: float) -> tuple[float, int, float]:
-    """As the search itself does: commitments kept, then cost with the price of changes."""
-    sizes = plan.exceptions["quantity"]
-    churn = plan_changes(previous, plan)["change"].is_in(VISIT_CHANGES).sum()
-    missed = round(float(sizes.abs().sum()), MISSED_DECIMALS)
-    return missed, sizes.null_count(), plan.total_cost + change_cost * float(churn)
+    return best_of(plans, request)
 
 
 class WorkspaceTally:

@@ -1,6 +1,7 @@
 """How long the watchdog lets each part of a run take."""
 
 import time
+from collections.abc import Sequence
 
 from pidrp.config.operations import WatchdogConfig
 from pidrp.model.settings import DEFAULT_TIME_LIMIT, Progress, SolverSettings
@@ -23,6 +24,18 @@ def time_limit(settings: SolverSettings) -> float | None:
     """The seconds that a search may take; None if only its iterations limit it."""
     unlimited = settings.time_limit is None and settings.iterations is None
     return DEFAULT_TIME_LIMIT if unlimited else settings.time_limit
+
+
+def cluster_seconds(searches: Sequence[tuple[SolverSettings, WatchdogConfig]]) -> float:
+    """How long even a single worker could need for all these searches.
+
+    A stuck search is ended where it runs. This limit is for a cluster that has lost its workers.
+    """
+    seconds = 60 * max((limits.stage_minutes for _, limits in searches), default=0)
+    for settings, limits in searches:
+        limit = time_limit(settings)
+        seconds += limit + 60 * limits.margin_minutes if limit else 60 * limits.stage_minutes
+    return seconds
 
 
 class SolverWatch:
