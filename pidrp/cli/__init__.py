@@ -11,7 +11,8 @@ from pidrp.errors import PidrpError
 # In the order a newcomer meets them. Each is the click command `command` of its own module.
 COMMANDS = (
     "demo", "init", "validate", "run", "query", "explain", "report", "export", "serve", "run-many",
-    "test-alert", "contracts", "replay", "prune", "rebuild", "backtest", "solve", "benchmark",
+    "test-alert", "contracts", "replay", "prune", "rebuild", "what-if", "backtest", "solve",
+    "benchmark",
 )  # fmt: skip
 EXIT_INTERRUPTED = 130
 

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -16,7 +17,7 @@ from pidrp.cli.prefect_server import (
     PrefectUnavailableError,
     collect_garbage_seldom,
 )
-from pidrp.errors import PidrpError
+from pidrp.errors import InputError, PidrpError
 
 FLUSH_SECONDS = 10
 NO_TELEMETRY = {
@@ -69,6 +70,11 @@ def launch(name: str, *, listen_on: tuple[str, int] | None = None) -> Iterator[A
                 f"lost the Prefect server ({type(error).__name__}); "
                 "the table `runs` says whether the plan was published"
             ) from None
+
+
+def require_dask(by: str) -> None:
+    if find_spec("prefect_dask") is None:
+        raise InputError(f'{by} needs the dask extra: in a checkout, pip install ".[dask]"')
 
 
 def show_warnings(*_: Any, **__: Any) -> None:

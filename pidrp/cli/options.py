@@ -8,6 +8,7 @@ import click
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+MAX_SEEDS = 1000
 DATE = click.DateTime(["%Y-%m-%d"])
 
 workspace_argument = click.argument(
@@ -20,6 +21,9 @@ date_option = click.option(
     metavar="YYYY-MM-DD",
     callback=lambda _context, _option, value: value and value.date(),
     help="First planned day. Default: today in the workspace's time zone.",
+)
+format_option = click.option(
+    "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table"
 )
 
 _SOLVER_OPTIONS = (

@@ -1,15 +1,11 @@
 """`pidrp run-many`: plan on a Dask cluster."""
 
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import click
 
-from pidrp.cli.options import date_option, solver_options
-from pidrp.errors import InputError
-
-MAX_SEEDS = 1000
+from pidrp.cli.options import MAX_SEEDS, date_option, solver_options
 
 
 @click.command("run-many")
@@ -26,10 +22,9 @@ MAX_SEEDS = 1000
 @solver_options
 def command(folders: tuple[Path, ...], **options: Any) -> None:
     """Plan many workspaces, or many seeds, on a Dask cluster."""
-    from pidrp.cli.launcher import launch
+    from pidrp.cli.launcher import launch, require_dask
 
-    if find_spec("prefect_dask") is None:
-        raise InputError('run-many needs the dask extra: in a checkout, pip install ".[dask]"')
+    require_dask("run-many")
     workspaces = list(dict.fromkeys(str(folder.resolve()) for folder in folders))
     with launch("many") as many:
         click.echo(many(workspaces, **options))

@@ -2,10 +2,10 @@
 
 import codecs
 import datetime as dt
+import os
 import re
 import tomllib
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -47,11 +47,15 @@ class Workspace:
         return SolverSettings(**stated | given)
 
 
-def load_workspace(folder: str | PathLike[str]) -> Workspace:
+def load_workspace(folder: str | os.PathLike[str]) -> Workspace:
     """Read a workspace's configuration, or raise an InputError that lists every mistake in it."""
     path = Path(folder) / CONFIG_FILE
+    if not os.path.lexists(path):
+        raise InputError(
+            f"{path.parent} is not a workspace: it has no {CONFIG_FILE}. `pidrp init` makes one."
+        )
     try:
-        config = Config.model_validate(_read_toml(path))
+        config = Config.model_validate(read_toml(path))
     except ValidationError as error:
         lines = describe_errors(error)
         separator = "\n  " if len(lines) > 1 else " "
@@ -59,14 +63,10 @@ def load_workspace(folder: str | PathLike[str]) -> Workspace:
     return Workspace(Path(folder).resolve(), config)
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
             content = file.read(MAX_CONFIG_BYTES + 1)
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(
-            f"{path.parent} is not a workspace: it has no {CONFIG_FILE}. `pidrp init` makes one."
-        ) from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if len(content) > MAX_CONFIG_BYTES:

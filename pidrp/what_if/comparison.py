@@ -1,0 +1,76 @@
+"""A row of figures for each scenario, and whether its cost differs by more than chance."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import polars as pl
+
+from pidrp.model.plan import Plan
+from pidrp.pipeline.ranking import best_of
+from pidrp.pipeline.solve_request import SolveRequest
+from pidrp.what_if.scenarios import BASELINE
+
+COST_DECIMALS = 2
+
+
+def compare(
+    requests: Mapping[str, SolveRequest], plans: Mapping[str, Sequence[Plan]]
+) -> pl.DataFrame:
+    """Each scenario stands with the plan that a run would publish: the best of its searches."""
+    best = {name: best_of(plans[name], request) for name, request in requests.items()}
+    scatter = {name: _scatter(found) for name, found in plans.items()}
+    rows = []
+    for name, request in requests.items():
+        plan, costs = best[name], [found.total_cost for found in plans[name]]
+        difference = _money(plan.total_cost - best[BASELINE].total_cost)
+        if name == BASELINE:
+            verdict = "baseline"
+        elif request.problem.n_days != requests[BASELINE].problem.n_days:
+            verdict = "other horizon"
+        else:
+            verdict = _verdict(difference, scatter[name], scatter[BASELINE])
+        rows.append(
+            {"scenario": name, "total_cost": _money(plan.total_cost), "difference": difference}
+            | {"scatter": scatter[name], "verdict": verdict}
+            | {component: _money(amount) for component, amount in plan.costs.iter_rows()}
+            | _service(request, plan)
+            | {"searches": len(costs)}
+            | {"lowest_cost": _money(min(costs)), "highest_cost": _money(max(costs))}
+        )
+    return pl.DataFrame(rows, schema_overrides={"scatter": pl.Float64})
+
+
+def _scatter(plans: Sequence[Plan]) -> float | None:
+    """The range of the searches' costs. One search tells none, unless it proved its plan."""
+    costs, bound = [plan.total_cost for plan in plans], plans[0].lower_bound
+    is_proven = bound is not None and math.isclose(bound, costs[0], rel_tol=1e-6)
+    return _money(max(costs) - min(costs)) if len(costs) > 1 or is_proven else None
+
+
+def _verdict(difference: float, scatter: float | None, baseline_scatter: float | None) -> str:
+    if scatter is None or baseline_scatter is None:
+        return "scatter unknown"
+    # Ranges that merely do not overlap would be a finding in one comparison of ten by chance alone.
+    if abs(difference) <= scatter + baseline_scatter:
+        return "within scatter" if difference else "same cost"
+    return "cheaper" if difference < 0 else "dearer"
+
+
+def _service(request: SolveRequest, plan: Plan) -> dict[str, Any]:
+    demand, lost = float(request.problem.demand.sum()), float(plan.shortages["quantity"].sum())
+    trucks = plan.routes.group_by("date").agg(pl.n_unique("truck_id"))["truck_id"].to_list()
+    last_day = plan.inventory.filter(period=request.problem.n_days)
+    return {
+        "fill_rate": 1 - lost / demand if demand else 1.0,
+        "trucks": max(trucks, default=0),
+        "truck_days": sum(trucks),
+        "routes": plan.routes.height,
+        "batches": plan.production.height,
+        "closing_stock": round(float(last_day["closing"].sum()), request.problem.decimals),
+        "exceptions": plan.exceptions.height,
+    }
+
+
+def _money(amount: float) -> float:
+    return round(amount, COST_DECIMALS) + 0.0

@@ -1,0 +1,58 @@
+"""Run a scenario's SQL in a database that holds a copy of the feeds, and can reach nothing else."""
+
+import threading
+from collections.abc import Mapping
+
+import duckdb
+import polars as pl
+
+from pidrp.errors import InputError
+from pidrp.feeds.sql import identifier
+
+SQL_SECONDS = 60
+SEALED: dict[str, str | bool | int | float | list[str]] = {
+    "enable_external_access": False,
+    "python_enable_replacements": False,
+    "allow_persistent_secrets": False,
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "memory_limit": "2GB",
+    "temp_directory": "",
+    # With several threads, rows would come in another order from run to run.
+    "threads": 1,
+    "lock_configuration": True,
+}
+CHANGING_STATEMENTS = {"UPDATE", "INSERT", "DELETE", "MERGE_INTO", "CREATE", "ALTER", "DROP"}
+
+
+def run_sql(sql: str, tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+    """Return `tables` as `sql` leaves them. One that it drops is left out."""
+    with duckdb.connect(config=SEALED) as database:
+        for name, table in tables.items():
+            database.from_arrow(table.to_arrow()).create(identifier(name))
+        timer = threading.Timer(SQL_SECONDS, database.interrupt)
+        timer.start()
+        try:
+            for statement in _statements(database, sql):
+                database.execute(statement)
+            left = {name.lower() for (name,) in database.execute("SHOW TABLES").fetchall()}
+            return {n: database.sql(f"FROM {identifier(n)}").pl() for n in tables if n in left}
+        except duckdb.InterruptException:
+            raise InputError(f"its SQL was stopped after {SQL_SECONDS} s") from None
+        except duckdb.PermissionException:
+            raise InputError("its SQL may use the feeds' tables, but no file or server") from None
+        except (duckdb.Error, pl.exceptions.PolarsError) as error:
+            raise InputError(f"its SQL failed: {error}") from None
+        finally:
+            timer.cancel()
+
+
+def _statements(database: duckdb.DuckDBPyConnection, sql: str) -> list[duckdb.Statement]:
+    statements = database.extract_statements(sql)
+    for statement in statements:
+        if statement.type.name not in CHANGING_STATEMENTS:
+            raise InputError(
+                "expected SQL that changes the feeds, such as UPDATE, INSERT or DELETE, "
+                f"but found {statement.query.strip()}"
+            )
+    return statements
