@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup demo test lint lock
+.PHONY: setup osrm demo test lint lock
 
 setup: .venv/installed
 
@@ -11,15 +11,24 @@ setup: .venv/installed
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
+# The tests run real OSRM. Its wheel asks for Python 3.12, but the programs in it need no Python.
+osrm: .venv/osrm
+
+.venv/osrm: | .venv/installed
+	$(BIN)/python -m pip install --quiet --no-deps --only-binary :all: --python-version 3.12 \
+		--target $@ osrm-bindings==26.10.0
+
 demo: setup
 	$(BIN)/pidrp demo
 
 test: setup
+	-@$(MAKE) --silent osrm
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 # Needs uv. One lock serves every platform and supported Python.
