@@ -48,24 +48,27 @@ def _compare_rows(ledger: Ledger, table: str, must_be_complete: bool) -> None:
         maintain_order="left_right",
     )  # fmt: skip
 
-    def report(where: pl.Expr, words: str, *values: str) -> None:
-        for period, *cells in rows.filter(where).select(*key, *values).iter_rows():
-            name = ", ".join(repr(cell) for cell in cells[: len(names)] if cell is not None)
-            ledger.report("tables", period, words.format(name, *cells[len(names) :]))
-
     is_listed = pl.col("listed").is_not_null()
     is_due = pl.col("row").is_not_null() & pl.col("row").is_first_distinct()
-    report(~is_due, table + " has a surplus row for {}")
-    if must_be_complete:
-        report(~is_listed, table + " lacks the row for {}")
-    for column in columns:
-        claimed, true = pl.col(column), pl.col(f"{column}_true")
-        # A day that is just in time may start that much earlier or later, by rounding alone.
-        tolerance = 2 * MINUTES_TOLERANCE if "minute" in column else ledger.tolerance
-        is_close = (claimed - true).abs() <= tolerance + RELATIVE_TOLERANCE * true.abs()
-        agrees = claimed.eq_missing(true) | is_close.fill_null(False)
-        words = f"{table}.{column} of {{}} is {{}}, but should be {{}}"
-        report(is_listed & is_due & ~agrees, words, column, f"{column}_true")
+    faults = {"surplus": ~is_due, "lacking": ~is_listed & must_be_complete}
+    faults |= {f"wrong {name}": is_listed & is_due & ~_agrees(ledger, name) for name in columns}
+    rows = rows.with_columns(**faults).filter(pl.any_horizontal(list(faults)))
+    for row in rows.iter_rows(named=True):
+        what = ", ".join(repr(row[name]) for name in names if row[name] is not None)
+        if row["surplus"] or row["lacking"]:
+            fault = "has a surplus" if row["surplus"] else "lacks the"
+            ledger.report("tables", row["period"], f"{table} {fault} row for {what}")
+        for name in (name for name in columns if row[f"wrong {name}"]):
+            values = f"is {row[name]}, but should be {row[f'{name}_true']}"
+            ledger.report("tables", row["period"], f"{table}.{name} of {what} {values}")
+
+
+def _agrees(ledger: Ledger, column: str) -> pl.Expr:
+    claimed, true = pl.col(column), pl.col(f"{column}_true")
+    # A day that is just in time may start that much earlier or later, by rounding alone.
+    tolerance = 2 * MINUTES_TOLERANCE if "minute" in column else ledger.tolerance
+    is_close = (claimed - true).abs() <= tolerance + RELATIVE_TOLERANCE * true.abs()
+    return claimed.eq_missing(true) | is_close.fill_null(False)
 
 
 def _compare_dates(ledger: Ledger) -> None:

@@ -43,7 +43,7 @@ def time_working_day(
     forced = np.maximum.accumulate(opens - work_before)
     late = np.flatnonzero(forced + work_before > closes + MINUTES_TOLERANCE).tolist()
     latest = (closes - work_before).min()
-    start = opens[0] if late else max(opens[0], min(forced[-1], latest))
+    start = max(opens[0], min(forced[-1], latest))
     begins = np.maximum(forced, start) + work_before
 
     for call in late:

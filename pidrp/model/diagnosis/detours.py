@@ -43,7 +43,8 @@ class Detours:
         problem, kind = self.problem, self.problem.fleet[vehicle]
         path = np.array([PLANT, *(site for tour in tours for site in (*tour, PLANT))])
         legs = np.arange(len(tours[turn]) + 1) + sum(len(tour) + 1 for tour in tours[:turn])
-        added = self.distance.there[path[legs]] + self.distance.back[path[legs + 1]]
+        added = self.distance.there[path[legs]]
+        added += self.distance.back[path[legs + 1]]
         added -= self.distance.along(path)[legs, None]
         cost = _priced(added, kind.cost_per_distance)
         hopeful = np.flatnonzero(

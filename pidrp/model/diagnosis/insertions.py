@@ -43,8 +43,8 @@ class Insertions:
                     tours = [each.sites for each in truck]
                     to_beat = np.zeros(len(self.sites))
                     np.maximum.at(to_beat, self.site_of, cost)
+                    to_beat[~takes_stop] = -np.inf
                     detour = self.detours.cost(day, trip.vehicle, tours, turn, to_beat)
-                    detour[~takes_stop] = np.inf
                     detour[np.isin(self.sites, trip.sites)] = 0
                     is_cheaper = (spare > 0) & (detour[self.site_of] < cost)
                     units[is_cheaper] = spare[is_cheaper]
