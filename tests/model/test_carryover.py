@@ -3,7 +3,7 @@ import datetime as dt
 import polars as pl
 import pytest
 
-from pidrp import InputError, Problem, Production, VehicleType
+from pidrp import InputError, Problem, Product, Production, VehicleType
 from pidrp.model.carryover import with_end_stock, with_started_batches
 
 TONIGHT = dt.date(2027, 3, 8)
@@ -16,9 +16,9 @@ BATCHES = pl.DataFrame(
 )
 
 
-def problem(**changes):
+def problem(demand=((0, 0, 0), (10, 10, 10), (20, 20, 20)), **changes):
     return Problem(
-        demand=[[0, 0, 0], [10, 10, 10], [20, 20, 20]],
+        demand=demand,
         distance=10,
         fleet=[VehicleType(count=1, capacity=100)],
         production=Production(lead_time_days=2),
@@ -67,3 +67,40 @@ def test_end_stock_raises_the_last_day_as_far_as_storage_allows():
 def test_end_stock_is_never_worth_a_shortage():
     after = with_end_stock(problem(shortage_cost=0.1, safety_stock_cost=0), 2)
     assert 0 < after.safety_stock_cost.max() < 0.1
+
+
+def of_products(*products, **changes):
+    demand = [[[0] * 3] * len(products), *[[[10] * 3] * len(products)] * 2]
+    return problem(products=products, demand=demand, **changes)
+
+
+def batches_of(*products):
+    return pl.concat(BATCHES.with_columns(product=pl.lit(each, pl.String)) for each in products)
+
+
+def test_a_batch_arrives_as_its_own_product_unless_that_has_left():
+    batches = batches_of("a", "b", "left")
+    feed = batches_of("b")[1].with_columns(quantity=80.0, kind=pl.lit("production"))
+    tonight = of_products("a", "b", "joined", receipts=[[0, 0, 0], [0, 80, 0], [0, 0, 0]])
+    assert with_started_batches(tonight, batches, feed).receipts[:, 1].tolist() == [100, 80, 0]
+    assert with_started_batches(tonight, batches).receipts[:, 1].tolist() == [100, 100, 0]
+    assert with_started_batches(of_products("b"), batches).receipts.tolist() == [0, 100, 0]
+
+
+def test_a_batch_without_a_product_is_of_the_only_one_made_or_else_is_warned_of(caplog):
+    assert with_started_batches(of_products("a"), batches_of(None)).receipts[1] == 100
+    bought = of_products(Product(id="a", made=False), "b")
+    assert with_started_batches(bought, BATCHES).receipts[:, 1].tolist() == [0, 100]
+    assert not caplog.messages
+    assert not with_started_batches(of_products("a", "b"), BATCHES).receipts.any()
+    assert "batch of 100 that is due on 2027-03-09 names no product" in caplog.text
+
+
+def test_products_share_the_room_for_end_stock_in_whole_units():
+    before = of_products(
+        Product(id="a", size=2),
+        "b",
+        storage_capacity=[999, 30 + 31, 999],
+        item_capacity=[[999, 999], [999, 999], [15, 999]],
+    )
+    assert with_end_stock(before, 2).safety_stock[2:, -1].tolist() == [10, 10, 5, 20]

@@ -3,7 +3,7 @@ import datetime as dt
 import numpy as np
 
 from pidrp import Problem, Production, VehicleType
-from pidrp.model.changes import SCHEMA, plan_changes
+from pidrp.model.changes import SCHEMA, count_visits, plan_changes
 from pidrp.model.tables import Trip, plan_from_decisions
 
 
@@ -53,3 +53,39 @@ def test_nothing_changes_without_a_shared_day():
         changes = plan_changes(previous, tonight)
         assert changes.is_empty()
         assert changes.schema == SCHEMA
+
+
+def plan_of(products, stops, made=0):
+    """One day on which each stop is a site and its quantity of each product."""
+    problem = Problem(
+        products=products,
+        demand=np.zeros((3, len(products), 1)),
+        opening_stock=np.full((3, len(products)), 9),
+        distance=1,
+        fleet=[VehicleType(count=3, capacity=99)],
+    )
+    trips = [Trip(0, 0, (site,), quantities) for site, quantities in stops]
+    return plan_from_decisions(problem, trips, made + np.zeros(len(products)))
+
+
+def listed(previous, tonight):
+    return plan_changes(previous, tonight).drop("period", "date").rows()
+
+
+def test_a_product_that_joins_or_leaves_a_visit_resizes_it():
+    previous = plan_of(["left", "stays"], [(1, (1, 2))], made=[5, 6])
+    tonight = plan_of(["joined", "stays"], [(1, (3, 2)), (2, (4, 5))], made=[7, 6])
+    assert listed(previous, tonight) == [
+        ("0", "batch_added", 0, 7, "joined"),
+        ("0", "batch_dropped", 5, 0, "left"),
+        ("2", "visit_added", 0, 4, "joined"),
+        ("2", "visit_added", 0, 5, "stays"),
+        ("1", "visit_resized", 0, 3, "joined"),
+        ("1", "visit_resized", 1, 0, "left"),
+    ]
+    assert count_visits(plan_changes(previous, tonight)) == 1
+
+
+def test_a_days_stops_add_up_and_an_only_product_needs_no_name():
+    unnamed, named = plan_of([None], [(1, (3,))]), plan_of(["a"], [(1, (1,)), (1, (2,))])
+    assert listed(unnamed, named) == listed(named, unnamed) == []

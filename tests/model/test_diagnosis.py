@@ -4,8 +4,12 @@ import numpy as np
 import polars as pl
 import pytest
 
-from pidrp import Problem, Production, VehicleType, check, solve
+from pidrp import Problem, Product, Production, VehicleType, check, solve
 from pidrp.model.diagnosis import with_shortage_reasons
+from pidrp.model.diagnosis.bottlenecks import bottlenecks
+from pidrp.model.diagnosis.levels import stock_of
+from pidrp.model.diagnosis.limits import delivery_limits
+from pidrp.model.diagnosis.proofs import best_case
 from pidrp.model.tables import Trip, plan_from_decisions
 from tests.problems import random_problem
 
@@ -22,10 +26,20 @@ def network(customers=1, days=2, **changes):
     return Problem(**arguments | changes)
 
 
+def two_products(customers=1, days=1, product=None, **changes):
+    """Each customer uses 10 a day of both."""
+    return network(
+        customers,
+        products=[Product(id=name, **product or {}) for name in "ab"],
+        demand=[[[0] * days] * 2] + [[[10] * days] * 2] * customers,
+        **changes,
+    )
+
+
 def reasons(problem, *trips, made=None, optimal=False, frozen_days=0):
-    """Each trip is a day and {site: quantity}."""
-    trips = [Trip(day, 0, tuple(stops), tuple(stops.values())) for day, stops in trips]
-    plan = plan_from_decisions(problem, trips, np.array(made or [0.0] * problem.n_days))
+    """Each trip is a day and {site: quantity}, or a quantity per product."""
+    trips = [Trip(day, 0, tuple(s), tuple(np.hstack(list(s.values())))) for day, s in trips]
+    plan = plan_from_decisions(problem, trips, np.array(made or 0 * problem.receipts))
     plan = replace(plan, lower_bound=plan.total_cost if optimal else 0)
     plan = with_shortage_reasons(problem, plan, frozen_days)
     assert check(problem, plan).ok
@@ -107,6 +121,108 @@ def test_no_trucks_at_all():
     assert reasons(network(fleet=[])) == {("truck_capacity", True)}
 
 
+VAN = VehicleType(count=1, capacity=100, speed=60)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"distance": [[0, np.inf], [10, 0]]},
+        {"distance": [[0, 10], [999_999, 0]]},
+        {"fleet": [replace(VAN, allowed_sites=[True, False])]},
+        {"fleet": [VAN], "window_end": [999, 9]},
+        {"fleet": [VAN], "window_start": [300, 0], "window_end": [999, 309]},
+        {"fleet": [replace(VAN, shift_end=509)], "window_start": [0, 500]},
+        {
+            "fleet": [
+                replace(VAN, allowed_sites=[True, False]),
+                replace(VAN, name="late", shift_start=600),
+            ],
+            "window_end": [999, 540],
+        },
+    ],
+)
+def test_a_site_that_no_allowed_truck_reaches_in_time_is_out_of_reach(change):
+    assert reasons(network(**change)) == {("out_of_reach", True)}
+
+
+def test_a_window_is_judged_by_its_day():
+    problem = network(fleet=[VAN], window_end=[[999, 999], [9, 10]])
+    assert reasons(problem) == {("out_of_reach", True), ("none_better_found", False)}
+
+
+def test_a_way_round_a_missing_road_counts_only_through_sites_that_admit_the_truck():
+    problem = network(2, 1, distance=[[0, 10, np.inf], [10, 0, 10], [10, 10, 0]])
+    assert reasons(problem, (0, {1: 10})) == {("none_better_found", False)}
+    barred = problem.replace(fleet=[replace(VAN, allowed_sites=[True, False, True])])
+    assert reasons(barred) == {("out_of_reach", True)}
+
+
+def test_windows_that_one_truck_cannot_combine_leave_too_few_trucks():
+    problem = network(2, 1, fleet=[VAN], window_start=[0, 60, 60], window_end=[999, 60, 69])
+    assert reasons(problem, (0, {1: 10})) == {("truck_capacity", False)}
+
+
+def test_a_second_trip_helps_only_with_time_for_it_and_a_second_stop():
+    van, first = replace(VAN, capacity=6, max_trips=2), (0, {1: 6})
+    assert reasons(network(1, 1, fleet=[van]), first) == {("truck_capacity", True)}
+    problem = network(1, 1, fleet=[van], max_stops=2)
+    assert reasons(problem, first) == {("none_better_found", False)}
+    hurried = problem.replace(fleet=[replace(van, max_minutes=39)])
+    assert reasons(hurried, first) == {("truck_capacity", True)}
+
+
+def test_paid_minutes_can_make_a_site_dearer_to_serve():
+    problem = network(1, 1, fleet=[VAN], shortage_cost=3)
+    assert reasons(problem) == {("none_better_found", False)}
+    paid = problem.replace(fleet=[replace(VAN, cost_per_minute=1)])
+    assert reasons(paid) == {("dearer_to_serve", False)}
+
+
+@pytest.mark.parametrize(
+    ("reason", "product", "change"),
+    [
+        ("storage_too_small", {"size": 2}, {"storage_capacity": [9999, 30]}),
+        ("storage_too_small", {}, {"item_capacity": [[999, 999], [10, 5]]}),
+        ("truck_capacity", {"size": 2}, {"fleet": [VehicleType(count=5, capacity=30)]}),
+        ("truck_capacity", {"weight": 3}, {"fleet": [replace(VAN, max_weight=45)]}),
+        ("production_or_stock", {}, {"opening_stock": [[500, 5], [0, 0]]}),
+    ],
+)
+def test_a_limit_on_several_products_is_proven(reason, product, change):
+    problem = two_products(product=product, **change)
+    assert reasons(problem, (0, {1: [10, 5]})) == {(reason, True)}
+    assert reasons(problem, (0, {1: [10, 4]})) == {(reason, False)}
+
+
+def test_a_firm_order_caps_only_its_own_product():
+    problem = two_products(orders=[[np.nan, np.nan], [np.nan, 5]])
+    found = reasons(problem, (0, {1: [4, 5]}))
+    assert found == {("firm_order", True), ("none_better_found", False)}
+
+
+def test_products_share_the_line():
+    line, product = Production(daily_capacity=30), {"line_use": 2}
+    problem = two_products(product=product, opening_stock=0, production=line)
+    plan = {"made": [[10], [5]]}
+    assert reasons(problem, (0, {1: [10, 5]}), **plan) == {("production_or_stock", True)}
+    setups = problem.replace(products=[Product(id=name, setup_use=11) for name in "ab"])
+    assert reasons(setups, (0, {1: [10, 0]}), made=[[10], [0]]) == {("production_or_stock", False)}
+
+
+def test_a_product_that_is_not_made_lacks_stock_however_idle_the_line():
+    problem = two_products(product={"made": False}, opening_stock=0, production=Production())
+    assert reasons(problem) == {("production_or_stock", True)}
+
+
+def test_a_store_that_another_product_fills_is_too_small():
+    problem = two_products(days=2, storage_capacity=[9999, 20], closed=[[0, 0], [0, 1]])
+    assert reasons(problem, (0, {1: [10, 10]})) == {("closed", True)}
+    assert reasons(two_products(storage_capacity=[9999, 20]), (0, {1: [20, 0]})) == {
+        ("storage_too_small", False)
+    }
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_no_plan_loses_less_than_what_is_proven(seed):
     problem = random_problem(seed, customers=3).replace(orders=np.nan)
@@ -126,3 +242,19 @@ def test_no_plan_loses_less_than_what_is_proven(seed):
         assert not plan.shortages["reason"].has_nulls()
         forced = plan.shortages.filter("proven", pl.col("reason") != "dearer_to_serve")
         assert forced["quantity"].sum() <= least + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_plan_that_serves_all_it_can_keeps_within_every_proof(seed):
+    problem = random_problem(seed, customers=2, products=2 + seed % 2, clock=seed % 3 > 0)
+    problem = problem.replace(
+        demand=2 * problem.demand,
+        orders=np.nan,
+        shortage_cost=1e4 * problem.size[problem.item_product],
+    )
+    lost, limits = stock_of(problem, solve(problem, method="exact")).lost, delivery_limits(problem)
+    best = best_case(problem, limits)
+    assert (lost >= best.lost).all()
+    for neck in bottlenecks(problem, limits, best):
+        further = neck.sharing.totals(lost - best.lost)[neck.groups, neck.days].sum(axis=1)
+        assert (further >= neck.lost - 1e-9).all()
