@@ -76,7 +76,7 @@ def _route(route: Route, distance_unit: str) -> dict[str, Any]:
         "capacity": vehicle.capacity,
         "shift": _plain([vehicle.shift_start, vehicle.shift_end]),
         "load": route.load,
-        "facts": " · ".join(facts),
+        "facts": facts,
         "start": route.start,
         "end": route.end,
         "sites": route.sites,

@@ -139,9 +139,13 @@ def _worst_first(view: PlanView, amounts: Floats) -> str:
     for item in np.argsort(-amounts, kind="stable")[: np.count_nonzero(amounts > 0)]:
         products[problem.item_site[item]].append(view.product_names[problem.item_product[item]])
     return listed(
-        problem.site_names[site] + (f" ({listed(names, most=2)})" if view.has_products else "")
+        problem.site_names[site] + (f" ({_products(names)})" if view.has_products else "")
         for site, names in products.items()
     )
+
+
+def _products(names: list[str]) -> str:
+    return names[0] if len(names) == 1 else f"{len(names)} products"
 
 
 def _work_today(view: PlanView) -> Iterator[Notice]:

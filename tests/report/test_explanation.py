@@ -3,9 +3,10 @@ import math
 import pytest
 
 from pidrp import solve
+from pidrp.benchmarks.generator import generate
 from pidrp.report.wording import clock, listed, number, percent, window
 from tests.problems import random_problem
-from tests.report.runs import ODD_NAMES, new_workspace, pidrp, publish
+from tests.report.runs import ODD_NAMES, new_workspace, pidrp, publish, rough_plan
 
 
 def explained(folder, *arguments, exit_code=0):
@@ -79,6 +80,14 @@ def test_one_product_can_be_asked_for(drinks, site):
     text = explained(drinks, site, "--product", "7")
     assert "of Lime" in text and "Cola" not in text
     assert text == explained(drinks, site, "--product", "lime")
+
+
+def test_many_products_get_a_line_of_batches_per_day(tmp_path):
+    folder, problem = new_workspace(tmp_path), generate(12, 3, products=9)
+    publish(folder, problem, rough_plan(problem))
+    batches = explained(folder, "0").split("Batches (--product tells why)")[1]
+    assert batches.count(" Jan: ") == 3
+    assert explained(folder, "0", "--product", "P1").count("Otherwise the plant") > 0
 
 
 def test_a_wrong_product_gets_a_hint(drinks, planned):

@@ -33,7 +33,7 @@ def cause(reason: str, proven: bool) -> str:
 
 
 def name_of(view: PlanView, item: int) -> str:
-    return view.product_names[view.problem.item_product[item]]
+    return view.product_names[int(view.problem.item_product[item])]
 
 
 def about(view: PlanView, items: list[int], item: int, text: str) -> str:

@@ -1,13 +1,12 @@
 """When the plant would run out, why it makes each batch, and what limits it."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
 
+from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT
-from pidrp.model.quantities import floor_to_grid
 from pidrp.report.explanation.forecast import most_at_risk, past_forecasts
 from pidrp.report.explanation.phrases import (
     TOLERANCE,
@@ -15,14 +14,15 @@ from pidrp.report.explanation.phrases import (
     about,
     broken_commitments,
     cause,
-    days_where,
     first_day_below,
     room_taken,
     rows_about,
-    windows_in_words,
 )
+from pidrp.report.explanation.plant_limits import plant_limits
 from pidrp.report.view import PlanView
-from pidrp.report.wording import counted, day, listed, money, number, window
+from pidrp.report.wording import counted, day, listed, number
+
+MOST_PRODUCTS_IN_DETAIL = 6
 
 
 def explain_plant(view: PlanView, products: list[int]) -> Explanation:
@@ -32,17 +32,32 @@ def explain_plant(view: PlanView, products: list[int]) -> Explanation:
     errors = view.demand.errors.filter(pl.col("product_index").is_in(products))
     return outlooks[0] if len(products) == 1 else summary, {
         "Stock": outlooks if len(products) > 1 else [],
-        "Receipts": list(_receipts(view, products)),
-        "Batches": [
-            " ".join(_batch(view, products[index], arrival))
-            for arrival, index in np.argwhere(view.made[products].T).tolist()
-        ],
+        **_supply(view, products),
         "Shortages at customers": list(_shortages(view, products)),
         "Customers most likely to run short soon": list(most_at_risk(view, products)),
         "Past forecasts": list(past_forecasts(errors)),
         "Commitments not kept": broken_commitments(view, PLANT, products),
-        "Limits": [*_line_limits(view, products), *_site_limits(view), *_fleet_limits(view)],
+        "Limits": plant_limits(view, products),
     }
+
+
+def _supply(view: PlanView, products: list[int]) -> dict[str, list[str]]:
+    if len(products) > MOST_PRODUCTS_IN_DETAIL:
+        return {
+            "Receipts": list(_by_day(view, view.problem.product_receipts)),
+            "Batches (--product tells why)": list(_by_day(view, view.made)),
+        }
+    batches = np.argwhere(view.made[products].T).tolist()
+    return {
+        "Receipts": list(_receipts(view, products)),
+        "Batches": [" ".join(_batch(view, products[index], when)) for when, index in batches],
+    }
+
+
+def _by_day(view: PlanView, units: Floats) -> Iterator[str]:
+    for date, column in zip(view.dates, units.T, strict=True):
+        if amounts := [view.amount(column[p], p) for p in np.flatnonzero(column).tolist()]:
+            yield f"{day(date)}: {listed(amounts, most=MOST_PRODUCTS_IN_DETAIL)}."
 
 
 def _outlook(view: PlanView, product: int) -> str:
@@ -113,55 +128,3 @@ def _shortages(view: PlanView, products: list[int]) -> Iterator[str]:
     for product_id, reason, proven, quantity, sites in ordered.iter_rows():
         lost = view.amount(quantity, view.product_index(product_id))
         yield f"{lost} lost at {counted(sites, 'site')}: {cause(reason, proven)}"
-
-
-def _line_limits(view: PlanView, products: list[int]) -> Iterator[str]:
-    problem = view.problem
-    if not (made := [product for product in products if problem.is_made[product]]):
-        return
-    most, lead_time = problem.daily_capacity.max(), problem.lead_time_days
-    ready = f"{counted(lead_time, 'day')} after its start" if lead_time else "on the day it starts"
-    costs = problem.setup_cost[made]
-    cost = " to ".join(map(money, sorted({costs.min(), costs.max()})))
-    size = ""
-    if len(made) == 1 and most < math.inf and (use := problem.line_use[made[0]]):
-        units = floor_to_grid(
-            (most - problem.setup_use[made]) / use, problem.product_decimals[made]
-        )
-        size = f" and makes at most {number(max(units[0], 0))}"
-    yield f"A batch costs {cost} to set up{size}. It is ready {ready}."
-    if problem.is_made.sum() > 1 and most < math.inf:
-        yield f"The products share one line, with a capacity of {number(most)} a day."
-    if (reduced := problem.daily_capacity < most).any():
-        yield f"The line has less capacity on {days_where(view, reduced)}."
-
-
-def _site_limits(view: PlanView) -> Iterator[str]:
-    problem = view.problem
-    if (capacity := problem.storage_capacity[PLANT]) < math.inf:
-        peak = room_taken(view, PLANT, view.stock.closing).max()
-        yield f"Its storage holds {number(capacity)}, and its stock peaks at {number(peak)}."
-    if windows := windows_in_words(view, PLANT):
-        yield f"Trucks load and return {windows}."
-    if problem.closed[PLANT].any():
-        yield f"It is closed on {days_where(view, problem.closed[PLANT])}."
-
-
-def _fleet_limits(view: PlanView) -> Iterator[str]:
-    problem = view.problem
-    for vehicle in problem.fleet:
-        rules = [
-            f"works {window((vehicle.shift_start, vehicle.shift_end))}" * vehicle.has_shift,
-            f"makes up to {vehicle.max_trips} trips a day" * (vehicle.max_trips > 1),
-        ]
-        if vehicle.max_weight < math.inf:
-            rules.append(f"carries a weight of at most {number(vehicle.max_weight)}")
-        if any(rules):
-            yield f"The type {vehicle.name} {listed(filter(None, rules))}."
-    trucks = problem.vehicle_counts.sum(axis=0)
-    days = [route.day for route in view.routes if route.trip == 1]
-    sent = np.bincount(days, minlength=problem.n_days)
-    if (all_out := (sent == trucks) & (trucks > 0)).any():
-        yield f"Every truck is out on {days_where(view, all_out)}."
-    if (none := (trucks == 0) & ~problem.closed[PLANT]).any():
-        yield f"It has no truck on {days_where(view, none)}."

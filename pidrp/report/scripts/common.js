@@ -48,6 +48,8 @@ const plotText = (text) => text.replace(/[&<>]/g, (character) => `&#${character.
 const searchable = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
 const SITE_TEXT = plan.ids.map((id, site) => searchable(`${plan.names[site]} ${id}`));
 
+const idBesideName = (site) => (plan.ids[site] === plan.names[site] ? [] : [plan.ids[site]]);
+
 // Long lists grow on request, which keeps the page quick with thousands of rows.
 function fillList(container, rows, render, wrap = (node) => node) {
   const showFrom = (first) => {

@@ -11,7 +11,7 @@ const at = (sites) => ({
   x: sites.map((site) => (site === null ? null : plan.points[site][0])),
   y: sites.map((site) => (site === null ? null : plan.points[site][1])),
 });
-const siteLabel = (site) => `<b>${plotText(plan.names[site])}</b> ${plotText(plan.ids[site])}`;
+const siteLabel = (site) => `<b>${plotText(plan.names[site])}</b> ${idBesideName(site).map(plotText)}`;
 
 function markers(sites, marker, describe, style) {
   const hovertext = sites.map((site, index) => `${siteLabel(site)}<br>${describe(site, index)}`);

@@ -56,14 +56,14 @@ function routeCard(route, index) {
   const isPicked = route === choice.route;
   const truck = route.truck + (route.trip ? `, trip ${route.trip}` : "");
   const title = span("", element("b", {}, `Route ${route.id}`), ` ${truck}`);
-  const carried = ofProduct() && `${number(sum(route.drops.map(unitsIn)))}${ofProduct()}`;
+  const facts = [counted(route.sites.length, "stop"), ...route.facts];
+  const carried = ofProduct() && span("carried", number(sum(route.drops.map(unitsIn))), ofProduct());
   const head = listButton(
     isPicked,
     () => choose({ route: isPicked ? null : route }),
     span("row", title, span("figure", `${number(route.load)} of ${number(route.capacity)}`)),
     span("load"),
-    element("small", { className: "quiet" }, `${counted(route.sites.length, "stop")} · ${route.facts}`),
-    element("small", {}, carried),
+    element("small", { className: "quiet facts" }, ...facts.map((fact) => span("", fact)), carried),
   );
   const card = element("div", { className: "route" }, head);
   card.style.setProperty("--colour", routeColour(index));

@@ -56,7 +56,7 @@ function showCustomer(site) {
   shownCustomer = site;
   const opening = sum(items.map((item) => plan.openingStock[item]));
   const facts = `opens with ${HAS_PRODUCTS ? counted(opening, "unit") : number(opening)}`;
-  byId("customer-name").replaceChildren(plan.names[site], " ", span("quiet", `${plan.ids[site]} · ${facts}`));
+  byId("customer-name").replaceChildren(plan.names[site], " ", span("quiet", [...idBesideName(site), facts].join(" · ")));
   for (const button of byId("customer-list").querySelectorAll(".item")) {
     button.ariaPressed = button.value === String(site);
   }
@@ -85,8 +85,7 @@ function customerLink(site, label = plan.names[site]) {
 }
 
 function customerItem({ site, ...trouble }) {
-  const id = plan.ids[site] === plan.names[site] ? "" : span("quiet", ` ${plan.ids[site]}`);
-  const row = span("row", span("", plan.names[site], id), troubleTag(trouble));
+  const row = span("row", span("", plan.names[site], " ", span("quiet", ...idBesideName(site))), troubleTag(trouble));
   return Object.assign(listButton(site === shownCustomer, () => showCustomer(site), row), { value: site });
 }
 
