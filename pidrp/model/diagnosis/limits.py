@@ -5,11 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Bools, Floats, Ints
-from pidrp.model.diagnosis.reach import driving_minutes, reach_by_type
+from pidrp.model.diagnosis.reach import reach_by_type
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
-
-__all__ = ["Limits", "delivery_limits", "driving_minutes"]
 
 
 class Limits(NamedTuple):
@@ -94,22 +92,7 @@ def line_capacity(problem: Problem) -> Floats:
     return np.concatenate([waiting, startable])[: problem.n_days]
 
 
-largest_batches = line_capacity
-
-
 def _divided(amounts: Floats, per_unit: Floats) -> Floats:
     """By product and amount. What a product does not use sets it no limit."""
     use = per_unit[:, None]
     return np.where(use > 0, amounts / np.where(use > 0, use, 1), np.inf)
-
-
-def earliest_arrivals(driving: Floats, service: Floats) -> Floats:
-    """Dijkstra on a full matrix: the earliest arrival, with service at each site on the way."""
-    arrival = np.full(len(service), np.inf)
-    arrival[PLANT] = 0
-    settled = np.zeros(len(service))
-    for _ in service:
-        site = int((arrival + settled).argmin())
-        settled[site] = np.inf
-        np.minimum(arrival, arrival[site] + service[site] + driving[site], out=arrival)
-    return arrival
