@@ -68,6 +68,7 @@ def test_costs_match_a_sum_by_hand():
         ("storage", {"storage_capacity": [40, 9, 12], "storage_limit": "end_of_day"}),
         ("storage", {"receipts": [0, 0, 41]}),
         ("plant_stock", {"opening_stock": [9, 0, 0]}),
+        ("plant_stock", {"opening_stock": [9.999999, 0, 0]}),
         ("production_capacity", {"production": replace(LINE, daily_capacity=[24, 99, 99])}),
         ("production_capacity", {"production": None}),
         ("lead_time", {"production": replace(LINE, lead_time_days=2)}),
@@ -99,6 +100,7 @@ def test_rejects_a_batch_started_on_a_closed_day():
         ("malformed", "deliveries", "quantity", math.nan),
         ("malformed", "deliveries", "stop_number", 1),
         ("horizon", "deliveries", "period", 4),
+        ("horizon", "deliveries", "period", 1.5),
         ("horizon", "production", "period", 0),
         ("tables", "routes", "load", 1),
         ("tables", "routes", "minutes", None),
@@ -142,6 +144,11 @@ def test_decisions_alone_can_be_checked():
     assert check(PROBLEM, bare).total_cost == PLAN.total_cost
     with pytest.raises(InputError, match="no column 'quantity'"):
         check(PROBLEM, Plan(deliveries=PLAN.deliveries.drop("quantity")))
+
+
+def test_a_plain_problem_may_be_served_in_parts_of_a_unit():
+    halves = PLAN.deliveries.with_columns(pl.col("quantity") / 2)
+    assert not rules(plan=Plan(deliveries=halves, production=PLAN.production))
 
 
 def test_a_written_plan_reads_back(tmp_path):

@@ -80,6 +80,10 @@ def test_the_trip_column_orders_a_trucks_trips():
     assert "window" in rules(routes=DECISIONS.routes.with_columns(trip=pl.Series([2, 1])))
 
 
+def test_without_that_column_the_start_orders_them():
+    assert not rules(routes=PLAN.routes.drop("trip").reverse())
+
+
 def test_a_route_without_a_truck_id_takes_and_pays_a_truck_of_its_own():
     apart = replace(DECISIONS, routes=DECISIONS.routes.drop("truck_id", "trip"))
     assert rules(plan=apart) == {"fleet_size"}
@@ -125,6 +129,7 @@ def test_rejects_a_wrong_claim(table, column):
 def test_a_stops_table_lists_every_stop_or_none():
     assert rules(stops=PLAN.stops.head(1)) == {"tables"}
     assert not rules(plan=PLAN, stops=PLAN.stops.clear())
+    assert rules(stops=PLAN.stops.with_columns(start_minute=None)) == {"tables"}
 
 
 @pytest.mark.parametrize("as_null", [False, True])

@@ -69,6 +69,13 @@ def test_rejects_a_plan_that_breaks_only_this_rule(rule, change):
     assert rules(PROBLEM.replace(**change)) == {rule}
 
 
+def test_one_unit_too_many_overfills_a_truck_however_small_it_is():
+    dust = {"products": [replace(BREAD, size=1e-8), MILK]}
+    assert not rules(PROBLEM.replace(**dust, fleet=[replace(TRUCK, capacity=10 + 9e-8)]))
+    tighter = PROBLEM.replace(**dust, fleet=[replace(TRUCK, capacity=10 + 8e-8)])
+    assert rules(tighter) == {"truck_capacity"}
+
+
 def test_end_of_day_counts_what_is_left_of_each_product():
     limits = {"storage_capacity": [2, 6.3, 0], "item_capacity": [0, 1, 3, 3, 0]}
     assert not rules(PROBLEM.replace(storage_limit="end_of_day", **limits))
