@@ -48,4 +48,4 @@ def floor_to_grid(values: Floats, decimals: Ints) -> Floats:
 
 
 def _scale_by_row(values: Floats, decimals: Ints) -> Floats:
-    return (10.0**decimals).reshape(-1, *[1] * (values.ndim - 1))
+    return np.asarray(10.0**decimals).reshape(-1, *[1] * (values.ndim - 1))

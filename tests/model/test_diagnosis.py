@@ -113,6 +113,13 @@ def test_dearer_to_serve_is_proven_only_by_an_optimal_plan(optimal):
     assert reasons(network(shortage_cost=0.5), optimal=optimal) == {("dearer_to_serve", optimal)}
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_site_that_may_lose_nothing_is_always_worth_serving():
+    problem = network(shortage_cost=np.inf)
+    plan = with_shortage_reasons(problem, plan_from_decisions(problem, [], np.zeros(2)))
+    assert set(plan.shortages["reason"]) == {"none_better_found"}
+
+
 def test_frozen_day():
     assert reasons(network(), (1, {1: 10}), frozen_days=1) == {("frozen_day", False)}
 

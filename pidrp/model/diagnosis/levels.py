@@ -23,12 +23,6 @@ def made_by_product(problem: Problem, plan: Plan) -> Floats:
     return made
 
 
-def made_by_day(problem: Problem, plan: Plan) -> Floats:
-    """Return the plan's production of all products together, by the day of arrival."""
-    made: Floats = made_by_product(problem, plan).sum(axis=0)
-    return made
-
-
 def stock_of(problem: Problem, plan: Plan) -> StockLevels:
     delivered, drops = np.zeros_like(problem.demand), plan.deliveries.filter(pl.col("quantity") > 0)
     np.add.at(delivered, item_and_day(problem, drops), drops["quantity"].to_numpy())

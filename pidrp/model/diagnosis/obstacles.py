@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Bools, Floats
+from pidrp.model.arrays import MAX_VALUE, Bools, Floats
 from pidrp.model.diagnosis.insertions import Insertions
 from pidrp.model.diagnosis.levels import made_by_product, trips_of
 from pidrp.model.diagnosis.limits import Limits, units_made
@@ -55,7 +55,9 @@ def find_obstacles(
     barred = problem.closed | problem.closed[PLANT] | out_of_reach(problem, limits)
     takes_more = ~barred[problem.item_site[items]] & np.isnan(problem.orders[items])
     half_unit = 0.5 * 10.0 ** -problem.product_decimals[product]
-    price, holding = problem.shortage_cost[items, None], problem.holding_cost[items, None]
+    # A forbidden loss outweighs any cost, but must stay finite to be multiplied by 0.
+    price = np.minimum(problem.shortage_cost[items, None], MAX_VALUE**3)
+    holding = problem.holding_cost[items, None]
     trips, insertions = trips_of(problem, plan), Insertions(problem, items)
 
     progress = np.full(lost.shape, _NO_OPENING)

@@ -41,7 +41,7 @@ def best_case(problem: Problem, limits: Limits) -> BestCase:
         stock, lost[:, day] = np.maximum(balance, 0), np.maximum(-balance, 0)
 
     has_trucks = problem.vehicle_counts.any(axis=1)
-    never_in_reach = has_trucks.any() & ~limits.in_reach[has_trucks].any(axis=0)
+    never_in_reach = np.asarray(has_trucks.any() & ~limits.in_reach[has_trucks].any(axis=0))
     reason[out_of_reach(problem, limits)[problem.item_site]] = Reason.OUT_OF_REACH
     reason[closed] = Reason.CLOSED
     reason[never_in_reach[problem.item_site]] = Reason.OUT_OF_REACH

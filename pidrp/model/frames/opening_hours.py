@@ -50,7 +50,6 @@ def _spans(table: Table) -> Floats:
 
 def _on_weekdays(table: Table, column: str, horizon: Horizon) -> Bools:
     """By row and day, whether the row names that day's weekday."""
-    named = [
-        [day in days for day in range(7)] for days in table.parsed(column, parse_weekdays, set())
-    ]
+    weekdays: list[set[int]] = table.parsed(column, parse_weekdays, set())
+    named = [[day in days for day in range(7)] for days in weekdays]
     return np.array(named, dtype=bool).reshape(-1, 7)[:, horizon.weekdays].copy()

@@ -72,7 +72,7 @@ def read_stock(
     places = product_of_rows(receipts, products), receipts.days_from(horizon.start)
     np.add.at(arrivals, places, receipts.numbers("quantity"))
     holding_cost = most_specific("holding_cost", None)
-    for item in np.flatnonzero(np.isnan(holding_cost)):
+    for item in np.flatnonzero(np.isnan(holding_cost)).tolist():
         raise InputError(f"sites.holding_cost is missing for {items.describe(item)}")
     std = by_day(demand, demand.numbers("std", 0), 0.0)
     for item, day in np.argwhere(std < 0):
@@ -102,6 +102,6 @@ def _opening_stock(inventory: Table, items: _Items, demanded: Ints, horizon: Hor
     # A product on its way in or out of the range, which nobody asks for, need not be at the plant.
     idle = (items.site == 0) & ~np.isin(items.product, demanded) & items.product.any()
     stock[idle & np.isnan(stock)] = 0
-    for item in np.flatnonzero(np.isnan(stock)):
+    for item in np.flatnonzero(np.isnan(stock)).tolist():
         raise InputError(f"inventory has no row for {items.describe(item)} dated {horizon.start}")
     return stock
