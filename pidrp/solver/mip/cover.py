@@ -26,9 +26,8 @@ def add_cover_cuts(mip: Mip, supply: Supply, lost: Owned, closing: Owned) -> Non
     for length in range(1, min(LONGEST_COVER, n_days) + 1):
         days = np.arange(length)[:, None] + np.arange(n_days - length + 1)
         # Each by offset, row and first day.
-        need, free, largest, switch, losses = (
-            table[:, days].swapaxes(0, 1) for table in (*supply, lost[1])
-        )
+        need, free, largest = (table[:, days].swapaxes(0, 1) for table in supply[:3])
+        switch, losses = (table[:, days].swapaxes(0, 1) for table in (supply.switch, lost[1]))
         from_day_on = need[::-1].cumsum(axis=0)[::-1]
         uncovered = from_day_on[0] - free.sum(axis=0)
         cover = np.minimum(np.minimum(from_day_on, largest), uncovered.clip(0))

@@ -35,7 +35,7 @@ class ExactMethod:
 
     def allocate(self) -> None:
         """Build the model; allocation and routing are solved as one."""
-        self._model = PlanModel(self._task, _every_truck_day(self._task.problem), with_cuts=True)
+        self._model = PlanModel(self._task, _every_truck_day(self._task.problem), is_small=True)
 
     def route(self) -> MethodResult:
         task = self._task

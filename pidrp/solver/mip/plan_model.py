@@ -8,7 +8,7 @@ import numpy as np
 from pidrp.model.arrays import Floats
 from pidrp.solver.loading import within_limits
 from pidrp.solver.mip.cover import Supply, add_cover_cuts
-from pidrp.solver.mip.program import Mip
+from pidrp.solver.mip.program import Fixed, Mip
 from pidrp.solver.mip.route_model import RouteModel
 from pidrp.solver.mip.stock_model import add_stock_model
 from pidrp.solver.mip.truck_days import TruckDay
@@ -32,18 +32,23 @@ class Answer(NamedTuple):
 class PlanModel:
     """Minimises the plan's cost, with the task's visit costs, stock tiers and breach price."""
 
-    def __init__(self, task: Task, options: Sequence[TruckDay], *, with_cuts: bool) -> None:
-        self._task, self._mip = task, Mip()
+    def __init__(self, task: Task, options: Sequence[TruckDay], *, is_small: bool) -> None:
+        """Only a small model gets cuts, and a second solve in whole units."""
+        self._task, self._mip, self._is_small = task, Mip(), is_small
         self._stock = add_stock_model(self._mip, task)
         self._routes = RouteModel(self._mip, task, options, self._stock.delivered)
-        if with_cuts:
+        if is_small:
             self._add_cuts()
 
-    def load_routes(self, driven: Floats, setups: Floats, seconds: float) -> Floats | None:
-        """A solution to start from, with these counts of each truck day and these setups."""
-        variables = np.append(self._routes.driven, self._stock.batches.setup)
-        setups = setups * (self._task.largest_batch > 0)
-        return self._mip.solve(seconds, fixed=(variables, np.append(driven, setups))).values
+    def fixing(self, driven: Floats, made: Floats | None = None) -> Fixed:
+        """These counts of each truck day and, if given, setups just for these batches."""
+        if made is None:
+            return self._routes.driven, driven
+        setups = (made > 0) & (self._task.largest_batch > 0)
+        return np.append(self._routes.driven, self._stock.batches.setup), np.append(driven, setups)
+
+    def first_solution(self, fixed: Fixed, seconds: float) -> Floats | None:
+        return self._mip.solve(seconds, fixed=fixed).values
 
     def solve(
         self,
@@ -51,31 +56,26 @@ class PlanModel:
         parameters: Sequence[str],
         *,
         hint: Floats | None = None,
-        driven: Floats | None = None,
+        fixed: Fixed | None = None,
     ) -> Answer:
-        """Solve with fractional quantities, and again in whole units if rounding costs anything.
-
-        With `driven`, the count of each truck day is given.
-        """
-        mip, best, bound = self._mip, None, -np.inf
-        fixed = None if driven is None else (self._routes.driven, driven)
-        for whole_steps in False, True:
+        """Solve with fractional quantities, and again in whole units if rounding costs anything."""
+        mip, bound, answer = self._mip, -np.inf, None
+        for whole_steps in (False, True) if self._is_small else (False,):
             seconds = SOLVING_SHARE * seconds_left()
-            solution = mip.solve(
-                seconds, parameters, hint=hint, fixed=fixed, whole_steps=whole_steps
-            )
-            bound = max(bound, solution.bound)
-            if (values := hint if solution.values is None else solution.values) is None:
+            found = mip.solve(seconds, parameters, hint=hint, fixed=fixed, whole_steps=whole_steps)
+            bound = max(bound, found.bound)
+            if found.infeasible and hint is None:
+                return Answer(None, bound, optimal=False, infeasible=True)
+            if (values := hint if found.values is None else found.values) is None:
                 break
-            hint = mip.round_to_grid(values, seconds_left())
-            best, cost = values if hint is None else hint, mip.cost_of(values)
+            hint, cost = mip.round_to_grid(values, seconds_left()), mip.cost_of(values)
             is_lossless = hint is not None and mip.cost_of(hint) <= cost + ROUNDING_LOSS * abs(cost)
+            decisions = self._decisions(values if hint is None else hint, hint is not None)
+            is_optimal = found.optimal and hint is not None and (is_lossless or whole_steps)
+            answer = Answer(decisions, bound, is_optimal, infeasible=False)
             if is_lossless or seconds_left() <= 0:
                 break
-        if best is None or (solution.infeasible and hint is None):
-            return Answer(None, bound, optimal=False, infeasible=solution.infeasible)
-        is_optimal = solution.optimal and hint is not None and (is_lossless or whole_steps)
-        return Answer(self._decisions(best, hint is not None), bound, is_optimal, infeasible=False)
+        return answer or Answer(None, bound, optimal=False, infeasible=False)
 
     def _decisions(self, values: Floats, is_on_grid: bool) -> Decisions:
         problem = self._task.problem

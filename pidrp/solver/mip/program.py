@@ -14,6 +14,7 @@ from pidrp.solver.mip.rounding import has_visible_steps, round_to_grid
 from pidrp.solver.mip.scip import Program, Solution
 
 Term = tuple[ArrayLike, Ints]  # coefficients, variables
+Fixed = tuple[Ints, Floats]  # variables, values
 
 
 class Mip:
@@ -79,7 +80,7 @@ class Mip:
         parameters: Sequence[str] = (),
         *,
         hint: Floats | None = None,
-        fixed: tuple[Ints, Floats] | None = None,
+        fixed: Fixed | None = None,
         whole_steps: bool = False,
     ) -> Solution:
         """Solve from a complete solution, the `hint`, or with some variables `fixed` at values.

@@ -1,6 +1,7 @@
 """Pool the truck days of several plans, and let SCIP pick the best plan that they make."""
 
 import contextlib
+import math
 from collections import Counter
 from functools import partial
 from itertools import combinations
@@ -25,10 +26,13 @@ from pidrp.solver.task import Decisions, Task
 
 # Up to this size, the pooled tours are also shortened, moved and joined into other truck days.
 MOST_CUSTOMERS_TO_VARY, MOST_VARIED_TRUCK_DAYS = 8, 600
-# The cuts add up to eight rows for each item and day.
-MOST_CELLS_FOR_CUTS = 500
+# Items times days. Beyond this, cuts, whole units and a single plan's setups take too long.
+MOST_CELLS_IF_SMALL = 500
 # Building the model cannot be interrupted, and SCIP needs some time to read it.
-LEAST_SECONDS, SECONDS_PER_CELL = 0.02, 1e-4
+LEAST_SECONDS, SECONDS_PER_CELL = 0.02, 3e-4
+HELD_BACK = 0.05
+# Without a time limit, only what is expected to end within this is begun.
+UNTIMED_SECONDS = 1
 PARAMETERS = (
     TIGHT_TOLERANCE,
     "limits/totalnodes = 100",
@@ -44,7 +48,7 @@ _Key = tuple[int, int, tuple[Tour, ...]]  # day, vehicle, tours
 def recombine(task: Task, budget: Budget, found: list[Decisions], share: float) -> Decisions | None:
     """Return a valid plan that beats the first of `found`, or None, by the budget's `share`.
 
-    Of a single plan, only the quantities and batches change.
+    Of a single plan, only the quantities change and, if the problem is small, the setups.
     """
     seconds_left = partial(budget.seconds_until, share)
     record = budget.decide("recombination", lambda: _improve(task, found, seconds_left))
@@ -53,22 +57,23 @@ def recombine(task: Task, budget: Budget, found: list[Decisions], share: float) 
 
 def _improve(task: Task, found: list[Decisions], seconds_left: SecondsLeft) -> list[Any] | None:
     cells = task.problem.demand.size
-    if not found or seconds_left() < LEAST_SECONDS + SECONDS_PER_CELL * cells * len(found):
+    expected, before = LEAST_SECONDS + SECONDS_PER_CELL * cells * len(found), seconds_left()
+    if not found or expected > (before if before < math.inf else UNTIMED_SECONDS):
         return None
-    before = seconds_left()
     to_beat = steered_cost(task, found[0])
-    judging = before - seconds_left() if before < np.inf else 0
+    # The answer must be judged too, and SCIP takes a moment to stop.
+    held_back = before - seconds_left() + HELD_BACK * before if before < math.inf else 0
 
     options, first = _pool(task.problem, found), Counter(_keys(found[0]))
     driven = np.array([first[option[:3]] for option in options], dtype=np.float64)
-    is_single = len(found) == 1
-    model = PlanModel(task, options, with_cuts=cells <= MOST_CELLS_FOR_CUTS)
-    better = model.solve(
-        lambda: seconds_left() - judging,
-        PARAMETERS,
-        hint=model.load_routes(driven, (found[0].made > 0) * 1.0, seconds_left() / 2),
-        driven=driven if is_single else None,
-    ).decisions
+    is_small = cells <= MOST_CELLS_IF_SMALL
+    model = PlanModel(task, options, is_small=is_small)
+    as_found, hint = model.fixing(driven, found[0].made), None
+    fixed = None if len(found) > 1 else model.fixing(driven) if is_small else as_found
+    if fixed is not as_found:
+        hint = model.first_solution(as_found, seconds_left() / 2)
+    answer = model.solve(lambda: seconds_left() - held_back, PARAMETERS, hint=hint, fixed=fixed)
+    better = answer.decisions
     return better.record() if better and steered_cost(task, better) < to_beat else None
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Bools
+from pidrp.model.arrays import Bools, Floats
 from pidrp.model.diagnosis.proofs import best_case
 from pidrp.solver.budget import Budget
 from pidrp.solver.mip.lot_sizing import Prices, least_cost, setup_days
@@ -42,6 +42,8 @@ class Relaxation(NamedTuple):
 
 
 def relax(task: Task, budget: Budget) -> Relaxation:
+    # The search needs the task's limits anyway, so they do not count against this share.
+    cells = np.arange(task.largest_batch.size).reshape(task.largest_batch.shape)
     end = budget.elapsed + SHARE_OF_BUDGET * (budget.time_limit or math.inf)
 
     def answer() -> tuple[list[int], float]:
@@ -49,7 +51,6 @@ def relax(task: Task, budget: Budget) -> Relaxation:
         return np.flatnonzero(setups).tolist(), bound
 
     days, bound = budget.decide("relaxation", answer)
-    cells = np.arange(task.largest_batch.size).reshape(task.largest_batch.shape)
     return Relaxation(np.isin(cells, days), bound)
 
 
@@ -70,7 +71,8 @@ class _Allocation:
         possible = task.largest_batch > 0
         is_free = ((problem.setup_cost == 0) & (problem.setup_use == 0))[:, None]
         has_choice = (possible & ~is_free).any()
-        best = Relaxation(self._lot_sizes() if has_choice else possible, self._simple_bound())
+        bound = max(map(self._simple_bound, self._hauls))
+        best = Relaxation(self._lot_sizes() if has_choice else possible, bound)
         seconds = SECONDS_TO_START + SECONDS_PER_SETUP * possible.size
         if possible.size <= MOST_SETUPS_FOR_SCIP and self._seconds_left() > seconds:
             best = self._improve(best, has_choice)
@@ -80,10 +82,10 @@ class _Allocation:
         fixed += self._loss_price[customers] @ self._certain_loss[customers].sum(axis=1)
         return Relaxation(np.where(is_free, possible, best.setups), best.lower_bound + float(fixed))
 
-    def _simple_bound(self) -> float:
+    def _simple_bound(self, hauls: Floats) -> float:
         """Each unit is hauled, and made and held at its product's lowest prices, or it is lost."""
         task, problem = self._task, self._task.problem
-        haul, volume = np.minimum(self._hauls[0], self._loss_price), self._servable.sum(axis=1)
+        haul, volume = np.minimum(hauls, self._loss_price), self._servable.sum(axis=1)
         lowest = np.full((2, problem.n_products), task.breach_price)
         np.minimum.at(lowest[0], problem.item_product, problem.holding_cost)
         needed = volume > 0
@@ -122,7 +124,9 @@ class _Allocation:
 
         setups, hint = first.setups, None
         if has_choice:
-            start = model.mip.solve(seconds_left(), fixed=(model.batches.setup, 1.0 * setups))
+            start = model.mip.solve(
+                seconds_left(), fixed=(model.batches.setup, setups.astype(float))
+            )
             setups, hint = task.largest_batch > 0 if start.infeasible else setups, start.values
         if seconds_left() <= 0:
             return first._replace(setups=setups)

@@ -79,4 +79,4 @@ def _slack(program: Program, origin: Floats, side: Floats) -> Floats:
     finite = np.where(np.abs(slack) < math.inf, slack, 0)
     snapped = (finite / step).round() * step
     is_noise = np.abs(snapped - finite) <= FLOAT_NOISE * (sizes @ np.abs(origin))
-    return np.where(is_noise & (finite == slack), snapped, slack)
+    return np.asarray(np.where(is_noise & (finite == slack), snapped, slack))

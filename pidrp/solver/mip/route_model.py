@@ -63,7 +63,7 @@ class RouteModel:
                     )
         trips = []
         trucks = np.repeat(np.arange(len(self._options)), values[self.driven].round().astype(int))
-        for truck, option in enumerate(self._options[k] for k in trucks):
+        for truck, option in enumerate(self._options[k] for k in trucks.tolist()):
             for turn, tour in enumerate(option.tours):
                 load = loads[_run_of(option, tour)].pop()
                 drops = np.array([load[item] for item in problem.items_of(tour)])

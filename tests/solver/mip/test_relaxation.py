@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from pidrp import Problem, Product, Production, VehicleType, solve
+from pidrp.benchmarks.generator import generate
+from pidrp.solver.mip import relaxation
+from tests.problems import random_problem
+from tests.solver.mip.support import bound_of, task_of, untimed
+
+
+@pytest.fixture
+def without_scip(monkeypatch):
+    return lambda: monkeypatch.setattr(relaxation, "MOST_SETUPS_FOR_SCIP", 0)
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_no_plan_costs_less_than_the_bound(seed, without_scip):
+    problem = random_problem(seed, customers=3, days=3, products=1 + seed % 3, clock=seed % 2)
+    optimum, bound = solve(problem, method="exact").total_cost, bound_of(problem)
+    without_scip()
+    assert 0 < bound_of(problem) - 1e-6 <= bound <= optimum * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("limit", [{"capacity": 20}, {"capacity": 99, "max_weight": 30}])
+def test_the_bound_is_tight_where_every_trip_is_full(limit, without_scip):
+    """One truck drives twice, so its fixed cost counts once."""
+    problem = Problem(
+        products=[
+            Product(id="a", size=2, weight=3, setup_cost=7),
+            Product(id="b", size=2, weight=3),
+        ],
+        demand=[[[0], [0]], [[12], [8]]],
+        distance=10,
+        fleet=[VehicleType(count=1, fixed_cost=50, max_trips=2, **limit)],
+        production=Production(setup_cost=5, unit_cost=1),
+        max_stops=2,
+    )
+    optimum = 50 + 2 * 20 + 7 + 5 + 20
+    assert (solve(problem, method="exact").total_cost, bound_of(problem)) == pytest.approx(
+        (optimum,) * 2
+    )
+    without_scip()
+    assert bound_of(problem) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("with_scip", [True, False])
+def test_products_take_turns_on_a_line_that_holds_one_batch_a_day(with_scip, without_scip):
+    problem = Problem(
+        products=[Product(id=name, setup_use=15) for name in "abc"],
+        demand=[[[0] * 3] * 3, [[0, 0, 10]] * 3],
+        distance=1,
+        fleet=[VehicleType(count=1, capacity=99)],
+        production=Production(setup_cost=5, daily_capacity=30),
+        holding_cost=1,
+    )
+    if not with_scip:
+        without_scip()
+    setups = relaxation.relax(task_of(problem), untimed()).setups
+    assert setups.sum(axis=0).tolist() == setups.sum(axis=1).tolist() == [1, 1, 1]
+
+
+def test_each_of_many_products_is_set_up_before_it_runs_out():
+    task = task_of(generate(customers=50, days=14, products=100))
+    setups = relaxation.relax(task, untimed()).setups
+    assert (setups.cumsum(axis=1) > 0)[task.by_product(task.need) > 0].all()
+    assert np.mean(setups) < 0.5
