@@ -37,7 +37,7 @@ class SplitSites:
             return decisions
         trucks = truck_days(decisions.trips)
         trips = [trip for truck in trucks for trip in self._merge_truck(truck, self._copies)]
-        # Pooled stock never needs more room than its parts, unless one part began over its limit.
+        # Pooled stock needs no more room than its parts, unless one part began over its limit.
         return within_limits(self._problem, Decisions(trips, decisions.made))
 
     def _merge_truck(self, trips: list[Trip], copies: SiteCopies) -> Iterator[Trip]:
@@ -80,7 +80,7 @@ class SplitSites:
 def _shares(task: Task) -> Iterator[tuple[int, list[float]]]:
     """Divide each site whose heaviest day outgrows a truck as the largest trips would."""
     problem = task.problem
-    for site in np.flatnonzero(problem.max_stops[1:] > 1) + 1:
+    for site in (np.flatnonzero(problem.max_stops[1:] > 1) + 1).tolist():
         items = problem.items_of([site])
         products, days = (
             problem.item_product[items],
@@ -97,11 +97,14 @@ def _shares(task: Task) -> Iterator[tuple[int, list[float]]]:
         room = np.minimum(problem.size[products] @ due, task.site_room[site, days])
         weight = problem.weight[products] @ due
         parts = max(
-            (_truckloads(task, site, *load) for load in zip(days, room, weight, strict=True)),
+            (
+                _truckloads(task, site, *load)
+                for load in zip(days.tolist(), room, weight, strict=True)
+            ),
             key=lambda parts: (len(parts), -sum(parts)),
         )
         if len(parts) > 1:
-            yield int(site), [part / sum(parts) for part in parts]
+            yield site, [part / sum(parts) for part in parts]
 
 
 def _truckloads(task: Task, site: int, day: int, room: float, weight: float) -> list[float]:

@@ -99,7 +99,8 @@ class Task:
     @cached_property
     def step(self) -> Floats:
         """By item, as a column: the smallest quantity."""
-        return 10.0 ** -self.problem.product_decimals[self.problem.item_product, None]
+        decimals = self.problem.product_decimals[self.problem.item_product, None]
+        return np.asarray(10.0**-decimals, np.float64)
 
     @cached_property
     def usual_quantity(self) -> Floats:
@@ -116,7 +117,7 @@ class Task:
         """What remains of each item's opening stock at the end of each day."""
         problem = self.problem
         left = problem.opening_stock[:, None] - problem.demand.cumsum(axis=1)
-        return left.clip(0).round(problem.decimals)
+        return np.asarray(left.clip(0).round(problem.decimals))
 
     @cached_property
     def need(self) -> Floats:

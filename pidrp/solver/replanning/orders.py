@@ -16,9 +16,10 @@ def impossible_orders(problem: Problem) -> Iterator[Breach]:
         return
     limits = delivery_limits(problem)
     inflow = problem.product_receipts + limits.most_made
+    supply = problem.opening_stock[: problem.n_products].copy()
     stock = problem.opening_stock.copy()
     for day in range(problem.n_days):
-        stock[: problem.n_products] += inflow[:, day]
+        supply += inflow[:, day]
         fleet_room = limits.fleet_load[day]
         items = np.flatnonzero(problem.orders[:, day] > 0).tolist()
         for position, room in with_room(problem, stock, day, items):
@@ -30,7 +31,7 @@ def impossible_orders(problem: Problem) -> Iterator[Breach]:
             limits_in_words = [
                 (limits.most_delivered[item, day], trucks),
                 (room, "the site has room for {}"),
-                (stock[product], "the plant can have {} by then"),
+                (supply[product], "the plant can have {} by then"),
                 (fleet_room / size, "that day's other orders leave truck room for {}"),
             ]
             exceeded = (
@@ -42,7 +43,7 @@ def impossible_orders(problem: Problem) -> Iterator[Breach]:
                 yield firm_order_breach(problem, item, day, f"cannot be met: {cause}")
             else:
                 stock[item] += quantity
-                stock[product] -= quantity
+                supply[product] -= quantity
                 fleet_room -= quantity * size
         stock = np.maximum(stock - problem.demand[:, day], 0).round(problem.decimals)
 

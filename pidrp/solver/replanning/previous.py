@@ -104,7 +104,9 @@ def _match_trips(
             sites[date, route][site_of[site_id]] = None
             loads[date, route, item] += quantity
 
-    vehicle_of = {vehicle.name: index for index, vehicle in enumerate(problem.fleet)}
+    vehicle_of: dict[str | None, int] = {
+        vehicle.name: index for index, vehicle in enumerate(problem.fleet)
+    }
     routes = _rows(plan.routes, "date", "route_id", "vehicle_type", "truck_id", "trip")
     trucks = {(date, route): truck for date, route, *truck in routes}
     trips = []
