@@ -50,10 +50,10 @@ class _Builder:
         self.scale = _scale_for(self.distance)
 
         per_unit = [problem.size, problem.weight] if problem.weight.any() else [problem.size]
-        self.loads = np.column_stack([
+        self.loads: Floats = np.column_stack([
             np.bincount(problem.item_site, drops * unit[problem.item_product], problem.n_sites)
             for unit in per_unit
-        ])  # fmt: skip
+        ]).astype(np.float64)  # fmt: skip
         self.load_scale = max(self.scale, _scale_for(self.loads))
         rates = [rate for v in problem.fleet for rate in (v.cost_per_distance, v.cost_per_minute)]
         self.price_unit = (math.gcd(*(round(CENTS * rate) for rate in rates)) or 1) / CENTS
@@ -133,7 +133,7 @@ def _scale_for(values: Floats) -> int:
 
 
 def _up(values: ArrayLike, scale: int) -> Ints:
-    return np.ceil(np.asarray(values) * scale - FLOAT_NOISE).astype(np.int64)
+    return np.asarray(np.ceil(np.asarray(values) * scale - FLOAT_NOISE), np.int64)
 
 
 def _down(limit: float, scale: int) -> int:

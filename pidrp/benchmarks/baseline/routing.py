@@ -1,10 +1,9 @@
 """Route one day's given deliveries with PyVRP, which is an optional extra."""
 
-from collections.abc import Callable
 from itertools import groupby
 
 import pyvrp
-from pyvrp.stop import MaxRuntime
+from pyvrp.stop import MaxRuntime, StoppingCriterion
 
 from pidrp.benchmarks.baseline.pyvrp_model import day_model
 from pidrp.model.arrays import Floats
@@ -12,17 +11,15 @@ from pidrp.model.problem import Problem
 from pidrp.model.tables import Trip
 from pidrp.solver.budget import Budget
 
-Stop = Callable[[int], bool]
 
-
-def stop_after(seconds: float, budget: Budget) -> Stop:
+def stop_after(seconds: float, budget: Budget) -> StoppingCriterion:
     """PyVRP's own clock, which leaves out the building of its data and its first solution."""
     is_late = MaxRuntime(seconds)
     return lambda best_cost: budget.cancelled.is_set() or is_late(best_cost)
 
 
 def route_with_pyvrp(
-    problem: Problem, day: int, drops: Floats, stop: Stop, seed: int = 0
+    problem: Problem, day: int, drops: Floats, stop: StoppingCriterion, seed: int = 0
 ) -> list[Trip]:
     """Return PyVRP's best trips for `drops`, which is by item. They may break a rule."""
     if not drops.any() or not problem.vehicle_counts[:, day].any():
