@@ -91,6 +91,8 @@ def visit_windows(task: Task) -> Iterator[Window]:
 def _tour_bound(roads: Floats, sites: Ints) -> float:
     """A tour is a path through the sites, no shorter than their spanning tree, plus two legs."""
     # SciPy takes a length of 0 for no road.
-    between = np.triu(roads[np.ix_(sites, sites)].clip(np.finfo(float).tiny), 1)
-    tree = csgraph.minimum_spanning_tree(csr_array(between)).sum()
+    almost_0 = np.finfo(float).tiny
+    between = np.triu(roads[np.ix_(sites, sites)].clip(almost_0), 1)
+    edges = csgraph.minimum_spanning_tree(csr_array(between)).data
+    tree = edges[edges > almost_0].sum()
     return float(max(tree + 2 * roads[PLANT, sites].min(), 2 * roads[PLANT, sites].max()))

@@ -4,6 +4,7 @@ import pytest
 from pidrp import Problem, Product, Production, VehicleType, solve
 from pidrp.benchmarks.generator import generate
 from pidrp.solver.mip import relaxation
+from pidrp.solver.mip.routing_bound import visit_windows
 from tests.problems import random_problem
 from tests.solver.mip.support import bound_of, task_of, untimed
 
@@ -64,3 +65,15 @@ def test_each_of_many_products_is_set_up_before_it_runs_out():
     setups = relaxation.relax(task, untimed()).setups
     assert (setups.cumsum(axis=1) > 0)[task.by_product(task.need) > 0].all()
     assert np.mean(setups) < 0.5
+
+
+@pytest.mark.filterwarnings("error")
+def test_sites_at_no_distance_need_no_driving():
+    problem = Problem(
+        demand=[[0], [3], [4]],
+        distance=0,
+        fleet=[VehicleType(count=1, capacity=9)],
+        opening_stock=[9, 0, 0],
+    )
+    assert [window.cost for window in visit_windows(task_of(problem))] == [0]
+    assert bound_of(problem) == 0
