@@ -2,10 +2,12 @@
 SELECT
     date,
     vehicle_type,
-    count(*) AS trucks,
-    sum(load) AS load,
+    -- Older runs have no truck_id, and a truck for each route.
+    count(DISTINCT coalesce(truck_id, route_id)) AS trucks,
+    round(sum(load), 6) AS load,
     round(100 * sum(load) / sum(capacity)) AS percent_full,
-    round(sum(distance), 1) AS distance
+    round(sum(distance), 1) AS distance,
+    count(*) AS trips
 FROM current_routes
 JOIN current_fleet USING (date, vehicle_type)
 GROUP BY date, vehicle_type

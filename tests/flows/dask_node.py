@@ -12,7 +12,7 @@ from pathlib import Path
 import distributed
 import distributed.utils
 
-from pidrp import solver
+from pidrp.pipeline import isolated_search
 
 HOST = "127.0.0.1"
 
@@ -33,12 +33,12 @@ if __name__ == "__main__":
     # Dask would otherwise learn its own address by opening a socket toward a public one.
     distributed.utils._get_ip = lambda *_, **__: HOST
 
-    def route_in_turn(allocation, route=solver.route):
+    def search_in_turn(*arguments, search=isolated_search.search):
         if role == "doomed":
             flag.touch()
         while role == "doomed" or not flag.exists():
             time.sleep(0.1)
-        return route(allocation)
+        return search(*arguments)
 
-    solver.route = route_in_turn
+    isolated_search.search = search_in_turn
     asyncio.run(serve(role, port))

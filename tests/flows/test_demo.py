@@ -3,7 +3,9 @@
 import csv
 import datetime as dt
 import io
+import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -15,9 +17,10 @@ import pytest
 from pidrp.cli.query import EXAMPLES
 from pidrp.config.schema import Config
 from pidrp.feeds import CONTRACT_RESULTS_SCHEMA
+from pidrp.model.problem import PLANT
 from pidrp.warehouse import load_run
 from pidrp.warehouse.tables import ALL_SCHEMAS
-from tests.commands import output_of
+from tests.commands import invoke, output_of
 from tests.flows.support import BIN, eventually, is_alive, running, without_server
 from tests.manual import blocks, page
 
@@ -66,17 +69,17 @@ def test_the_example_queries_agree_with_the_plan(demo, pidrp):
     loads = [float(row["quantity"]) for row in found["tomorrows_loads"]]
     assert loads == plan.deliveries.filter(date=tomorrow)["quantity"].to_list()
     assert float(found["cost_trend"][1]["total_cost"]) == pytest.approx(plan.total_cost, abs=0.01)
-    assert sum(int(row["trucks"]) for row in found["truck_use"]) == plan.routes.height
+    assert sum(int(row["trips"]) for row in found["truck_use"]) == plan.routes.height
+    assert sum(int(r["trucks"]) for r in found["truck_use"]) == plan.routes["truck_id"].n_unique()
     assert all(0 < float(row["percent_full"]) <= 100 for row in found["truck_use"])
     assert len(found["what_changed"]) == stored.plan_changes.height
     assert {row["sha256"] for row in found["lineage"]} == set(stored.run_inputs["sha256"])
-    safety_stock = dict(
-        zip(stored.problem.site_ids, stored.problem.safety_stock[:, 0], strict=True)
-    )
-    low = {s for s, stock in plan.inventory["site_id", "closing"].rows() if stock < safety_stock[s]}
-    assert {row["site_id"] for row in found["sites_at_risk"]} == low | set(
-        plan.shortages["site_id"]
-    )
+    problem = stored.problem
+    closing = plan.inventory["closing"].to_numpy().reshape(problem.n_days, -1).T
+    is_low = (closing < problem.safety_stock[:, :1]).any(axis=1) & (problem.item_site != PLANT)
+    low = {problem.site_ids[site] for site in problem.item_site[is_low]}
+    at_risk = {row["site_id"] for row in found["sites_at_risk"]}
+    assert at_risk == low | set(plan.shortages["site_id"])
 
 
 def test_the_manual_runs(demo, pidrp, prefect_api):
@@ -109,3 +112,13 @@ def test_the_manual_lists_every_table_and_example():
         columns = ", ".join(f"`{column}`" for column in schema)
         assert f"| `{table}` | {columns} |" in page("tables")
     assert all(f"| `{name}` |" in page("tables") for name in EXAMPLES)
+
+
+def test_the_page_on_scenarios_runs(demo, pidrp):
+    [scenarios], [command] = blocks("toml", "what-if"), blocks("sh", "what-if")
+    statements = re.findall(r"`(UPDATE .*?)`", page("what-if"))
+    (demo[0] / "ideas.toml").write_text(f"{scenarios}sql = {json.dumps(statements)}")
+    quickly = "--seeds", "1", "--time-limit", "0.5", "--format", "json"
+    [tonight, *others] = json.loads(invoke(*shlex.split(command)[1:], *quickly).stdout)
+    assert len(others) == 2 and (demo[0] / "ideas.html").exists()
+    assert [column for column in tonight if f"`{column}`" not in page("what-if")] == []

@@ -1,6 +1,7 @@
 """Nights that start from sales history, and from stock readings that are not today's."""
 
 import datetime as dt
+import json
 
 import polars as pl
 
@@ -34,6 +35,9 @@ def test_a_night_plans_from_history_and_is_replayed(depot, endpoint):
     sold = dict(sales(until=9).filter(date=dt.date(2027, 3, 8))["site_id", "quantity"].rows())
     assumed = first.forecasts.filter(date=dt.date(2027, 3, 8))["site_id", "quantity"].rows()
     assert errors == sorted((s, 1, q, sold[s], q - sold[s]) for s, q in assumed)
+    [accuracy] = json.loads(depot.pidrp("query", "forecast_accuracy", "--format", "json").output)
+    missed = sum(abs(error) for *_, error in errors) / sum(sold.values())
+    assert (accuracy["forecasts"], accuracy["percent_error"]) == (5, round(100 * missed, 1))
     assert "identical" in depot.pidrp("replay", first.run_id).output
 
 

@@ -1,13 +1,20 @@
+import json
 import threading
+from concurrent.futures import Future
 from contextlib import ExitStack
 from pathlib import Path
 from types import SimpleNamespace
 
-import polars as pl
 import pytest
 
-from pidrp import Plan
+from pidrp import PidrpError
+from pidrp.config.operations import WatchdogConfig
+from pidrp.model.settings import SolverSettings
+from pidrp.pipeline.isolated_search import search
+from pidrp.pipeline.solve_request import SolveRequest
 from tests.flows.support import Depot, eventually, free_port, running
+from tests.pipeline.test_ranking import PROBLEM, plan
+from tests.problems import workspace_problem
 
 NODE = Path(__file__).with_name("dask_node.py")
 
@@ -27,7 +34,9 @@ def kill_midway(worker, flag):
     worker.kill()
 
 
-def test_many_workspaces_survive_a_rejection_and_a_killed_worker(depot, endpoint, tmp_path):
+def test_many_workspaces_survive_a_rejection_and_a_killed_worker(
+    depot, endpoint, tmp_path, monkeypatch
+):
     rejected = Depot(tmp_path / "rejected", endpoint)
     rejected.append("feeds/demand.csv", "nowhere,2027-03-08,5\n")
     last = Depot(tmp_path / "last", endpoint, "all_rules")
@@ -47,6 +56,14 @@ def test_many_workspaces_survive_a_rejection_and_a_killed_worker(depot, endpoint
         assert result.exit_code == 3, result.output
         assert nodes["doomed"].poll() == -9
 
+        # Scenarios use the same cluster, and this process solves none of them.
+        monkeypatch.delattr("pidrp.solver.allocate")
+        monkeypatch.setenv("DASK_SCHEDULER_ADDRESS", f"tcp://127.0.0.1:{port}")
+        (tmp_path / "ideas.toml").write_text("scenarios.free.production.setup_cost = 0")
+        flags = "--date", "2027-03-08", "--format", "json"
+        tonight, free = json.loads(depot.pidrp("what-if", tmp_path / "ideas.toml", *flags).stdout)
+        assert (tonight["total_cost"], free["verdict"]) == (1393.15, "cheaper")
+
     assert "1 of 3 workspaces" in result.output
     assert rejected.statuses == ["rejected"]
     assert depot.column("SELECT round(total_cost, 2) FROM runs") == [1393.15]
@@ -55,18 +72,22 @@ def test_many_workspaces_survive_a_rejection_and_a_killed_worker(depot, endpoint
     assert last.pidrp("replay", *last.column("SELECT run_id FROM runs")).exit_code == 0
 
 
-def test_the_cheapest_seed_wins_and_a_failed_one_is_passed_over(depot):
-    from pidrp.config import load_workspace
+def test_the_cheapest_seed_wins_and_a_failed_one_is_passed_over(caplog):
     from pidrp.pipeline.cluster import best_plan
 
-    def search(divisor):
-        return SimpleNamespace(result=lambda: Plan(costs=pl.DataFrame({"amount": [12 / divisor]})))
+    searches = [Future() for _ in range(3)]
+    searches[0].set_result(plan(quantity=40))
+    searches[1].set_exception(TimeoutError())
+    searches[2].set_result(cheapest := plan())
+    run = SimpleNamespace(run_id="r", timing=lambda *_, **__: ExitStack())
+    assert best_plan(run, SolveRequest(PROBLEM, None, None), searches, 0) is cheapest
+    assert "did not return the search in time" in caplog.text
 
-    run = SimpleNamespace(
-        workspace=load_workspace(depot.folder), run_id="r", timing=lambda _: ExitStack()
-    )
-    searches = [search(divisor) for divisor in (2, 0, 4, 3)]
-    assert best_plan(run, SimpleNamespace(previous=None), searches).total_cost == 3
+
+def test_a_search_that_overstays_is_ended_without_its_worker():
+    settings, limits = SolverSettings(method="exact", iterations=1), {"stage_minutes": 1e-9}
+    with pytest.raises(PidrpError, match="the watchdog stopped the run: its search was silent"):
+        search(workspace_problem("all_rules"), settings, None, WatchdogConfig(**limits))
 
 
 def test_a_missing_scheduler_is_named(depot, monkeypatch):
