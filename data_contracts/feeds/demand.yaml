@@ -8,6 +8,7 @@ columns:
 key: [site_id, product, date]
 adds_up: quantity
 volume: sum(quantity)
+grid: {across: date, values: quantity}
 rules:
   not_empty: *not_empty
   product_named: *product_named

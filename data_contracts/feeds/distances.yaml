@@ -7,6 +7,7 @@ columns:
 key: [from_site_id, to_site_id]
 # The median stays put as sites come and go, and whatever number stands for "no road".
 volume: median(distance) FILTER (isfinite(distance) AND distance > 0)
+grid: {across: to_site_id, values: distance}
 rules:
   not_empty: *not_empty
   # A table of distances often covers more sites than are served tonight.

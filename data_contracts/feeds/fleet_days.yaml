@@ -4,6 +4,7 @@ columns:
   date: *day
   count: {type: whole, max: 100000, description: "Trucks available that day."}
 key: [vehicle_type, date]
+grid: {across: date, values: count}
 rules:
   known_vehicle_type:
     expect: expect_column_values_to_be_in_set

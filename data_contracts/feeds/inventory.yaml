@@ -7,6 +7,7 @@ columns:
 key: [site_id, product, date]
 adds_up: on_hand
 volume: sum(greatest(on_hand, 0)) FILTER (date = (SELECT max(date) FROM inventory))
+grid: {across: date, values: on_hand}
 rules:
   not_empty: *not_empty
   product_named: *product_named

@@ -6,6 +6,7 @@ columns:
   product: *product
 key: [site_id, product, date]
 adds_up: quantity
+grid: {across: date, values: quantity}
 rules:
   product_named: *product_named
   known_product: *known_product

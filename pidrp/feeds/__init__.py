@@ -12,6 +12,7 @@ from pidrp.feeds.contracts.published import validate_published
 from pidrp.feeds.contracts.validation import validate
 from pidrp.feeds.faults import Fault
 from pidrp.feeds.problem import build_problem
+from pidrp.feeds.readers.preview import Preview, preview
 from pidrp.feeds.results import CONTRACT_RESULTS_SCHEMA, FeedStatistics, ValidationReport
 from pidrp.feeds.roads import snapshot_feeds
 from pidrp.feeds.sources.snapshot import Snapshot, SnapshotFile, feed_files
@@ -23,6 +24,7 @@ __all__ = [
     "CONTRACT_RESULTS_SCHEMA",
     "Fault",
     "FeedStatistics",
+    "Preview",
     "Snapshot",
     "SnapshotFile",
     "StagedFeeds",
@@ -32,6 +34,7 @@ __all__ = [
     "feed_files",
     "ingest",
     "preload",
+    "preview",
     "read_feeds",
     "snapshot_feeds",
     "stock_readings",

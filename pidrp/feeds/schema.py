@@ -77,6 +77,15 @@ class Rule(BaseModel):
         return [name for name in (*single, *self.arguments.get("column_list", ())) if name]
 
 
+class Grid(BaseModel):
+    """A feed may come with a column for each value of `across`, whose cells hold `values`."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    across: str
+    values: str
+
+
 class Contract(BaseModel):
     """`key` lists the columns that tell rows apart; `volume` is SQL for the feed's total.
 
@@ -91,6 +100,7 @@ class Contract(BaseModel):
     key: tuple[str, ...] = ()
     volume: str | None = None
     adds_up: str | None = None
+    grid: Grid | None = None
     rules: dict[str, Rule] = {}
 
 

@@ -14,8 +14,8 @@ from pidrp.feeds.contracts.screening import LONG_TABLE_ROWS, suspects, suspicion
 from pidrp.feeds.faults import Fault
 from pidrp.feeds.results import FeedStatistics, RuleResult, ValidationReport
 from pidrp.feeds.schema import Rule
+from pidrp.feeds.spellings.dates import YEARS
 from pidrp.feeds.sql import staging_sql
-from pidrp.feeds.staging.dates import YEARS
 from pidrp.feeds.staging.night import describe_night
 from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
 

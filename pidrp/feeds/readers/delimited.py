@@ -1,8 +1,6 @@
 """Read CSV and its kin as text, accounting for every line."""
 
 import csv
-import gzip
-import zlib
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -11,8 +9,18 @@ from pathlib import Path
 import polars as pl
 
 from pidrp.feeds.faults import MAX_FAULTS_KEPT, UnreadableError
-from pidrp.feeds.readers.context import BATCH_ROWS, LINE, MAX_TITLE_ROWS, ReadContext
+from pidrp.feeds.readers.console import has_rule, stated_rows, undrawn
+from pidrp.feeds.readers.context import MAX_TITLE_ROWS, ReadContext
 from pidrp.feeds.readers.decoding import open_text
+from pidrp.feeds.readers.headers import (
+    filled,
+    first_full_row,
+    header_score,
+    locate_columns,
+    note_title_rows,
+)
+from pidrp.feeds.readers.plain_blocks import PlainBlocks
+from pidrp.feeds.readers.rows import Row, frames
 
 DELIMITERS = ",;\t|"
 # Each record comes with the line on which it starts, and the number of lines it spans.
@@ -20,40 +28,56 @@ Record = tuple[int, int, list[str]]
 
 
 def read_delimited(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
-    try:
-        with open_text(path, context) as file:
-            head = list(islice(file, MAX_TITLE_ROWS))
-            start, delimiter = _find_header(head, context)
-            context.comma_separated = delimiter == ","
-            records = _records(chain(head[start:], file), delimiter, start)
-            *_, header = next(records)
-            positions = context.locate_columns(header, start + 1)
-            for line, text in enumerate(head[:start], 1):
-                context.note_title_row(_first_row([text], delimiter), positions, line)
-            if context.header_score(header) > 0:
-                if context.source.footer_rows:
-                    records = _without_footer(records, context.source.footer_rows)
-                yield from _frames(_whole_rows(records, header, delimiter, context), positions)
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise UnreadableError("a whole gzip file, but it is cut off or damaged") from None
+    with open_text(path, context) as file:
+        head = list(islice(file, MAX_TITLE_ROWS))
+        rest: Iterable[str] = file
+        if is_drawn := has_rule(head):
+            head, rest = list(undrawn(head, head)), undrawn(file, head)
+        start, delimiter = _find_header(head, context)
+        context.comma_separated = delimiter == ","
+        _, span, header = next(_records(head[start:], delimiter, start))
+        positions = locate_columns(header, start + 1, context)
+        note_title_rows(
+            [_first_row([text], delimiter) for text in head[:start]], positions, context
+        )
+        if not positions or (context.required and not header_score(header, context)):
+            return
+        done = start + span
+        if is_drawn or filled(header) < len(header):
+            rest = chain(head[done:], rest)
+        else:
+            blocks = PlainBlocks(head[done:], file, done)
+            yield from blocks.frames(delimiter, len(header), positions)
+            rest, done = blocks.remaining_lines(), blocks.lines_before
+        records = _records(rest, delimiter, done)
+        if context.source.footer_rows:
+            records = _without_footer(records, context.source.footer_rows)
+        rows = _whole_rows(records, header, positions, delimiter, context)
+        yield from frames(rows, positions)
 
 
 def _find_header(head: list[str], context: ReadContext) -> tuple[int, str]:
     """Return the index of the first line that names the most columns, and its delimiter."""
-    best, best_rank = (-1, ","), (0.0, 0)
-    for start in (index for index, text in enumerate(head) if text.strip()):
-        for delimiter in DELIMITERS:
-            cells = _first_row(head[start:], delimiter)
-            score = context.header_score(cells)
-            # Where no name is known, the widest row is the likeliest header.
-            rank = (score, 0 if score else len(cells))
-            if rank > best_rank:
-                best, best_rank = (start, delimiter), rank
-        if best_rank[0] == 1:
-            break
-    if best[0] < 0:
+    starts = [index for index, text in enumerate(head) if text.strip()]
+    if not starts:
         raise UnreadableError("a header row, but the file is empty")
-    return best
+    best, best_score = (0, ","), 0.0
+    for start in starts:
+        for delimiter in DELIMITERS:
+            if (score := header_score(_first_row(head[start:], delimiter), context)) > best_score:
+                best, best_score = (start, delimiter), score
+        if best_score == 1:
+            break
+    if best_score:
+        return best
+    # Where no name is known, the delimiter is the one that gives the most rows one width.
+    found = {d: first_full_row([_first_row([head[at]], d) for at in starts]) for d in DELIMITERS}
+    delimiter = (
+        max(reversed(DELIMITERS), key=lambda d: found[d][1])
+        if any(n for _, n in found.values())
+        else ","
+    )
+    return starts[found[delimiter][0]], delimiter
 
 
 def _first_row(lines: list[str], delimiter: str) -> list[str]:
@@ -78,23 +102,27 @@ def _records(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[Rec
 def _without_footer(records: Iterator[Record], footer_rows: int) -> Iterator[Record]:
     held: deque[Record] = deque()
     for record in records:
-        if _filled(record[2]):
+        if filled(record[2]):
             held.append(record)
             if len(held) > footer_rows:
                 yield held.popleft()
 
 
 def _whole_rows(
-    records: Iterator[Record], header: list[str], delimiter: str, context: ReadContext
-) -> Iterator[tuple[int, list[str]]]:
+    records: Iterator[Record],
+    header: list[str],
+    positions: dict[str, int],
+    delimiter: str,
+    context: ReadContext,
+) -> Iterator[Row]:
     """Yield the rows whose cells surely stand under the right headers, and report the others."""
-    width = _filled(header)
-    columns = {own: context.contract.columns[name] for name, own in context.headers.items()}
-    below = [columns.get(cell.strip()) for cell in header[:width]]
+    width = filled(header)
+    required = {at for name, at in positions.items() if name in context.required}
     # Some exporters leave off empty cells at the end. Where the last columns hold numbers, that
     # cannot be told from a cell lost in the middle.
-    least = max(at + 1 for at, c in enumerate(below) if c and (c.required or c.is_numeric))
-    ends_in_required = below[-1] is not None and below[-1].required
+    numeric = {at for name, at in positions.items() if context.is_numeric(name)}
+    least = max(required | numeric, default=0) + 1
+    ends_in_required = width - 1 in required
     regular = 0
     overlong: list[Record] = []
 
@@ -113,9 +141,11 @@ def _whole_rows(
         elif len(cells) == width:
             regular += 1
             yield line, cells
-        elif not (filled := _filled(cells)):
+        elif not (used := filled(cells)):
             continue
-        elif filled > width or (len(cells) < width and (filled < max(least, len(cells)))):
+        elif (stated := stated_rows(" ".join(cells))) is not None:
+            context.stated_rows += stated
+        elif used > width or (len(cells) < width and (used < max(least, len(cells)))):
             report(line, cells, miscounted(cells))
         else:
             if len(cells) == len(header):
@@ -133,27 +163,3 @@ def _whole_rows(
 
 def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
     return ("\n" in cell or "\r" in cell) and cell.count(delimiter) >= width - 1
-
-
-def _filled(cells: list[str]) -> int:
-    """Return the number of cells up to the last that is not blank."""
-    count = len(cells)
-    while count and not cells[count - 1].strip().strip("\x1a"):
-        count -= 1
-    return count
-
-
-def _frames(
-    rows: Iterator[tuple[int, list[str]]], positions: dict[str, int]
-) -> Iterator[pl.DataFrame]:
-    schema = pl.Schema({LINE: pl.Int64} | dict.fromkeys(positions, pl.String))
-    while True:
-        lines: list[int] = []
-        columns: list[tuple[int, list[str]]] = [(at, []) for at in positions.values()]
-        for line, cells in islice(rows, BATCH_ROWS):
-            lines.append(line)
-            for at, values in columns:
-                values.append(cells[at])
-        if not lines:
-            return
-        yield pl.DataFrame([lines, *(values for _, values in columns)], schema, orient="col")

@@ -9,7 +9,9 @@ import pyarrow.parquet as pq
 
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import MAX_ROWS_PER_FEED, ROW_LIMIT
-from pidrp.feeds.readers.context import BATCH_ROWS, LINE, NATIVE, ReadContext
+from pidrp.feeds.readers.context import LINE, NATIVE, ReadContext
+from pidrp.feeds.readers.headers import locate_columns
+from pidrp.feeds.readers.rows import batch_rows
 
 PARQUET_MAGIC = b"PAR1"
 _NUMBER_OR_TEXT = pl.Struct({"number": pl.String, "text": pl.String})
@@ -22,16 +24,18 @@ def read_parquet(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
             if (stated_rows := parquet.metadata.num_rows) > MAX_ROWS_PER_FEED:
                 raise UnreadableError(ROW_LIMIT)
             names = parquet.schema_arrow.names
-            wanted = {name: names[at] for name, at in context.locate_columns(names, None).items()}
+            wanted = {name: names[at] for name, at in locate_columns(names, None, context).items()}
             if not wanted:
                 return
             rows = 0
-            for batch in parquet.iter_batches(BATCH_ROWS, columns=list(set(wanted.values()))):
+            for batch in parquet.iter_batches(
+                batch_rows(wanted), columns=list(set(wanted.values()))
+            ):
                 columns = [pl.int_range(rows + 1, rows + len(batch) + 1, eager=True).alias(LINE)]
                 for name, own_name in wanted.items():
                     text, number = _text_and_number(pl.Series(batch[own_name]))
                     columns.append(text.alias(name))
-                    if context.contract.columns[name].is_numeric:
+                    if context.is_numeric(name):
                         columns.append(number.alias(name + NATIVE))
                 rows += len(batch)
                 yield pl.DataFrame(columns)
@@ -50,7 +54,8 @@ def _text_and_number(values: pl.Series) -> tuple[pl.Series, pl.Series]:
         digits = (values.fill_nan(None) if values.dtype.is_float() else values).cast(pl.String)
         text = digits
     else:
-        text = values.cast(pl.String)
+        is_duration = values.dtype == pl.Duration
+        text = values.dt.to_string("iso") if is_duration else values.cast(pl.String)
         digits = text.clear(len(text))
     # An id or a date kept as 17.0 is 17.
     return digits.str.replace(r"\.0+$", "").fill_null(text), digits.cast(pl.Float64)

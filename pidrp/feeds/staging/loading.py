@@ -12,9 +12,8 @@ from pidrp.config.feeds import FeedSource
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import MAX_ROWS_PER_FEED, ROW_LIMIT
 from pidrp.feeds.readers.context import LINE, FaultLog, ReadContext
-from pidrp.feeds.readers.delimited import read_delimited
-from pidrp.feeds.readers.parquet import PARQUET_MAGIC, read_parquet
-from pidrp.feeds.readers.workbook import WORKBOOK_MAGIC, read_workbook
+from pidrp.feeds.readers.formats import read_file
+from pidrp.feeds.readers.grids import unpivoted
 from pidrp.feeds.schema import Contract, load_contracts
 from pidrp.feeds.sources.snapshot import Snapshot, SnapshotFile
 from pidrp.feeds.sql import connect, staging_sql
@@ -31,7 +30,9 @@ def ingest(snapshot: Snapshot, store: Path, config: Config) -> StagedFeeds:
     staged = StagedFeeds(connect(), config)
     sources = config.feeds.sources
     try:
-        for feed, contract in load_contracts("feeds").items():
+        # The sites come first, because their ids tell a square table of distances.
+        contracts = load_contracts("feeds")
+        for feed, contract in ({"sites": contracts["sites"]} | contracts).items():
             staged.connection.execute(staging_sql("create", contract=contract))
             if feed in sources:
                 check_settings(contract, sources[feed])
@@ -53,23 +54,22 @@ def _stage(
 ) -> StagedFeed:
     connection, log = staged.connection, FaultLog()
     connection.execute(staging_sql("raw", contract=contract))
-    contexts = [ReadContext(file.path, contract, source, log) for file in files]
+    site_ids = frozenset(site for (site,) in connection.sql("SELECT site_id FROM sites").fetchall())
+    contexts = [ReadContext(file.path, contract, source, log, site_ids) for file in files]
     file_rows = [0] * len(files)
     for number, (file, context) in enumerate(zip(files, contexts, strict=True)):
         for expected in file.warnings:
             context.fault("on_the_roads", expected)
         try:
-            for batch in _batches(file, store, context):
-                rows = with_evident_numbers(tidied(batch, context), context)
-                rows = with_times_apart(with_defaults(rows, context), context)
+            for rows in _batches(file, store, context):
                 file_rows[number] += rows.height
-                if rows.height:
-                    context.last_line = rows[LINE][-1]
                 if sum(file_rows) > MAX_ROWS_PER_FEED:
                     raise UnreadableError(ROW_LIMIT)
                 _insert(connection, "raw", rows.with_columns(_file=number))
         except UnreadableError as error:
             context.fault("readable", str(error), line=error.line)
+        if source.has_transactions and file_rows[number]:
+            _refuse_copy(file, files[:number], context)
 
     _spell_out(connection, contract, contexts, ZoneInfo(staged.config.plan.timezone))
     _insert(connection, "files", _formats(contexts))
@@ -81,18 +81,24 @@ def _stage(
 
 
 def _batches(file: SnapshotFile, store: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
-    """Choose the reader by the file's first bytes, because names mislead."""
+    """Yield a file's rows as the table `raw` takes them."""
     if file.stored_as is None:
         raise UnreadableError(file.fault or "a file")
-    path = store / file.stored_as
-    try:
-        with path.open("rb") as content:
-            head = content.read(4)
-    except OSError as error:
-        raise UnreadableError(f"its snapshot at {path} ({error.strerror})") from None
-    if head == PARQUET_MAGIC:
-        return read_parquet(path, context)
-    return read_workbook(path, context) if head in WORKBOOK_MAGIC else read_delimited(path, context)
+    read = 0
+    for batch in read_file(store / file.stored_as, context):
+        read += batch.height
+        rows = with_evident_numbers(tidied(unpivoted(batch, context), context), context)
+        if rows.height:
+            context.last_line = rows[LINE][-1]
+            yield with_times_apart(with_defaults(rows, context), context)
+    if read < context.stated_rows and not context.log.counts["whole_rows"]:
+        expected = f"{context.stated_rows:,} rows, as its last line says, but there are {read:,}"
+        context.fault("whole_rows", expected)
+
+
+def _refuse_copy(file: SnapshotFile, earlier: list[SnapshotFile], context: ReadContext) -> None:
+    if twin := next((other for other in earlier if other.sha256 == file.sha256), None):
+        context.fault("readable", f"each transaction once, but this file is a copy of {twin.path}")
 
 
 def _spell_out(

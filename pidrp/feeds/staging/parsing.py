@@ -10,9 +10,9 @@ from collections.abc import Iterator, Mapping
 from pidrp.errors import InputError
 from pidrp.feeds.readers.context import ReadContext
 from pidrp.feeds.schema import Column
-from pidrp.feeds.staging.calendar_names import folded, read_weekdays
-from pidrp.feeds.staging.dates import read_dates
-from pidrp.feeds.staging.times import read_time, shows_compact_times
+from pidrp.feeds.spellings.calendar_names import folded, read_weekdays
+from pidrp.feeds.spellings.dates import read_dates
+from pidrp.feeds.spellings.times import read_time, shows_compact_times
 from pidrp.model.spellings import parse_yes_no
 
 SPELLED_TYPES = ("date", "time", "weekdays", "choice", "boolean")

@@ -1,13 +1,16 @@
-"""What is left to do once all feeds are typed: name the product, add up lines, and measure."""
+"""What is left to do once all feeds are typed: drop totals, name the product, add up lines."""
 
 from pidrp.feeds.results import FeedStatistics
 from pidrp.feeds.sql import staging_sql
 from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
+from pidrp.feeds.staging.totals import drop_totals
 
 _FEEDS_BY_PRODUCT = ("demand", "inventory", "orders", "receipts", "site_products")
 
 
 def settle(staged: StagedFeeds) -> None:
+    for feed in staged.feeds.values():
+        drop_totals(staged, feed)
     _name_the_only_product(staged)
     for feed in staged.feeds.values():
         _settle_rows(staged, feed)

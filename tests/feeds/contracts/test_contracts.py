@@ -77,7 +77,7 @@ REJECTED = [
     (drop("demand", "03-12"), "demand.reaches_horizon", "stops on 2027-03-11"),
     (drop("demand", "A-4"), "demand.every_customer_and_day", "missing_is_zero"),
     (edit("demand", r"-08,\d+", '-08,"1,234"'), "demand.quantity_valid", "`decimal_mark`"),
-    (edit("demand", r"\Z", "Total,,480\n"), "demand.date_valid", "`footer_rows`"),
+    (edit("demand", r"\Z", "Total,,481\n"), "demand.date_valid", "`footer_rows`"),
     (edit("inventory", "2027-03-08", "08/03/2027"), "inventory.date_valid", "`date_format`"),
     (drop("inventory", "P1"), "inventory.every_site", "site P1"),
     (edit("inventory", "03-08", "03-05"), "inventory.fresh_stock", "3 day(s)"),

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pidrp.feeds.readers import decoding
+from pidrp.feeds.readers import packed
 from tests.feeds.support import Folder
 
 
@@ -109,7 +109,7 @@ def test_a_broken_file_is_reported_at_its_line(folder, change, rule, line):
 
 
 def test_a_packed_file_is_held_to_the_size_limit(folder, monkeypatch):
-    monkeypatch.setattr(decoding, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(packed, "MAX_FILE_BYTES", 1000)
     folder.write("sites", gzip.compress(b"\n" * 2000))
     assert "at most 2 GB" in folder.reading_faults("sites")["readable"][0].expected
 

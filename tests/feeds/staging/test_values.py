@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pidrp.feeds.staging.dates import read_dates
+from pidrp.feeds.spellings.dates import read_dates
 from tests.feeds.support import Folder
 
 MARCH_8, AUGUST_3 = dt.date(2027, 3, 8), dt.date(2027, 8, 3)

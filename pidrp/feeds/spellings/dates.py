@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 
-from pidrp.feeds.staging.calendar_names import folded, is_weekday, month_number
+from pidrp.feeds.spellings.calendar_names import folded, is_weekday, month_number
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "dmy", "mdy", "ymd"
 EXCEL_EPOCH = dt.date(1899, 12, 30)

@@ -15,6 +15,10 @@ _WORDS = {
     # A workbook's 24:00.
     "1900-01-01 00:00:00": "24:00",
 }
+# A cell that is formatted as a duration, and any time in ods.
+_DURATION = re.compile(
+    r"p(?=.)(?:(\d{1,3})d)?(?:t(?:(\d{1,3})h)?(?:(\d{1,5})m)?(?:(\d{1,7}(?:\.\d+)?)s)?)?"
+)
 _HOUR = re.compile(r"([01]?[0-9]|2[0-4])([.,]0)?")
 _DIGITS = re.compile(r"([0-9]{1,2})([0-9]{2})([0-9]{2})?")
 # Not 0.25, which is as likely a spreadsheet's 6:00 as it is 0:25.
@@ -30,7 +34,11 @@ def read_time(text: str, is_compact: bool) -> str | None:
     """Return the time as 06:30:00, up to 24:00:00, or None if it is none or is in doubt."""
     plain = " ".join(normalize("NFKC", text).lower().split()).removeprefix("'")
     plain = _WORDS.get(plain, plain)
-    if match := _HOUR.fullmatch(plain):
+    if match := _DURATION.fullmatch(plain):
+        days, hours, minutes, rest = (float(part or 0) for part in match.groups())
+        whole = round(60 * (60 * (24 * days + hours) + minutes) + rest)
+        plain = f"{whole // 3600}:{whole // 60 % 60:02}:{whole % 60:02}"
+    elif match := _HOUR.fullmatch(plain):
         plain = f"{match[1]}:00"
     elif (match := _DIGITS.fullmatch(plain)) and is_compact:
         plain = ":".join(filter(None, match.groups()))

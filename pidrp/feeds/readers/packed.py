@@ -1,0 +1,72 @@
+"""Unpack a compressed file, or a zip of one file, within the size limit."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase
+from pathlib import Path
+from typing import IO
+
+from pidrp.feeds.faults import UnreadableError
+from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES
+
+_MAGIC = {
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9]1AY&SY",
+    "xz": rb"\xfd7zXZ\x00",
+    "zip": rb"PK(\x03\x04|\x05\x06)",
+}
+_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
+# What macOS and Windows add to an archive on their own.
+_LITTER = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|\._|Thumbs\.db$|desktop\.ini$)|/$")
+_DAMAGED = (zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOFError, OSError, ValueError)
+
+
+def packing(path: Path, head: bytes) -> str | None:
+    """Return how a file is packed, if it is. A workbook is a zip too, but is read as it is."""
+    kind = next((kind for kind, magic in _MAGIC.items() if re.match(magic, head)), None)
+    if kind == "zip":
+        with _refusing_damage("zip file or workbook"), zipfile.ZipFile(path) as archive:
+            return kind if _WORKBOOK_PARTS.isdisjoint(archive.namelist()) else None
+    return kind
+
+
+def unpack(path: Path, kind: str, target: Path) -> None:
+    with target.open("wb") as copy:
+        for block in _blocks(path, kind):
+            if copy.tell() + len(block) > MAX_FILE_BYTES:
+                raise UnreadableError(FILE_SIZE_LIMIT)
+            copy.write(block)
+
+
+def _blocks(path: Path, kind: str) -> Iterator[bytes]:
+    with _refusing_damage(f"{kind} file"), _open(path, kind) as file:
+        while block := file.read(1 << 20):
+            yield block
+
+
+def _open(path: Path, kind: str) -> IO[bytes] | BufferedIOBase:
+    if kind != "zip":
+        return {"gzip": gzip.GzipFile, "bzip2": bz2.BZ2File, "xz": lzma.LZMAFile}[kind](path)
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if not _LITTER.search(name)]
+        if len(names) != 1:
+            held = ", ".join(names[:5]) + ", ..." * (len(names) > 5) or "none"
+            raise UnreadableError(f"a zip of one file, but it holds {held}; unpack it first")
+        try:
+            return archive.open(names[0])
+        except RuntimeError:
+            raise UnreadableError("a zip without a password, packed in the usual way") from None
+
+
+@contextmanager
+def _refusing_damage(what: str) -> Iterator[None]:
+    try:
+        yield
+    except (*_DAMAGED, NotImplementedError):
+        raise UnreadableError(f"a whole {what}, but it is cut off or damaged") from None

@@ -1,0 +1,68 @@
+"""Measure a workbook before it is loaded.
+
+A sheet is loaded as one rectangle, so a stray cell far out would exhaust the memory. The xls format
+needs no check: it ends at 65,536 rows of 256 cells.
+"""
+
+import fnmatch
+import re
+import zipfile
+from pathlib import Path
+from typing import IO
+from xml.parsers import expat
+
+from pidrp.feeds.faults import UnreadableError
+from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES, MAX_SHEET_CELLS, SHEET_LIMIT
+
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*>')
+
+
+def refuse_oversized(path: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+            raise UnreadableError(FILE_SIZE_LIMIT)
+        for member in fnmatch.filter(archive.namelist(), "xl/worksheets/*.xml"):
+            with archive.open(member) as sheet:
+                _measure_xlsx(sheet)
+        if "content.xml" in archive.namelist():
+            with archive.open("content.xml") as content:
+                parser = expat.ParserCreate()
+                parser.StartElementHandler = _OdsExtent().note
+                parser.ParseFile(content)
+
+
+def require_room(rows: int, columns: int, last_column: str | None = None) -> None:
+    if rows * columns > MAX_SHEET_CELLS:
+        reach = f"column {last_column or columns} and row {rows}"
+        raise UnreadableError(f"{SHEET_LIMIT}, but one reaches to {reach}; delete any stray cells")
+
+
+def _measure_xlsx(sheet: IO[bytes]) -> None:
+    letters, rows, tail = {b"A"}, 0, b""
+    while block := sheet.read(1 << 20):
+        if cells := _FILLED_CELL.findall(tail + block):
+            letters.update(column for column, _ in cells)
+            rows = max(rows, int(cells[-1][1]))
+        tail = block[-200:]
+    last = max(letters, key=lambda column: (len(column), column)).decode()
+    columns = sum(26**i * (ord(c) - ord("A") + 1) for i, c in enumerate(reversed(last)))
+    require_room(rows, columns, last)
+
+
+class _OdsExtent:
+    """In ods, one element may stand for a million rows. Only those with a value count."""
+
+    def __init__(self) -> None:
+        self.row = self.column = self.widest = 0
+
+    def note(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self.row = self.widest = 0
+        elif tag == "table:table-row":
+            self.row += int(attributes.get("table:number-rows-repeated", 1))
+            self.column = 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            self.column += int(attributes.get("table:number-columns-repeated", 1))
+            if any(name.endswith(("value-type", "value", "formula")) for name in attributes):
+                self.widest = max(self.widest, self.column)
+                require_room(self.row, self.widest)
