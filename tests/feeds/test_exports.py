@@ -67,7 +67,12 @@ def test_an_export_gives_the_same_problem_without_a_warning(plain, clean, export
         ("order_lines.csv", "demand", "demand.date_valid", TRANSACTIONS),
         ("guarded_minus.csv", "demand", "demand.unique_key", TRANSACTIONS),
         ("no_kind_and_blanks.csv", "sites", "sites.required_columns", 'plant = "'),
-        ("no_kind_and_blanks.csv", "sites", "sites.holding_cost_valid", "defaults = { holding_cost"),
+        (
+            "no_kind_and_blanks.csv",
+            "sites",
+            "sites.holding_cost_valid",
+            "defaults = { holding_cost",
+        ),
     ],
 )
 def test_an_export_that_needs_a_setting_is_refused_with_it(plain, export, feed, rule, setting):
