@@ -95,6 +95,10 @@ class Budget:
     def is_before(self, key: str, share: float) -> bool:
         return self.decide(key, lambda: bool(self.seconds_until(share) > 0))
 
+    def affords(self, key: str, seconds: float) -> bool:
+        """Whether work of this length would still end within the time limit."""
+        return self.decide(key, lambda: self.elapsed + seconds <= (self.time_limit or math.inf))
+
     def spend(self, key: str, until: float, most: int, shake: Callable[[int], None]) -> int:
         """Call `shake(count)` until the share `until` has passed, or `most` shakes are done."""
         if self._replayed is None:

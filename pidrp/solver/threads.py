@@ -5,7 +5,7 @@ Python would learn of Ctrl-C only when the work is done.
 """
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from threading import Thread
 from typing import TypeVar
 
@@ -24,17 +24,16 @@ def map_on_workers(
     with ThreadPoolExecutor(budget.workers) as pool:
         try:
             futures = [pool.submit(work, item) for item in items]
-            return [_result_of(future) for future in futures]
+            running = set(futures)
+            while running:
+                done, running = wait(running, WAIT_SECONDS, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+            return [future.result() for future in futures]
         except BaseException:
             budget.cancelled.set()
             pool.shutdown(cancel_futures=True)
             raise
-
-
-def _result_of(future: Future[Result]) -> Result:
-    while not future.done():
-        wait([future], WAIT_SECONDS)
-    return future.result()
 
 
 def run_abandonably(work: Callable[[], object]) -> None:

@@ -1,30 +1,59 @@
 """Searches to poke at, and slow, obvious ways to work out what the kernels claim."""
 
+import math
 from itertools import product
 
 import numpy as np
 
 from pidrp import check
 from pidrp.model.tables import plan_from_decisions
+from pidrp.solver.annealing.setups import pattern_of
 from pidrp.solver.annealing.starts import Starts
-from pidrp.solver.encoding.schedules import read_decisions
+from pidrp.solver.encoding.translation import EncodedTask
 from pidrp.solver.task import Task
+from tests.problems import random_problem
+
+# Each is compiled on its own.
+VARIANTS = {
+    "plain": {},
+    "products": {"products": 3},
+    "clock": {"clock": True},
+    "products_and_clock": {"products": 3, "clock": True},
+}
 
 
-def constructed(problem, seed=0, setups=None):
-    task = Task(problem, np.zeros_like(problem.demand))
-    pattern = np.flatnonzero(task.largest_batch) if setups is None else setups
-    search = Starts(task, seed).cold(tuple(pattern))
+def without_exceptions(seed, variant, **sizes):
+    """A problem whose every plan costs what the checker says, as nothing can be breached."""
+    problem = random_problem(seed, **sizes, **VARIANTS[variant])
+    return problem.at_fixed_prices().replace(orders=math.nan, receipts=0)
+
+
+def constructed(problem, seed=0):
+    task = Task.plain(problem)
+    search = Starts(task, seed).cold(pattern_of(task.largest_batch > 0), by_flow=True)
     search.set_temperature(heat=2, feasible_share=0.5, run_length=100)
     return search
 
 
+def decisions(problem, schedule):
+    return EncodedTask(Task.plain(problem)).read(schedule)
+
+
 def checked(problem, schedule):
-    return check(problem, plan_from_decisions(problem, *read_decisions(problem, schedule)))
+    return check(problem, plan_from_decisions(problem, *decisions(problem, schedule)))
 
 
-def tours(schedule, problem):
-    return [(t.day, t.vehicle, t.sites) for t in read_decisions(problem, schedule).trips]
+def state(schedule):
+    """All that a schedule says, without the journal's own marks and the cached prices."""
+    marks = {"stamp", "priced_at", "is_timed", "is_stale"}
+    marks |= {"supply_price", "source_price", "available", "last_intake"}
+    tables = {name: t for name, t in schedule._asdict().items() if name != "journal"}
+    return {
+        (name, field): (table[field] if field else table).tolist()
+        for name, table in tables.items()
+        for field in table.dtype.names or [None]
+        if field not in marks
+    }
 
 
 def cheapest_own_trips(problem):
@@ -45,3 +74,7 @@ def cheapest_own_trips(problem):
         else:
             costs.append(cost)
     return min(costs)
+
+
+def use_only(search, kind):
+    search.work.operators["odds"] = np.arange(len(search.work.operators)) >= kind

@@ -15,7 +15,7 @@ from pidrp.errors import NoPlanError
 from pidrp.model.arrays import MAX_DECIMALS, Floats
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
-from pidrp.solver.annealing.setups import Pattern, Patterns, pattern_of
+from pidrp.solver.annealing.setups import Pattern, Patterns, pattern_of, setups_of
 from pidrp.solver.budget import Budget
 from pidrp.solver.mip.program import Mip
 from pidrp.solver.mip.relaxation import relax
@@ -91,8 +91,8 @@ def _scale_slopes(task: Task, budget: Budget, pattern: Pattern | None) -> Alloca
         mip, size = Mip(), problem.size[problem.item_product, None]
         stock = add_stock_model(mip, task, slope[problem.item_site] * size)
         if pattern is not None:
-            setup = stock.batches.setup.ravel()
-            mip.rows(len(setup), (1, setup), equal=np.isin(np.arange(len(setup)), pattern) * 1.0)
+            chosen = setups_of(pattern, problem.n_days)
+            mip.rows(chosen.shape, (1, stock.batches.setup), equal=chosen * 1.0)
         _add_trips(mip, task, stock, distance[PLANT].mean())
         if (values := mip.solve(seconds, PARAMETERS).values) is None:
             break

@@ -1,4 +1,4 @@
-"""`--method default`: probe many starts briefly, race the best, and anneal the winners."""
+"""`--method default`: probe many starts briefly, race the best, and anneal the winner."""
 
 import math
 from collections import Counter
@@ -7,38 +7,44 @@ from functools import partial
 
 import numpy as np
 
+from pidrp.solver.annealing.day_blocks import DayBlocks
 from pidrp.solver.annealing.search import Search
-from pidrp.solver.annealing.search_parameters import COLD, PROBE_HEAT, SearchParameters
+from pidrp.solver.annealing.search_parameters import PROBE_HEAT, SearchParameters
 from pidrp.solver.annealing.setups import Pattern, Patterns, pattern_of
 from pidrp.solver.annealing.starts import Starts
 from pidrp.solver.annealing.workers import Slot, Workers
 from pidrp.solver.budget import Budget
 from pidrp.solver.encoding.compiling import compiling
-from pidrp.solver.encoding.schedules import read_decisions
+from pidrp.solver.mip.recombination import recombine
 from pidrp.solver.mip.relaxation import relax
+from pidrp.solver.split_deliveries import SplitSites
 from pidrp.solver.task import MethodResult, Task
 
 RACERS = 16
 # Short searches rank setup patterns roughly, so no single pattern may crowd out the others.
 RACERS_PER_PATTERN = 2
 PROBE_STEPS, HEAT_STEPS, LEG_STEPS = 4, 8, 6
-# After each leg but the first few, every worker goes on from the best worker's schedule.
+# Without blocks of days, every worker goes on from the best one after each leg but the first few.
 LEGS, INDEPENDENT_LEGS = 12, 3
 # The share of the time for which a day should be free of overload. Some overload lets the search
 # pass between tightly packed plans.
 FEASIBLE_SHARE, LAST_FEASIBLE_SHARE = 0.5, 0.9
 POLISH_EVERY_LEGS = 3
+# The share of the rounds, at the end, that hand on only blocks without a fault.
+FEASIBLE_ROUNDS = 0.03
 
 
 class DefaultMethod:
     def __init__(self, task: Task, budget: Budget) -> None:
-        self._task, self._budget = task, budget
-        self._parameters = SearchParameters(task, budget)
+        self._given, self._budget = task, budget
+        self._split = SplitSites(task)
+        self._task = self._split.task
+        self._parameters = SearchParameters(self._task, budget)
         self._workers = Workers(budget)
 
     def allocate(self) -> None:
         self._budget.report("Allocating production")
-        self._relaxation = relax(self._task, self._budget)
+        self._relaxation = relax(self._given, self._budget)
 
     def route(self) -> MethodResult:
         self._starts = Starts(self._task, self._budget.seed)
@@ -46,19 +52,28 @@ class DefaultMethod:
         self._champion = self._starts.blank()
         with compiling(self._budget):
             self._champion.recount()
-            self._champion.shake(0)
-            self._champion.reschedule(np.arange(0))
-        if self._parameters.cells:
+        parameters, racers = self._parameters, []
+        if parameters.cells:
             searches = self._first_searches()
-            self._budget.begin_search(self._parameters.finishing_seconds)
-            self._anneal_winners(self._race(self._screen(searches)))
-        decisions = read_decisions(self._task.problem, self._champion.best)
-        return MethodResult(decisions, self._relaxation.lower_bound)
+            self._budget.begin_search(parameters.finishing_seconds)
+            racers = self._screen(searches)
+            winners = self._race(racers)
+            if parameters.blocks > 1:
+                self._anneal_in_blocks(winners[0])
+            else:
+                self._anneal_side_by_side(winners)
+            self._finish_by_flow()
+
+        pool = [self._champion, *(racers if parameters.is_tiny else [])]
+        found = [self._split.merge(self._starts.encoded.read(search.best)) for search in pool]
+        better = parameters.mip_share and recombine(self._given, self._budget, found, 1)
+        return MethodResult(better or found[0], self._relaxation.lower_bound)
 
     def _first_searches(self) -> list[Search]:
         searches, previous, is_cheap = [], self._task.start, self._parameters.affords_flow
         if not previous or is_cheap:
-            searches.append(self._starts.cold(pattern_of(self._relaxation.setups)))
+            pattern = pattern_of(self._relaxation.setups)
+            searches.append(self._starts.cold(pattern, by_flow=is_cheap))
         if previous:
             searches.append(self._starts.warm(previous, by_flow=is_cheap))
         return self._ranked(searches, "Trying setup days")
@@ -104,51 +119,79 @@ class DefaultMethod:
         return searches
 
     def _anneal_briefly(self, search: Search, heat: float, steps: int, slot: Slot) -> None:
-        run_length = (slot.end - slot.start) * self._parameters.expected_shakes
+        parameters = self._parameters
+        run_length = (slot.end - slot.start) * parameters.expected_shakes
         for step, part in enumerate(slot.parts(steps), 1):
             feasible_share = LAST_FEASIBLE_SHARE if step == steps else FEASIBLE_SHARE
             search.set_temperature(
-                heat * (COLD / heat) ** (step / steps), feasible_share, run_length
+                heat * (parameters.cold / heat) ** (step / steps), feasible_share, run_length
             )
             self._shake(search, part)
-            if self._parameters.is_tiny:
+            if parameters.is_tiny:
                 search.optimise_quantities()
-        search.make_feasible()
+        search.make_feasible(by_flow=parameters.affords_flow)
 
-    def _anneal_winners(self, winners: list[Search]) -> None:
+    def _anneal_in_blocks(self, winner: Search) -> None:
+        parameters, rounds = self._parameters, self._parameters.rounds
+        shared, team = (
+            self._starts.blank(),
+            [self._starts.blank() for _ in range(parameters.blocks)],
+        )
+        shared.adopt(winner.best)
+        blocks, share = DayBlocks(shared, team), self._share_left() / rounds
+        for done, heat in enumerate(np.geomspace(parameters.heat, parameters.cold, rounds), 1):
+            left = 1 - done / rounds
+            feasible_share = LAST_FEASIBLE_SHARE if left < 1 / LEGS else FEASIBLE_SHARE
+            for search in team:
+                search.set_temperature(heat, feasible_share, parameters.expected_shakes)
+            blocks.draw()
+            anneal = partial(blocks.anneal, self._shake, left <= FEASIBLE_ROUNDS)
+            blocks.join(self._workers.run([partial(anneal, w) for w in range(len(team))], share))
+            self._ranked([shared], "Searching")
+            if parameters.affords_many_flows and left and done % (rounds // 4) == 0:
+                shared.optimise_quantities(may_overload=True)
+        shared.make_feasible(by_flow=parameters.affords_flow)
+        self._ranked([shared], "Searching")
+
+    def _anneal_side_by_side(self, winners: list[Search]) -> None:
+        parameters = self._parameters
         team = [self._starts.blank() for _ in range(self._budget.workers)]
         for index, search in enumerate(team):
             search.adopt(winners[index % len(winners)].best)
-        heats = (
-            np.geomspace(self._parameters.heat, COLD, LEGS * LEG_STEPS).reshape(LEGS, -1).tolist()
-        )
-        share = (1 - self._workers.position) / LEGS
+        heats = np.geomspace(parameters.heat, parameters.cold, LEGS * LEG_STEPS).reshape(LEGS, -1)
+        share = self._share_left() / LEGS
         for leg in range(1, LEGS + 1):
             self._workers.run([partial(self._run_leg, s, leg, heats[leg - 1]) for s in team], share)
             self._ranked(team, "Searching")
-            leader = min(team, key=lambda search: search.cost)
-            if self._parameters.affords_many_flows and leg % POLISH_EVERY_LEGS == 0 and leg < LEGS:
+            leader = min(team, key=lambda search: search.cost_at(team[0].schedule))
+            if parameters.affords_many_flows and leg % POLISH_EVERY_LEGS == 0 and leg < LEGS:
                 leader.optimise_quantities(may_overload=True)
             for search in team:
                 if INDEPENDENT_LEGS < leg < LEGS and search is not leader:
-                    search.adopt(leader.plan)
+                    search.adopt(leader.schedule)
+        for search in team:
+            search.make_feasible(by_flow=parameters.affords_flow)
+        self._ranked(team, "Searching")
 
-        if self._parameters.affords_flow:
+    def _run_leg(self, search: Search, leg: int, heats: Iterable[float], slot: Slot) -> None:
+        feasible_share = LAST_FEASIBLE_SHARE if leg == LEGS else FEASIBLE_SHARE
+        for heat, part in zip(heats, slot.parts(LEG_STEPS), strict=True):
+            search.set_temperature(heat, feasible_share, self._parameters.expected_shakes)
+            self._shake(search, part)
+        search.recount()
+
+    def _finish_by_flow(self) -> None:
+        """The flow cannot be interrupted, so it starts only if it can end in time."""
+        parameters = self._parameters
+        if parameters.affords_flow and self._budget.affords("flow", parameters.flow_seconds):
             self._champion.adopt(self._champion.best)
             self._champion.optimise_quantities()
 
-    def _run_leg(self, search: Search, leg: int, heats: list[float], slot: Slot) -> None:
-        feasible_share = LAST_FEASIBLE_SHARE if leg == LEGS else FEASIBLE_SHARE
-        for heat, part in zip(heats, slot.parts(len(heats)), strict=True):
-            search.set_temperature(heat, feasible_share, self._parameters.expected_shakes)
-            self._shake(search, part)
-        if leg == LEGS:
-            search.make_feasible()
-        else:
-            search.recount()
+    def _share_left(self) -> float:
+        return 1 - self._parameters.mip_share - self._workers.position
 
     def _shake(self, search: Search, slot: Slot) -> None:
-        most = self._parameters.most_shakes
+        most = self._parameters.most_shakes / (1 - self._parameters.mip_share)
         count = round(slot.end * most) - round(slot.start * most)
         self._budget.spend(slot.key, slot.end, count, search.shake)
 
@@ -156,7 +199,8 @@ class DefaultMethod:
         """Sort by best cost, crown a new champion if there is one, and tell the user."""
         ranked = sorted(searches, key=lambda search: search.best_cost)
         self._champion = min(self._champion, ranked[0], key=lambda search: search.best_cost)
-        shown = None if self._task.visit_cost.any() else self._champion.best_cost
+        is_steered = self._task.visit_cost.any() or self._task.problem.demand_std.any()
+        shown = None if is_steered else self._champion.best_cost
         self._budget.report(phase, self._workers.position, shown)
         return ranked
 

@@ -1,4 +1,4 @@
-"""The best quantities for fixed routes and setups, as a minimum-cost flow."""
+"""The best quantities of a single product for fixed routes and setups, as a minimum-cost flow."""
 
 from typing import Any
 
@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from pidrp.model.arrays import Floats, Ints
-from pidrp.solver.kernels.state.records import NONE, PLANT, Network, Schedule
+from pidrp.solver.kernels.state.layouts import NONE, PLANT
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
 
 # The flow needs whole costs, so the dearest ordinary path is divided into this many steps.
 COST_STEPS = 1e5
@@ -54,63 +56,72 @@ class _Graph:
         return flows
 
 
-def optimise_quantities(net: Network, plan: Schedule, *, may_overload: bool) -> None:
+def optimise_quantities(net: Network, schedule: Schedule, *, may_overload: bool) -> None:
     """Set the quantities and the plant's reserves. `recount` the schedule afterwards."""
-    sites, terms, n_days = net.sites, net.site_days, len(plan.days)
-    most_flow = sum(int(terms[name].clip(0).sum()) for name in ("demand", "safety", "order"))
-    most_flow += int(sites["opening"].sum() + net.calendar["receipt"].sum())
+    items, terms, plant = net.items, net.item_days, net.product_days[PLANT]
+    unit_cost, breach_price = net.products["unit_cost"][0], items["breach_price"][0]
+    most_flow = int(terms["demand"].sum() + terms["order"].clip(0).sum() + net.tiers["level"].sum())
+    most_flow += int(items["opening"].sum() + plant["receipt"].sum())
     demand, most_stock = _storage_limits(net)
     supply = -demand
-    supply[:, 0] += sites["opening"]
-    supply[PLANT] += net.calendar["receipt"]
+    supply[:, 0] += items["opening"]
+    supply[PLANT] += plant["receipt"]
 
     graph = _Graph()
     today = graph.nodes(supply)
     tomorrow = np.column_stack([today[:, 1:], np.full(len(today), OUTSIDE)])
-    holding = sites["holding"][:, None]
-    safety = np.minimum(terms["safety"], most_stock)
-    kept = graph.arcs(today, tomorrow, safety, holding - terms["safety_price"])
-    graph.arcs(today, tomorrow, most_stock - safety, holding)
-    graph.arcs(OUTSIDE, today, demand, sites["loss_price"][:, None])
+    holding = items["holding"][:, None]
+    widths, worth = _stock_bands(net, most_stock)
+    kept = graph.arcs(today[..., None], tomorrow[..., None], widths, holding[..., None] - worth)
+    graph.arcs(today, tomorrow, most_stock - widths.sum(axis=2), holding)
+    graph.arcs(OUTSIDE, today, demand, items["loss_price"][:, None])
 
-    batch = net.calendar["largest_batch"] * plan.days["setup"]
-    graph.arcs(OUTSIDE, today[PLANT], batch, net.unit_cost)
+    batch = plant["largest_batch"] * schedule.supply["setup"][PLANT]
+    graph.arcs(OUTSIDE, today[PLANT], batch, unit_cost)
     # The plant's limit binds only on days with an intake.
-    overflow_price = net.breach_price * (batch + net.calendar["receipt"] > 0)
+    overflow_price = breach_price * (batch + plant["receipt"] > 0)
     graph.arcs(today[PLANT], tomorrow[PLANT], most_flow, holding[PLANT] + overflow_price)
 
-    routes = plan.routes[plan.routes["stops"] > 0]
-    trucks = np.zeros(len(plan.routes), np.int64)
+    routes = schedule.routes[schedule.routes["stops"] > 0]
+    trucks = np.zeros(len(schedule.routes), np.int64)
     trucks[routes["number"]] = truck = graph.nodes(np.zeros(len(routes), np.int64))
     graph.arcs(today[PLANT, routes["day"]], truck, routes["capacity"], 0)
+    overload_price = schedule.days["overload_price"]
     if may_overload:
-        price = plan.days["overload_price"][routes["day"]]
-        graph.arcs(today[PLANT, routes["day"]], truck, most_flow, price)
+        graph.arcs(today[PLANT, routes["day"]], truck, most_flow, overload_price[routes["day"]])
 
-    day, site = np.nonzero(plan.stops["route"] != NONE)
+    day, site = np.nonzero(schedule.stops["route"] != NONE)
     order = terms["order"][site, day]
     drops = graph.arcs(
-        trucks[plan.stops["route"][day, site]],
+        trucks[schedule.stops["route"][day, site]],
         today[site, day],
         np.where(order == NONE, most_flow, order),
-        np.where(order == NONE, 0, -net.breach_price),
+        np.where(order == NONE, 0, -breach_price),
     )
 
-    ordinary = net.unit_cost + n_days * (holding.max() + terms["safety_price"].max())
-    flows = graph.solve(most_flow, ordinary or plan.days["overload_price"].min() or 1.0)
+    ordinary = unit_cost + len(schedule.days) * (holding.max() + worth.max(initial=0))
+    flows = graph.solve(most_flow, ordinary or overload_price.min() or 1.0)
     if flows is not None:
-        plan.stops["quantity"] = 0
-        plan.stops["quantity"][day, site] = flows[drops]
-        plan.days["reserve"] = flows[kept[PLANT]]
+        schedule.stock["quantity"] = 0
+        schedule.stock["quantity"][site, day] = flows[drops]
+        schedule.supply["reserve"] = flows[kept[PLANT]].sum(axis=1)
+
+
+def _stock_bands(net: Network, most_stock: Ints) -> tuple[Ints, Floats]:
+    """Cut the closing stock at the tiers: how wide each band is, and what a unit in it saves."""
+    order = np.argsort(net.tiers["level"], axis=2, kind="stable")
+    levels, prices = (np.take_along_axis(net.tiers[f], order, axis=2) for f in ("level", "price"))
+    widths = np.diff(np.minimum(levels, most_stock[..., None]), axis=2, prepend=0)
+    return widths, prices[..., ::-1].cumsum(axis=2)[..., ::-1]
 
 
 def _storage_limits(net: Network) -> tuple[Ints, Ints]:
     """Return the demand that storage lets a site consume, and its highest closing stock."""
-    demand, opening = net.site_days["demand"], net.sites["opening"][:, None]
+    demand, opening = net.item_days["demand"], net.items["opening"][:, None]
     left_at_dawn = opening - demand.cumsum(axis=1) + demand
-    room = net.sites["capacity"][:, None] + (0 if net.on_delivery else demand)
+    room = net.items["capacity"][:, None] + (0 if net.on_delivery else demand)
     room = np.maximum(room, left_at_dawn)
-    room[PLANT] = net.sites["capacity"][PLANT]
+    room[PLANT] = net.items["capacity"][PLANT]
     servable = np.minimum(demand, room)
     return servable, room - servable
 

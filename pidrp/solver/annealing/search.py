@@ -5,91 +5,112 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Ints
+from pidrp.model.arrays import Bools, Ints
 from pidrp.solver.annealing.quantities import optimise_quantities
-from pidrp.solver.annealing.setups import Pattern, pattern_of
+from pidrp.solver.annealing.setups import Pattern, pattern_of, setups_of
+from pidrp.solver.annealing.shake_mix import abort_margin, shake_weights, string_sizes
 from pidrp.solver.encoding.polar_angles import polar_angles
-from pidrp.solver.encoding.schedules import empty_schedule, new_scratch, overwrite
-from pidrp.solver.kernels.operators.anneal import REPRICE_EVERY, anneal
-from pidrp.solver.kernels.operators.recompute import recount, reschedule_sites
-from pidrp.solver.kernels.operators.shakes import CHANGE_SETUP, CHANGE_TRUCK, WEIGHTS
-from pidrp.solver.kernels.state.records import PLANT, Network, Records, Schedule
+from pidrp.solver.encoding.schedules import new_scratch, overwrite
+from pidrp.solver.encoding.translation import EncodedTask
+from pidrp.solver.kernels.operators.anneal import REPRICE_EVERY
+from pidrp.solver.kernels.operators.entry import ANNEAL, RECOUNT, RESCHEDULE, run_job
+from pidrp.solver.kernels.state.layouts import NONE, PLANT
+from pidrp.solver.kernels.state.schedule import Schedule
 
-# Overload prices, in multiples of what carrying a unit costs.
+# Prices of overload and lateness, in multiples of what carrying a unit or driving a minute costs.
 FIRST_PRICE, LOWEST_PRICE = 6, 0.5
 # Within one annealing run, a price can move by about this many factors of e.
 PRICE_RANGE = 20
 SLOWEST_PRICE_STEP, FASTEST_PRICE_STEP = 0.004, 0.5
 REPAIR_ROUNDS, REPAIR_PRICE_FACTOR = 8, 5
+PROHIBITIVE = 1e100
 # In construction, the first customer on a truck pays only this share of the trip, drawn per day.
 # At the full price no one would open a route, and for free everyone would.
 OPENING_SHARE = (0.2, 0.45)
 
 
 class Scale(NamedTuple):
-    """The problem's own magnitudes, from which temperatures and prices derive."""
+    """The problem's own magnitudes, from which temperatures, prices and shakes derive."""
 
     stop_cost: float
-    unit_cost: float  # of carrying one unit
+    unit_cost: float  # of carrying one unit of room
+    minute_cost: float
+    route_stops: float
 
 
 class Search:
-    def __init__(
-        self, net: Network, routes: Records, scale: Scale, rng: np.random.Generator
-    ) -> None:
-        self.net, self.rng = net, rng
-        self.plan, self.best = empty_schedule(net, routes), empty_schedule(net, routes)
-        self.work = new_scratch(net, len(routes), rng)
-        self._progress = self.work.progress[0]
+    def __init__(self, encoded: EncodedTask, scale: Scale, rng: np.random.Generator) -> None:
+        self.net, self.rng = encoded.net, rng
+        self.schedule, self.best = encoded.empty_schedule(), encoded.empty_schedule()
+        self.work = new_scratch(self.net, len(encoded.routes), rng)
+        self.progress = self.work.progress[0]
         self.rescale(scale)
         self.choose_shakes(may_change_setups=True)
 
     @property
     def best_cost(self) -> float:
-        return float(self._progress["best_cost"])
+        return float(self.progress["best_cost"])
 
     @property
-    def cost(self) -> float:
-        """Of the current schedule, with overload at its price."""
-        totals, days = self.plan.totals[0], self.plan.days
-        overload = (days["overload"] * days["overload_price"]).sum()
-        return float(totals["routing"] + totals["stock"] + totals["plant"] + overload)
+    def faults(self) -> int:
+        totals = self.schedule.totals[0]
+        return int(totals["excess"] + totals["plant_excess"] + totals["faulty_routes"])
+
+    @property
+    def is_feasible(self) -> bool:
+        days = self.schedule.days
+        return not (self.faults or days["overload"].any() or days["late_trucks"].any())
+
+    def cost_at(self, prices: Schedule) -> float:
+        """Of the current schedule, with overload and lateness at the other one's prices."""
+        totals, days = self.schedule.totals[0], self.schedule.days
+        cost = totals["routing"] + totals["stock"] + totals["shared_plant"]
+        cost += days["overload"] @ prices.days["overload_price"]
+        cost += days["lateness"] @ prices.days["lateness_price"]
+        return float(cost + self.faults * self.net.fault_price)
 
     @property
     def pattern(self) -> Pattern:
-        return pattern_of(self.best.days["made"] > 0)
+        return pattern_of(self.best.supply["made"] > 0)
 
     def rescale(self, scale: Scale) -> None:
-        self._progress["stop_cost"] = scale.stop_cost
-        self._progress["price_floor"] = LOWEST_PRICE * scale.unit_cost
-        self.plan.days["overload_price"] = FIRST_PRICE * scale.unit_cost
+        progress, days = self.progress, self.schedule.days
+        progress["stop_cost"] = scale.stop_cost
+        progress["margin"] = abort_margin(self.net) * scale.stop_cost
+        progress["strings"], progress["string_length"] = string_sizes(self.net, scale.route_stops)
+        progress["overload_floor"] = LOWEST_PRICE * scale.unit_cost
+        progress["lateness_floor"] = LOWEST_PRICE * scale.minute_cost
+        days["overload_price"] = FIRST_PRICE * scale.unit_cost
+        days["lateness_price"] = FIRST_PRICE * scale.minute_cost
 
     def choose_shakes(self, *, may_change_setups: bool) -> None:
-        weights = np.array(WEIGHTS)
-        weights[CHANGE_SETUP] *= may_change_setups and self.net.calendar["largest_batch"].any()
-        weights[CHANGE_TRUCK] *= len(np.unique(self.plan.routes["vehicle"])) > 1
-        self.work.weights[:] = weights.cumsum() / weights.cumsum()[-1]
+        sums = shake_weights(self.net, may_change_setups=may_change_setups).cumsum()
+        self.work.operators["odds"] = sums / sums[-1]
 
     def adopt(self, schedule: Schedule) -> None:
-        overwrite(self.plan, schedule)
+        overwrite(self.net, self.schedule, schedule)
         self.recount()
 
     def recount(self) -> None:
-        recount(self.net, self.plan, self.best, self.work)
+        run_job(self.net, self.schedule, self.best, self.work, RECOUNT, 0)
 
     def set_setups(self, pattern: Pattern) -> None:
         """Without a setup cost there is nothing to choose, and every day is open."""
-        terms, days = self.net.site_days[PLANT], self.plan.days
-        days["setup"] = self.net.setup_cost == 0
-        days["setup"][list(pattern)] = True
-        worth_keeping = terms["safety_price"] > self.net.sites["holding"][PLANT]
-        days["reserve"] = terms["safety"] * worth_keeping
+        net, supply = self.net, self.schedule.supply
+        is_free = net.products["setup_cost"][:, None] == 0
+        supply["setup"] = setups_of(pattern, supply.shape[1]) | is_free
+        supply["made"] = supply["closing"] = 0
+        # The plant keeps the highest tier whose last unit saves more than a day's holding.
+        tiers, holding = net.tiers[: len(supply)], net.items["holding"][: len(supply)]
+        levels = tiers["level"]
+        worth = (tiers["price"][..., None] * (levels[..., None] >= levels[..., None, :])).sum(2)
+        supply["reserve"] = (levels * (worth > holding[:, None, None])).max(axis=2, initial=0)
 
     def construct(self) -> None:
         """Plan the customers in a sweep round the plant. Until its turn, each claims its need."""
         net, shares = self.net, self.work.periods["opening_share"]
-        needed = (net.site_days["demand"].cumsum(axis=1) - net.sites["opening"][:, None]).clip(0)
-        self.plan.stops["quantity"] = np.diff(needed, axis=1, prepend=0).T
+        needed = (net.item_days["demand"].cumsum(axis=1) - net.items["opening"][:, None]).clip(0)
+        self.schedule.stock["quantity"] = np.diff(needed, axis=1, prepend=0)
         self.recount()
         angle = (polar_angles(net.distance)[1:] + self.rng.uniform(0, math.tau)) % math.tau
         shares[:] = self.rng.uniform(*OPENING_SHARE, len(shares))
@@ -101,39 +122,67 @@ class Search:
 
     def reschedule(self, sites: Ints) -> None:
         self.work.chosen[: len(sites)] = sites
-        reschedule_sites(self.net, self.plan, self.work, len(sites))
+        run_job(self.net, self.schedule, self.best, self.work, RESCHEDULE, len(sites))
 
     def set_temperature(self, heat: float, feasible_share: float, run_length: float) -> None:
-        """Set the temperature, in stop costs, and how overload prices adapt.
+        """Set the temperature, in stop costs, and how the prices of overload and lateness adapt.
 
-        Each day's price settles where that day is free of overload for `feasible_share` of the
+        Each day's price settles where that day is free of the fault for `feasible_share` of the
         time. It moves faster in a run of fewer shakes.
         """
-        self._progress["temperature"] = heat * self._progress["stop_cost"]
+        self.progress["temperature"] = heat * self.progress["stop_cost"]
         step = PRICE_RANGE * REPRICE_EVERY / max(run_length, 1)
         step = min(max(step, SLOWEST_PRICE_STEP), FASTEST_PRICE_STEP)
-        self._progress["price_rise"] = math.exp(step * feasible_share)
-        self._progress["price_fall"] = math.exp(-step * (1 - feasible_share))
+        self.progress["price_rise"] = math.exp(step * feasible_share)
+        self.progress["price_fall"] = math.exp(-step * (1 - feasible_share))
 
     def shake(self, count: int) -> None:
-        anneal(self.net, self.plan, self.best, self.work, count)
+        run_job(self.net, self.schedule, self.best, self.work, ANNEAL, count)
 
     def optimise_quantities(self, *, may_overload: bool = False) -> None:
-        optimise_quantities(self.net, self.plan, may_overload=may_overload)
+        """For one product; several make no flow, as they take room in different measure."""
+        if not self.net.has_products:
+            optimise_quantities(self.net, self.schedule, may_overload=may_overload)
+            self.recount()
+
+    def make_feasible(self, *, by_flow: bool) -> None:
+        """Reschedule the customers on overloaded and late trucks at ever higher prices."""
+        days = self.schedule.days
+        prices = np.asarray(days)[["overload_price", "lateness_price"]]
+        usual = prices.copy()
+        for _ in range(REPAIR_ROUNDS):
+            if not (offending := self._offending_routes()).any():
+                break
+            days["overload_price"] *= REPAIR_PRICE_FACTOR
+            days["lateness_price"] *= REPAIR_PRICE_FACTOR
+            self.reschedule(self.rng.permutation(self._sites_on(offending)))
+        self.recount()
+        if by_flow and not self.is_feasible:
+            self.optimise_quantities()
+        if not self.is_feasible:
+            days["overload_price"] = days["lateness_price"] = PROHIBITIVE
+            self._rebuild_offending_routes()
+        prices[:] = usual
         self.recount()
 
-    def make_feasible(self) -> None:
-        """Clear all overload, by rescheduling the customers concerned at ever higher prices."""
-        plan, totals = self.plan, self.plan.totals[0]
-        prices = plan.days["overload_price"].copy()
-        for _ in range(REPAIR_ROUNDS):
-            overloaded = np.flatnonzero(plan.routes["load"] > plan.routes["capacity"])
-            if not len(overloaded):
-                break
-            plan.days["overload_price"] *= REPAIR_PRICE_FACTOR
-            concerned = np.isin(plan.stops["route"], overloaded).any(axis=0)
-            self.reschedule(self.rng.permutation(np.flatnonzero(concerned)))
-        plan.days["overload_price"] = prices
+    def _rebuild_offending_routes(self) -> None:
+        """What finds no place again is lost."""
+        offending, schedule = self._offending_routes(), self.schedule
+        sites = self._sites_on(offending)
+        schedule.routes["first"][offending] = PLANT
         self.recount()
-        if plan.days["overload"].any() or totals["deficit"] or totals["excess"]:
-            self.optimise_quantities()
+        self.reschedule(self.rng.permutation(sites))
+        if self.faults:
+            self.reschedule_all()
+        is_placed = schedule.stops["route"].T[self.net.items["site"]] != NONE
+        schedule.stock["quantity"] *= is_placed
+
+    def _offending_routes(self) -> Bools:
+        routes = self.schedule.routes
+        offending: Bools = routes["load"] > routes["capacity"]
+        offending |= (routes["weight"] > routes["max_weight"]) | routes["is_faulty"]
+        offending |= self.schedule.trucks["lateness"][routes["truck"]] > 0
+        return offending
+
+    def _sites_on(self, routes: Bools) -> Ints:
+        return np.flatnonzero(np.append(routes, False)[self.schedule.stops["route"]].any(axis=0))

@@ -17,16 +17,27 @@ SHAKES_FOR_FULL_HEAT, WARM_SHAKES_FOR_FULL_HEAT = 300, 4000
 
 # Per worker, up to NOMINAL_CELLS. Larger problems have longer routes, and outgrow the caches.
 NOMINAL_SHAKES_PER_SECOND, NOMINAL_CELLS = 40_000, 2000
+# A shake slows down by this power of the items per site.
+ITEM_POWER = 0.5
 # A small problem stops early: beyond SATURATION * cells ** SATURATION_POWER shakes, more are idle.
 SATURATION, SATURATION_POWER = 3000, 1.3
 TINY_CELLS = 50
 
 # Shares of the budget, for screening and for racing.
-COLD_SHARES, WARM_SHARES, TINY_SHARES = (0.15, 0.2), (0.06, 0.06), (0.6, 0.2)
+COLD_SHARES, WARM_SHARES, TINY_SHARES = (0.15, 0.2), (0.06, 0.06), (0.45, 0.15)
 MOST_GENERATIONS = 5
 # Per worker. Beyond these, longer probes tell more than further ones.
 MOST_PROBES, MOST_TINY_PROBES = 50, 150
 PROBE_SHAKES_PER_CELL, FEWEST_PROBE_SHAKES = 1.5, 300
+
+# Workers share the days where each gets this many. Smaller problems gain more from rival searches.
+SHORTEST_BLOCK, FEWEST_CELLS_FOR_BLOCKS = 3, 600
+# Joining the blocks takes a pass over all cells, so a round must be long enough to pay for that.
+ROUND_SHAKES_PER_CELL, FEWEST_ROUND_SHAKES = 0.2, 2000
+FEWEST_ROUNDS, MOST_ROUNDS = 24, 400
+
+# SCIP recombines the plans of a tiny problem, and sets the quantities of several products.
+TINY_MIP_SHARE, MIP_SHARE, MOST_MIP_CELLS = 0.25, 0.04, 3500
 
 TABLE_SECONDS_PER_CELL = 2e-5
 # The minimum-cost flow takes about FLOW_SECONDS * cells ** 1.5, and cannot be interrupted.
@@ -39,17 +50,21 @@ class SearchParameters:
     def __init__(self, task: Task, budget: Budget) -> None:
         self.cells = cells = (task.problem.n_sites - 1) * task.problem.n_days
         self.is_tiny = cells <= TINY_CELLS
+        problem = task.problem
+        is_routing = problem.n_days == 1 and not self.is_tiny
         seconds = budget.time_limit or math.inf
         saturated = SATURATION * cells**SATURATION_POWER
         self.most_shakes = saturated if budget.iterations is None else budget.iterations
         pace = NOMINAL_SHAKES_PER_SECOND * math.sqrt(NOMINAL_CELLS / max(cells, NOMINAL_CELLS))
+        pace /= (problem.n_items / problem.n_sites) ** ITEM_POWER
         self.expected_shakes = min(self.most_shakes, pace * seconds)
 
         is_warm = task.start and not self.is_tiny
         full_heat = max(cells, 1) * (WARM_SHAKES_FOR_FULL_HEAT if is_warm else SHAKES_FOR_FULL_HEAT)
         self.heat = max(HOT * math.sqrt(min(self.expected_shakes / full_heat, 1)), LUKEWARM)
+        self.cold = COLD
         shares = WARM_SHARES if is_warm else TINY_SHARES if self.is_tiny else COLD_SHARES
-        self.screening_share, self.racing_share = shares
+        self.screening_share, self.racing_share = (0.0, 0.0) if is_routing else shares
 
         probe_shakes = max(PROBE_SHAKES_PER_CELL * cells, FEWEST_PROBE_SHAKES)
         probes = self.screening_share * self.expected_shakes / probe_shakes
@@ -57,10 +72,20 @@ class SearchParameters:
         self.generations = min(probes, MOST_GENERATIONS)
         self.probes_per_generation = budget.workers * (probes // max(self.generations, 1))
 
-        flow_seconds = FLOW_SECONDS * cells**1.5
+        self.flow_seconds = flow_seconds = FLOW_SECONDS * cells**1.5
         self.affords_flow = flow_seconds <= min(FLOW_SHARE * seconds, LONGEST_FLOW_SECONDS)
         nominal_seconds = self.expected_shakes / pace
         self.affords_many_flows = (
             self.affords_flow and flow_seconds <= MANY_FLOWS_SHARE * nominal_seconds
         )
-        self.finishing_seconds = TABLE_SECONDS_PER_CELL * cells + flow_seconds * self.affords_flow
+        item_days = problem.demand.size
+        self.finishing_seconds = TABLE_SECONDS_PER_CELL * item_days
+        self.finishing_seconds += flow_seconds * self.affords_flow
+        affords_mip = problem.n_products > 1 and item_days <= MOST_MIP_CELLS
+        self.mip_share = TINY_MIP_SHARE if self.is_tiny else MIP_SHARE * affords_mip
+
+        self.blocks = min(budget.workers, problem.n_days // SHORTEST_BLOCK)
+        if cells < FEWEST_CELLS_FOR_BLOCKS:
+            self.blocks = 1
+        rounds = self.expected_shakes / max(ROUND_SHAKES_PER_CELL * cells, FEWEST_ROUND_SHAKES)
+        self.rounds = int(min(max(rounds, FEWEST_ROUNDS), MOST_ROUNDS))

@@ -1,45 +1,54 @@
 """Patterns of setup days to try. The allocation MIP cannot rank them, as it sees no routes."""
 
-from collections.abc import Iterable, Iterator
-from itertools import cycle, islice
+from itertools import chain, cycle, islice
 
 import numpy as np
 
 from pidrp.model.arrays import Bools
-from pidrp.model.problem import PLANT
+from pidrp.solver.annealing.setup_days import Days, SetupDays
 from pidrp.solver.task import Task
 
-Pattern = tuple[int, ...]  # the days on which batches arrive
+Pattern = tuple[Days, ...]  # by product, the days on which batches arrive
 
-# Each rounds evenly spaced setups to whole days in another way.
-ROUNDINGS = (0.5, 0.25, 0.75, 0.0)
 LEADERS_EXPLORED, LEADERS_REPEATED = 6, 4
+# Beyond these, single products are left to the search's own moves.
+MOST_PRODUCTS_VARIED = 2
 
 
 def pattern_of(setups: Bools) -> Pattern:
-    return tuple(np.flatnonzero(setups).tolist())
+    return tuple(tuple(np.flatnonzero(row).tolist()) for row in setups)
+
+
+def setups_of(pattern: Pattern, n_days: int) -> Bools:
+    return np.array([np.isin(np.arange(n_days), days) for days in pattern])
 
 
 class Patterns:
     def __init__(self, task: Task, rng: np.random.Generator) -> None:
-        problem = task.problem
+        problem, count = task.problem, task.problem.n_products
         self._rng = rng
         self._tried: set[Pattern] = set()
-        self._largest = task.largest_batch[0]
-        self._setup_cost = problem.production.setup_cost if problem.production else 0
-        self._cheapest_loss = problem.shortage_cost[1:].min()
-        needed = (problem.demand.cumsum(axis=1) - problem.opening_stock[:, None]).clip(0)
-        # By each day, this much must have been made.
-        self._due = needed.sum(axis=0) - problem.opening_stock[PLANT] - problem.receipts.cumsum()
+        due = (task.by_product(task.need) - problem.product_receipts).cumsum(axis=1)
+        due -= problem.opening_stock[:count, None]
+        loss = np.full(count, np.inf)
+        np.minimum.at(loss, problem.item_product[count:], problem.shortage_cost[count:])
+        self._by_product = list(map(SetupDays, task.largest_batch, due, problem.setup_cost, loss))
+        # Products that are made on the same days can also travel together.
+        self._made = made = task.largest_batch.sum(axis=1) > 0
+        line = (task.limits.line_capacity - problem.setup_use @ made).clip(0)
+        self._together = SetupDays(
+            np.minimum(line, problem.line_use @ task.largest_batch + 1),
+            (problem.line_use * made) @ due.clip(0),
+            float(problem.setup_cost @ made) if made.sum() > 1 else 0,
+            float(loss.min() / (problem.line_use.max() or 1)),
+        )
 
     def next_batch(self, leaders: list[Pattern], size: int) -> list[Pattern]:
         """Untried patterns near the leaders, the best leader's first; then repeats of both."""
         leaders = list(dict.fromkeys(leaders))
         batch: list[Pattern] = []
         for leader in leaders[:LEADERS_EXPLORED]:
-            near = self._near(leader)
-            even = self._even(leader) if leader == leaders[0] else []
-            for pattern in leader, *even, *(near[i] for i in self._rng.permutation(len(near))):
+            for pattern in leader, *self._variants(leader, evenly=leader == leaders[0]):
                 if pattern not in self._tried and len(batch) < size:
                     self._tried.add(pattern)
                     batch.append(pattern)
@@ -47,54 +56,21 @@ class Patterns:
                 break
         return list(islice(cycle(batch + leaders[:LEADERS_REPEATED]), size))
 
-    def _even(self, pattern: Pattern) -> list[Pattern]:
-        """About as many setups, evenly spaced: regular batches need the fewest stops."""
-        first, n_days = pattern[0] if pattern else 0, len(self._largest)
-        spaced = [
-            (np.linspace(first, n_days, count, endpoint=False) + rounding).astype(int).tolist()
-            for rounding in ROUNDINGS
-            for count in (len(pattern), len(pattern) + 1, max(len(pattern) - 1, 0))
+    def _variants(self, leader: Pattern, *, evenly: bool) -> list[Pattern]:
+        def choices(setup_days: SetupDays, days: Days) -> list[Days]:
+            near = setup_days.near(days)
+            shuffled = [near[index] for index in self._rng.permutation(len(near))]
+            return (setup_days.even(days) if evenly else []) + shuffled
+
+        together = [
+            tuple(days if is_made else () for is_made in self._made)
+            for days in choices(self._together, max(leader, key=len))
         ]
-        return self._sensible(pattern, spaced)
-
-    def _near(self, pattern: Pattern) -> list[Pattern]:
-        """The patterns with one setup more or fewer, or with a run of setups moved by a day."""
-        return self._sensible(pattern, self._steps(list(pattern)))
-
-    def _steps(self, days: list[int]) -> Iterator[list[int]]:
-        for start in range(len(days)):
-            for end in start + 1, start + 2, len(days):
-                yield days[:start] + [day - 1 for day in days[start:end]] + days[end:]
-                yield days[:start] + [self._next_open(day) for day in days[start:end]] + days[end:]
-            yield days[:start] + days[start + 1 :]
-        for before, after in zip([-1, *days], [*days, len(self._largest)], strict=True):
-            yield sorted([*days, (before + after) // 2])
-
-    def _next_open(self, day: int) -> int:
-        """A plain step onto a day without production would only be pulled back again."""
-        later = np.flatnonzero(self._largest[day + 1 :])
-        return day + 1 + int(later[0] if len(later) else 0)
-
-    def _sensible(self, parent: Pattern, candidates: Iterable[list[int]]) -> list[Pattern]:
-        """Mend the candidates, and leave out those that would clearly lose more than the parent."""
-        if not self._setup_cost:
-            return []
-        tolerated = self._shortfall(parent) + self._setup_cost / self._cheapest_loss
-        mended = dict.fromkeys(self._in_time(days, tolerated) for days in candidates)
-        return [days for days in mended if days != parent and self._shortfall(days) <= tolerated]
-
-    def _in_time(self, days: list[int], tolerated: float) -> Pattern:
-        """Pull each setup forward to a day when the line runs and stock has not yet run out."""
-        chosen: list[int] = []
-        for day in days:
-            lasts = self._due - self._largest[chosen].sum() <= tolerated
-            latest = day if lasts.all() else min(day, int(lasts.argmin()))
-            possible = np.flatnonzero(self._largest[: latest + 1]).tolist()
-            if possible and possible[-1] > max(chosen, default=-1):
-                chosen.append(possible[-1])
-        return tuple(chosen)
-
-    def _shortfall(self, pattern: Pattern) -> float:
-        made = np.zeros_like(self._largest)
-        made[list(pattern)] = self._largest[list(pattern)]
-        return float((self._due - made.cumsum()).max(initial=0))
+        alone = (
+            [
+                (*leader[:p], days, *leader[p + 1 :])
+                for days in choices(self._by_product[p], leader[p])
+            ]
+            for p in self._rng.permutation(np.flatnonzero(self._made))[:MOST_PRODUCTS_VARIED]
+        )
+        return [*together, *chain(*alone)]

@@ -6,12 +6,14 @@ from pidrp.model.problem import PLANT
 from pidrp.model.tables import delivered_by_day, stock_levels
 from pidrp.solver.annealing.search import Scale, Search
 from pidrp.solver.annealing.setups import Pattern, pattern_of
-from pidrp.solver.encoding.network import build_network, idle_routes, scaled
-from pidrp.solver.encoding.schedules import load_trips, overwrite
+from pidrp.solver.encoding.schedules import overwrite
+from pidrp.solver.encoding.translation import EncodedTask
+from pidrp.solver.kernels.state.layouts import Records
 from pidrp.solver.task import Decisions, Task
 
 # Before any route exists, trucks are taken to run this full.
 FIRST_GUESS_FILL = 0.3
+FREE_ROUTING = Scale(stop_cost=1, unit_cost=1e-3, minute_cost=1e-2, route_stops=5)
 
 
 class Starts:
@@ -20,51 +22,73 @@ class Starts:
     def __init__(self, task: Task, seed: int) -> None:
         self.rng = np.random.default_rng(seed)
         self._problem = task.problem
-        self._routes = routes = idle_routes(task)
-        self._net = build_network(task, routes)
-        trip = routes["fixed_cost"] + routes["distance_cost"] * 2 * self._net.distance[PLANT].mean()
-        load = np.maximum(FIRST_GUESS_FILL * routes["capacity"], 1)
-        self._scale = Scale(trip.mean(), (trip / load).mean()) if trip.any() else Scale(1, 1e-3)
+        self.encoded = EncodedTask(task)
+        self._scale = self._guess_scale(self.encoded.routes)
 
     def blank(self) -> Search:
-        return Search(self._net, self._routes, self._scale, self.rng.spawn(1)[0])
+        return Search(self.encoded, self._scale, self.rng.spawn(1)[0])
 
-    def cold(self, pattern: Pattern) -> Search:
+    def cold(self, pattern: Pattern, *, by_flow: bool) -> Search:
         """Construct a feasible schedule from nothing."""
         search = self.blank()
         search.set_setups(pattern)
         search.construct()
-        return self._finish(search)
+        return self._finish(search, by_flow)
 
     def warm(self, previous: Decisions, *, by_flow: bool) -> Search:
         """Take over the previous plan as it is, and then repair it against tonight's facts."""
-        problem, search = self._problem, self.blank()
-        load_trips(problem, search.plan, previous.trips)
+        problem, search, steps = self._problem, self.blank(), self.encoded.units.steps
+        self.encoded.load(search.schedule, previous.trips)
         search.set_setups(pattern_of(previous.made > 0))
         # With the previous reserves, an unchanged problem gets back exactly the previous cost.
         stock = stock_levels(problem, delivered_by_day(problem, previous.trips), previous.made)
-        kept = scaled(problem, stock.closing[PLANT]).clip(0, self._net.site_days["safety"][PLANT])
-        search.plan.days["reserve"] = kept
+        supply, plant = search.schedule.supply, slice(problem.n_products)
+        supply["made"], supply["closing"] = (
+            steps(previous.made),
+            steps(stock.closing[plant]).clip(0),
+        )
+        highest = search.net.tiers["level"][plant].max(axis=2, initial=0)
+        supply["reserve"] = np.minimum(supply["closing"], highest)
         search.recount()
         if by_flow:
             search.optimise_quantities()
         search.reschedule_all()
-        return self._finish(search)
+        return self._finish(search, by_flow)
 
-    def _finish(self, search: Search) -> Search:
+    def _guess_scale(self, routes: Records) -> Scale:
+        net = self.encoded.net
+        legs = net.distance[PLANT]
+        distance = 2 * legs[legs < net.no_road].mean()
+        minutes = routes["pace"] * distance + 2 * net.minutes[:1].sum() / len(legs)
+        trip = routes["fixed_cost"] + routes["distance_cost"] * distance
+        trip += net.vehicles["minute_cost"][routes["vehicle"]] * minutes
+        if not trip.any():
+            return FREE_ROUTING
+        demand = net.item_days["demand"].sum(axis=1) @ net.items["room"]
+        load = np.maximum(FIRST_GUESS_FILL * np.minimum(routes["capacity"], demand), 1)
+        minute_cost = trip.mean() / (minutes.mean() or 1)
+        return Scale(trip.mean(), (trip / load).mean(), minute_cost, FREE_ROUTING.route_stops)
+
+    def _finish(self, search: Search, by_flow: bool) -> Search:
         """Take the problem's scale from a first schedule, and make that schedule feasible."""
-        days, cost = search.plan.days, search.plan.routes["cost"].sum()
-        if cost > 0 and days["shipped"].any():
-            self._scale = Scale(cost / days["stops"].sum(), cost / days["shipped"].sum())
+        routes = search.schedule.routes
+        cost = routes["cost"].sum() + search.schedule.trucks["cost"].sum()
+        if cost > 0 and routes["load"].any() and not routes["is_faulty"].any():
+            stops = routes["stops"].sum()
+            self._scale = self._scale._replace(
+                stop_cost=cost / stops,
+                unit_cost=cost / routes["load"].sum(),
+                route_stops=stops / np.count_nonzero(routes["stops"]),
+            )
         search.rescale(self._scale)
-        search.make_feasible()
+        search.make_feasible(by_flow=by_flow)
         return search
 
     @staticmethod
     def begin(search: Search, pattern: Pattern, parent: Search | None) -> None:
         """Give a blank search these setups, and the parent's routes if there is one."""
         if parent:
-            overwrite(search.plan, parent.best)
+            overwrite(search.net, search.schedule, parent.best)
         search.set_setups(pattern)
         if parent:
             search.recount()

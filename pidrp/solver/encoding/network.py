@@ -1,129 +1,164 @@
-"""Scale a task to whole quantities, once, and lay it out for the kernels."""
+"""Lay a task out for the kernels."""
 
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT, Problem
-from pidrp.solver.kernels.state.records import (
-    CALENDAR_DAY,
-    NONE,
-    ROUTE,
-    SITE,
-    SITE_DAY,
-    Network,
-    Records,
-)
+from pidrp.model.quantities import floor_to_grid
+from pidrp.solver.encoding.fleet import Fleet
+from pidrp.solver.encoding.records import records
+from pidrp.solver.encoding.units import Units
+from pidrp.solver.kernels.state import network as layouts
+from pidrp.solver.kernels.state.layouts import NONE, Records
+from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.task import BREACH_FACTOR, Task
 
 NEIGHBOURS = 64
-# Far above any sum of real quantities, and small enough to be summed over a long horizon.
-LARGEST_QUANTITY = 2.0**50
+ROWS_AT_A_TIME = 256
 
 
-def records(
-    shape: int | tuple[int, ...], layout: np.dtype[np.void], **fields: ArrayLike
-) -> Records:
-    table = np.zeros(shape, layout).view(np.recarray)
-    for name, values in fields.items():
-        table[name] = values
-    return table
-
-
-def scaled(problem: Problem, quantities: ArrayLike) -> Ints:
-    units = np.minimum(np.asarray(quantities) * 10.0**problem.decimals, LARGEST_QUANTITY)
-    whole: Ints = units.round().astype(np.int64)
-    return whole
-
-
-def build_network(task: Task, routes: Records) -> Network:
-    problem, unit, line = task.problem, 10.0**-task.problem.decimals, task.problem.production
-    distance = _without_diagonal(problem.distance)
-    has_shifts = any(truck.max_minutes < math.inf for truck in problem.fleet)
-    minutes = problem.minutes if has_shifts and problem.minutes is not None else np.zeros((0, 0))
+def build_network(task: Task, units: Units, fleet: Fleet) -> Network:
+    problem = task.problem
+    has_clock = problem.has_clock or not problem.allowed.all()
+    distance, minutes, no_road = _roads(problem)
     forbidden_loss = BREACH_FACTOR * task.breach_price
-    days = np.arange(problem.n_days)
+    room, weight = units.room.per_step, units.weight.per_step
+    steps = units.volume * units.product_steps
+    days, tiers = np.arange(problem.n_days), _tiers(task, units)
     return Network(
         distance=distance,
         distance_to=distance if (distance == distance.T).all() else distance.T.copy(),
-        minutes=_without_diagonal(minutes),
+        minutes=minutes,
         neighbours=_nearest_customers(distance),
         sites=records(
             problem.n_sites,
-            SITE,
-            opening=scaled(problem, problem.opening_stock),
-            capacity=scaled(problem, problem.storage_capacity),
-            holding=unit * problem.holding_cost,
-            loss_price=unit * np.minimum(problem.shortage_cost, forbidden_loss),
+            layouts.SITE,
+            capacity=units.room.within(problem.storage_capacity),
             service=problem.service_minutes,
+            first_item=problem.first_item[:-1],
+            end_item=problem.first_item[1:],
+            takes_orders=task.room_by_site(np.nan_to_num(problem.orders)).any(axis=1),
         ),
         site_days=records(
-            problem.demand.shape,
-            SITE_DAY,
-            demand=scaled(problem, problem.demand),
-            safety=scaled(problem, problem.safety_stock * (problem.safety_stock_cost > 0)),
-            order=scaled(problem, np.nan_to_num(problem.orders, nan=NONE * unit)),
-            safety_price=unit * problem.safety_stock_cost,
+            problem.closed.shape,
+            layouts.SITE_DAY,
             visit_cost=task.visit_cost,
-            closed=problem.closed | problem.closed[PLANT],
+            closed=problem.closed | problem.closed[PLANT] | ~task.limits.reachable.any(axis=0),
+        ),
+        windows=records(
+            problem.closed.T.shape,
+            layouts.WINDOW,
+            earliest=problem.window_start.T,
+            latest=problem.window_end.T,
+        ),
+        allowed=problem.allowed.copy(),
+        items=_items(task, units, forbidden_loss),
+        item_days=records(
+            problem.demand.shape,
+            layouts.ITEM_DAY,
+            demand=units.steps(problem.demand),
+            order=np.maximum(units.steps(np.nan_to_num(problem.orders, nan=NONE)), NONE),
+        ),
+        tiers=tiers,
+        products=records(
+            problem.n_products,
+            layouts.PRODUCT,
+            setup_cost=problem.setup_cost,
+            unit_cost=problem.unit_cost / units.product_steps,
+            line_use=units.line.per_step[: problem.n_products],
+            setup_use=units.line.per_step[problem.n_products :],
+        ),
+        product_days=records(
+            problem.product_receipts.shape,
+            layouts.PRODUCT_DAY,
+            receipt=units.steps(problem.product_receipts),
+            largest_batch=units.steps(task.largest_batch),
         ),
         calendar=records(
             problem.n_days,
-            CALENDAR_DAY,
-            receipt=scaled(problem, problem.receipts),
-            largest_batch=scaled(problem, task.largest_batch[0]),
-            first_route=np.searchsorted(routes.day, days),
-            end_route=np.searchsorted(routes.day, days + 1),
+            layouts.CALENDAR_DAY,
+            first_route=np.searchsorted(fleet.routes["day"], days),
+            end_route=np.searchsorted(fleet.routes["day"], days + 1),
+            line_capacity=units.line.within(task.limits.line_capacity),
+            brings_receipts=problem.product_receipts.any(axis=0),
         ),
-        setup_cost=line.setup_cost if line else 0.0,
-        unit_cost=unit * line.unit_cost if line else 0.0,
-        breach_price=unit * task.breach_price,
-        fault_price=BREACH_FACTOR * forbidden_loss,
+        vehicles=fleet.vehicles,
+        fleet_days=fleet.days,
+        no_road=no_road,
+        smallest_size=int(room.min()),
+        room_per_weight=float(room @ steps / (weight @ steps)) if weight @ steps else 1.0,
+        overflow_price=float(task.breach_price / problem.size.min() / units.room.scale),
+        fault_price=float(BREACH_FACTOR * forbidden_loss),
         on_delivery=problem.storage_limit == "on_delivery",
+        quantities_vary=bool(problem.n_days > 1 or tiers.size or problem.holding_cost.any()),
+        has_products=True if problem.n_products > 1 else None,
+        has_clock=True if has_clock else None,
     )
 
 
-def idle_routes(task: Task) -> Records:
-    """One empty route for each truck that could be of use on each day."""
-    problem, fleet = task.problem, task.problem.fleet
-    counts = np.minimum(problem.vehicle_counts, problem.n_sites - 1) * ~problem.closed[PLANT]
-    for vehicle, truck in enumerate(fleet):
-        if truck.max_minutes == math.inf and truck.capacity > 0:
-            # Two half-empty trucks could share one, so twice the loads is plenty.
-            loads = np.minimum(task.largest_drop, truck.capacity).sum(axis=0) / truck.capacity
-            counts[vehicle] = np.minimum(counts[vehicle], 2 * np.ceil(loads) + 3)
-    day, vehicle = np.repeat(np.indices(counts.T.shape).reshape(2, -1), counts.T.ravel(), axis=1)
-
-    def each(values: list[float]) -> Floats:
-        by_route: Floats = np.array(values)[vehicle]
-        return by_route
-
-    by_speed = problem.minutes is None
+def _items(task: Task, units: Units, forbidden_loss: float) -> Records:
+    problem, product = task.problem, task.problem.item_product
+    capacity, size = problem.item_capacity, units.room.per_step[product]
+    if problem.n_products == 1:
+        shared = floor_to_grid(problem.storage_capacity / problem.size, problem.product_decimals)
+        capacity, size = np.minimum(capacity, shared), np.ones_like(size)
     return records(
-        len(day),
-        ROUTE,
-        number=np.arange(len(day)),
-        day=day,
-        vehicle=vehicle,
-        capacity=scaled(problem, each([truck.capacity for truck in fleet])),
-        fixed_cost=each([truck.fixed_cost for truck in fleet]),
-        distance_cost=each([truck.cost_per_distance for truck in fleet]),
-        pace=each([60 / truck.speed if by_speed and truck.speed else 0 for truck in fleet]),
-        shift=each([truck.max_minutes for truck in fleet]),
+        problem.n_items,
+        layouts.ITEM,
+        site=problem.item_site,
+        product=product,
+        opening=units.steps(problem.opening_stock),
+        capacity=units.steps(capacity),
+        room=size,
+        weight=units.weight.per_step[product],
+        holding=problem.holding_cost / units.item_steps,
+        loss_price=np.minimum(problem.shortage_cost, forbidden_loss) / units.item_steps,
+        breach_price=task.breach_price / units.item_steps,
     )
 
 
-def _without_diagonal(matrix: Floats) -> Floats:
-    copy = matrix.copy()
-    np.fill_diagonal(copy, 0)
-    return copy
+def _tiers(task: Task, units: Units) -> Records:
+    levels, prices = task.tiers
+    levels = levels * (prices > 0)
+    used = levels.any(axis=(0, 1))
+    return records(
+        levels[..., used].shape,
+        layouts.TIER,
+        level=units.steps(levels[..., used]),
+        price=prices[..., used] / units.item_steps[:, None, None],
+    )
+
+
+def _roads(problem: Problem) -> tuple[Floats, Floats, float]:
+    """The distances, the minutes if a rule needs them, and the distance that stands for no road."""
+
+    def cleaned(matrix: Floats, in_place_of_none: float) -> Floats:
+        copy = np.where(problem.no_road, in_place_of_none, matrix)
+        np.fill_diagonal(copy, 0)
+        return np.ascontiguousarray(copy)
+
+    no_road, minutes = math.inf, np.zeros((0, 0))
+    if problem.no_road.any():
+        longest = problem.distance.max(where=~problem.no_road, initial=0)
+        no_road = 2 * problem.n_sites * float(longest or 1)
+    has_shifts = any(truck.max_minutes < math.inf for truck in problem.fleet)
+    if problem.minutes is not None and (has_shifts or problem.has_clock):
+        minutes = cleaned(problem.minutes, 0)
+    # Rounding must not bring a route that has such a leg back under the mark.
+    return cleaned(problem.distance, 2 * no_road), minutes, no_road
 
 
 def _nearest_customers(distance: Floats) -> Ints:
-    there_and_back = distance + distance.T
-    there_and_back[:, PLANT] = np.inf
-    np.fill_diagonal(there_and_back, np.inf)
     count = min(NEIGHBOURS, max(len(distance) - 2, 0))
-    return np.argsort(there_and_back, axis=1, kind="stable")[:, :count].astype(np.int64, order="C")
+    nearest = np.zeros((len(distance), count), np.int64)
+    for start in range(0, len(distance) if count else 0, ROWS_AT_A_TIME):
+        rows = slice(start, start + ROWS_AT_A_TIME)
+        apart = distance[rows] + distance[:, rows].T
+        apart[:, PLANT] = np.inf
+        np.fill_diagonal(apart[:, rows], np.inf)
+        near = np.sort(np.argpartition(apart, count, axis=1)[:, :count])
+        order = np.argsort(np.take_along_axis(apart, near, axis=1), kind="stable")
+        nearest[rows] = np.take_along_axis(near, order, axis=1)
+    return nearest

@@ -8,13 +8,13 @@ import numpy as np
 
 from pidrp.errors import NoPlanError
 from pidrp.model.problem import PLANT
+from pidrp.model.quantities import floor_to_grid
 from pidrp.model.tables import Trip
 from pidrp.solver.budget import Budget
 from pidrp.solver.encoding.compiling import compiling
-from pidrp.solver.encoding.network import build_network, idle_routes, scaled
 from pidrp.solver.encoding.polar_angles import polar_angles
-from pidrp.solver.encoding.schedules import empty_schedule, load_trips, new_scratch, read_decisions
-from pidrp.solver.kernels.operators.recompute import recount
+from pidrp.solver.encoding.schedules import new_scratch
+from pidrp.solver.encoding.translation import EncodedTask
 from pidrp.solver.kernels.paper.vns import vns
 from pidrp.solver.mip.program import Mip
 from pidrp.solver.mip.relaxation import QUICK_PARAMETERS, relax
@@ -65,9 +65,7 @@ class PaperMethod:
         usual = np.maximum(problem.demand.mean(axis=1, keepdims=True), 10.0**-problem.decimals)
         demand = np.where(problem.demand > 0, problem.demand, usual)
         stock = add_stock_model(mip, task, self._truck.cost_per_distance * round_trip / demand)
-        fleet_load = (
-            np.floor(share * scaled(problem, task.limits.fleet_load)) / 10**problem.decimals
-        )
+        fleet_load = floor_to_grid(share * task.limits.fleet_load, problem.product_decimals)
         mip.rows(problem.n_days, (1, stock.delivered), at_most=fleet_load)
 
         seconds = max(self._budget.seconds_until(ALLOCATION_SHARE), LEAST_ALLOCATION_SECONDS)
@@ -81,15 +79,13 @@ class PaperMethod:
 
     def route(self) -> MethodResult:
         problem, budget = self._task.problem, self._budget
-        routes = idle_routes(self._task)
-        net = build_network(self._task, routes)
-        plan, best = empty_schedule(net, routes), empty_schedule(net, routes)
-        work = new_scratch(net, len(routes), np.random.default_rng(budget.seed))
-        load_trips(problem, plan, self._construct())
-        plan.days["setup"], plan.days["overload_price"] = self._made > 0, net.fault_price
+        encoded = EncodedTask(self._task)
+        net, schedule, best = encoded.net, encoded.empty_schedule(), encoded.empty_schedule()
+        work = new_scratch(net, len(encoded.routes), np.random.default_rng(budget.seed))
+        encoded.load(schedule, self._construct(encoded))
+        schedule.supply["setup"], schedule.days["overload_price"] = self._made > 0, net.fault_price
         with compiling(budget):
-            recount(net, plan, best, work)
-            vns(net, plan, best, work, 0)
+            vns(net, schedule, best, work, 0)
 
         budget.begin_search()
         cells = (problem.n_sites - 1) * problem.n_days
@@ -97,27 +93,30 @@ class PaperMethod:
         for step in range(PROGRESS_STEPS if cells else 0):
             count = most * (step + 1) // PROGRESS_STEPS - most * step // PROGRESS_STEPS
             share = (step + 1) / PROGRESS_STEPS
-            budget.spend("vns", share, count, partial(vns, net, plan, best, work))
+            budget.spend("vns", share, count, partial(vns, net, schedule, best, work))
             budget.report("Searching", share, work.progress[0]["best_cost"])
-        return MethodResult(read_decisions(problem, best), self._lower_bound, self._notes)
+        return MethodResult(encoded.read(best), self._lower_bound, self._notes)
 
-    def _construct(self) -> list[Trip]:
+    def _construct(self, encoded: EncodedTask) -> list[Trip]:
         problem = self._task.problem
-        capacity, angles = (
-            int(scaled(problem, self._truck.capacity)),
-            polar_angles(problem.distance),
-        )
+        distance, steps = encoded.net.distance, encoded.units.steps
+        capacity, angles = int(steps([self._truck.capacity])[0]), polar_angles(distance)
         trips = []
-        for day, drops in enumerate(scaled(problem, self._delivered.T)):
+        for day, drops in enumerate(steps(self._delivered).T):
             trucks = problem.vehicle_counts[0, day]
             length, tours = min(
-                split(tour, problem.distance, drops, capacity, trucks)
-                for tour in giant_tours(problem.distance, angles, drops)
+                split(tour, distance, drops, capacity, trucks)
+                for tour in giant_tours(distance, angles, drops)
             )
             if length == math.inf and not (tours := pack(drops, capacity, trucks)):
                 raise NoPlanError(
                     f"the paper's allocation for {problem.dates[day]} does not fit on "
                     f"{trucks} truck(s); use method 'default'"
+                )
+            if any(problem.no_road[[PLANT, *t], [*t, PLANT]].any() for t in tours):
+                raise NoPlanError(
+                    f"the paper's tours for {problem.dates[day]} need a road that is missing; "
+                    "use method 'default'"
                 )
             trips += [Trip(day, 0, tuple(t), tuple(self._delivered[t, day])) for t in tours]
         return trips

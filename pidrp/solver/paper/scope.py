@@ -12,6 +12,12 @@ from pidrp.model.settings import Replanning
 def refuse_beyond_paper(problem: Problem, replanning: Replanning | None) -> None:
     counts, capacity = problem.vehicle_counts, problem.daily_capacity
     rules = {
+        "several products": problem.n_products > 1,
+        "a product's size, weight, tank or line time": problem.has_product_rules
+        and problem.n_products == 1,
+        "time windows, shifts, second trips or paid minutes": problem.has_clock,
+        "vehicle_types": not problem.allowed.all(),
+        "a forecast's std": problem.demand_std.any(),
         "a mixed fleet": len(problem.fleet) != 1,
         "fixed_cost": any(truck.fixed_cost for truck in problem.fleet),
         "max_minutes": any(truck.max_minutes < math.inf for truck in problem.fleet),

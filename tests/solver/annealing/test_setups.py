@@ -13,17 +13,17 @@ def patterns_with(daily_capacity):
         production=Production(setup_cost=50, daily_capacity=daily_capacity),
         opening_stock=[0, 60],
     )
-    return Patterns(Task(problem, np.zeros_like(problem.demand)), np.random.default_rng(0))
+    return Patterns(Task.plain(problem), np.random.default_rng(0))
 
 
 def test_a_setup_can_move_past_days_without_production():
     patterns = patterns_with([100, 100, 100, 0, 0, 100, 100, 100])
-    batch = set(patterns.next_batch([(2,)], 50))
-    assert {(1,), (2,), (5,)} <= batch
-    assert not {3, 4} & {day for pattern in batch for day in pattern}
+    batch = set(patterns.next_batch([((2,),)], 50))
+    assert {((1,),), ((2,),), ((5,),)} <= batch
+    assert not {3, 4} & {day for (days,) in batch for day in days}
 
 
 def test_spare_probes_repeat_new_patterns_too():
-    batch = patterns_with(100).next_batch([(2,)], 50)
+    batch = patterns_with(100).next_batch([((2,),)], 50)
     assert len(batch) == 50
     assert min(map(batch.count, batch)) > 1

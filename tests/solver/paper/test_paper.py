@@ -1,6 +1,6 @@
 import math
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -8,7 +8,9 @@ import pytest
 from pidrp import InputError, NoPlanError, Problem, Production, VehicleType, solve
 from pidrp.benchmarks.generator import generate
 from pidrp.solver.kernels.inventory.plant import settle_plant
+from pidrp.solver.kernels.paper import local_search
 from pidrp.solver.kernels.paper import moves as paper_moves
+from pidrp.solver.kernels.paper.segments import line_up
 from pidrp.solver.kernels.state import journal, objective
 from pidrp.solver.paper.split import pack, split
 from tests.problems import workspace_problem
@@ -47,18 +49,19 @@ def test_each_move_shifts_stock_its_own_way_at_the_recomputed_cost(move, monkeyp
     monkeypatch.setattr(paper_moves, "MOVES", -1)
     monkeypatch.setattr(paper_moves, "below", lambda w, end: move if end < 0 else below(w, end))
     problem = generate(customers=12, days=8).replace(shortage_cost=None)
-    search = constructed(problem, setups=range(8))
-    net, plan, work, made = search.net, search.plan, search.work, 0
+    search = constructed(problem)
+    search.schedule.supply["setup"] = True
+    net, plan, work, made = search.net, search.schedule, search.work, 0
     for _ in range(60):
         journal.begin(plan)
-        before = plan.stock.sum(axis=1)
+        before = plan.stock["closing"].sum(axis=1)
         if paper_moves.random_move(net, plan, work):
             settle_plant(net, plan)
             if not objective.faults(plan):
                 assert objective.plain_cost(plan) == pytest.approx(
                     checked(problem, plan).total_cost
                 )
-                signs = set(np.sign(plan.stock.sum(axis=1) - before)) - {0}
+                signs = set(np.sign(plan.stock["closing"].sum(axis=1) - before)) - {0}
                 assert signs == [{-1}, {1}, {-1, 1}, {1}][move]
                 made += 1
         journal.undo(net, plan)
@@ -66,6 +69,36 @@ def test_each_move_shifts_stock_its_own_way_at_the_recomputed_cost(move, monkeyp
 
     work.tabu[:] = 1
     assert not any(paper_moves.random_move(net, plan, work) for _ in range(30))
+
+
+@pytest.mark.parametrize("kind", range(local_search.SEARCHES))
+def test_each_route_move_is_made_exactly_when_it_saves(kind, monkeypatch):
+    def attempt(move, is_wanted):
+        monkeypatch.setattr(local_search, "is_cheaper", is_wanted)
+        journal.begin(schedule)
+        line_up(net, schedule, work, 0)
+        cost = objective.plain_cost(schedule)
+        is_made = local_search.try_move(net, schedule, work, 0, kind, *move)
+        change = objective.plain_cost(schedule) - cost
+        assert (schedule.days[0].stops, schedule.days[0].overload) == (7, 0)
+        journal.undo(net, schedule)
+        return change if is_made else None
+
+    rng = np.random.default_rng(kind)
+    problem = Problem(
+        demand=[[0]] + [[1]] * 7,
+        distance=rng.integers(20, 40, (8, 8)),
+        fleet=[VehicleType(count=2, capacity=5)],
+        opening_stock=[7] + [0] * 7,
+    )
+    search = constructed(problem)
+    net, schedule, work, changes = search.net, search.schedule, search.work, []
+    for move in product(range(local_search.FORMS), range(1, 8), range(1, 8)):
+        change = None if move[1] == move[2] else attempt(move, lambda new, old: new < math.inf)
+        if change is not None:
+            assert attempt(move, lambda new, old, change=change: new - old == change) == change
+            changes.append(change)
+    assert any(changes)
 
 
 def test_the_search_improves_on_the_construction():
@@ -86,6 +119,8 @@ def test_rules_beyond_the_paper_are_refused_by_name():
         solve(workspace_problem("all_rules"), method="paper")
     for rule in "mixed fleet", "max_minutes", "closures", "receipts", "orders", "safety_stock":
         assert rule in str(refusal.value)
+    with pytest.raises(InputError, match=r"several products.*time windows"):
+        solve(workspace_problem("products_and_clock"), method="paper")
     plain = workspace_problem("plain")
     with pytest.raises(InputError, match="frozen_days"):
         solve(plain, method="paper", previous=solve(plain, iterations=0), frozen_days=1)

@@ -1,4 +1,4 @@
-"""What one customer faces on each day of a window, with everyone else's deliveries fixed.
+"""What one item faces on each day of a window, with all other deliveries fixed.
 
 Its stock is tracked as a *level*: the window's opening stock, plus all that it has received or
 lost since. On each day:
@@ -13,153 +13,139 @@ lost since. On each day:
 
 import math
 
-from pidrp.solver.kernels.inventory.plant import batch_limit, overflow, price_supply, settle_plant
+from pidrp.solver.kernels.inventory.plant import overflow, price_supply, settle_product
 from pidrp.solver.kernels.inventory.stock import opening_stock
-from pidrp.solver.kernels.routing.insertion_options import cheapest_offer, collect_offers
-from pidrp.solver.kernels.state.edits import link_stop, set_quantity
-from pidrp.solver.kernels.state.records import NONE, PLANT, UNLIMITED, Network, Schedule, Scratch
+from pidrp.solver.kernels.inventory.tiers import price_of_less, tier_count
+from pidrp.solver.kernels.state.journal import touch_product
+from pidrp.solver.kernels.state.layouts import NONE, UNLIMITED
+from pidrp.solver.kernels.state.loads import bulk
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.state.storage import free_room, product_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 
-@kernel
-def survey(
-    net: Network, schedule: Schedule, work: Scratch, site: int, first: int, end: int, closing: int
-) -> int:
-    """Fill `work.periods` for a site that has no stops from day `first` up to `end`.
+@inlined
+def take_as_lot(net: Network, work: Scratch, item: int) -> None:
+    lot, facts = work.lot[0], net.items[item]
+    lot.site, lot.room, lot.weight = facts.site, facts.room, facts.weight
+    lot.bulk = bulk(net, lot.room, lot.weight) if net.has_products else 1.0
+    lot.holding, lot.plant_holding = facts.holding, net.items[product_of(net, item)].holding
+    lot.loss_price, lot.breach_price = facts.loss_price, facts.breach_price
 
-    `closing` is the stock to end on, or NONE. Firm orders are placed on the way. Returns the most
-    stock that the plant could open the window with.
+
+@kernel
+def survey_item(
+    net: Network, schedule: Schedule, work: Scratch, item: int, closing: int, shares_room: bool
+) -> None:
+    """Fill `work.lot` and `work.periods` for an item that gets only firm orders in the window.
+
+    `closing` is the stock to end on, or NONE. `shares_room` leaves it only the room that its
+    site's other items do not use.
     """
-    for day in range(first, end):
-        if net.site_days[site, day].order > 0 and not net.site_days[site, day].closed:
-            _place_order(net, schedule, work, site, day)
-    _chart_levels(net, schedule, work, site, first, end, closing)
-    _price_plant(net, schedule, work, site, first, end)
-    _gather_offers(net, schedule, work, site, first, end)
-    return _chart_supply(net, schedule, work, first)
+    lot, product = work.lot[0], product_of(net, item)
+    take_as_lot(net, work, item)
+    lot.opening = opening_stock(net, schedule, item, lot.first)
+    _chart_levels(net, schedule, work, item, closing, shares_room)
+    lot.target = work.periods[lot.end - 1].need + max(closing, 0)
 
-
-@kernel
-def _place_order(net: Network, schedule: Schedule, work: Scratch, site: int, day: int) -> None:
-    order, today = net.site_days[site, day].order, work.periods[day]
-    today.offers = collect_offers(net, schedule, work, site, day, order)
-    most = min(order, spare_supply(work, day, _chart_supply(net, schedule, work, day)))
-    best_cost, best, best_quantity = net.breach_price * order, NONE, 0
-    for index in range(today.offers):
-        for limit in work.offers[day, index].spare, work.offers[day, index].capacity:
-            quantity = min(limit, most)
-            cost, offer = cheapest_offer(work, day, quantity, schedule.days[day].overload_price)
-            cost += net.breach_price * (order - quantity)
-            if quantity > 0 and cost < best_cost:
-                best_cost, best, best_quantity = cost, offer, quantity
-    if best != NONE:
-        set_quantity(schedule, site, day, best_quantity)
-        link_stop(net, schedule, site, work.offers[day, best].route, work.offers[day, best].before)
+    _ship_baseline(schedule, work, product, 1)
+    settle_product(net, schedule, product)
+    price_supply(net, schedule, product)
+    _ship_baseline(schedule, work, product, -1)
+    _price_plant(net, schedule, work, product)
+    lot.supply = chart_supply(net, schedule, work, product, lot.first)
 
 
 @inlined
 def _chart_levels(
-    net: Network, schedule: Schedule, work: Scratch, site: int, first: int, end: int, closing: int
+    net: Network, schedule: Schedule, work: Scratch, item: int, closing: int, shares_room: bool
 ) -> None:
-    need, baseline = 0, opening_stock(net, schedule, site, first)
-    for day in range(first, end):
-        today, demand = work.periods[day], net.site_days[site, day].demand
-        need += demand - schedule.stops[day, site].quantity
+    lot, facts = work.lot[0], net.items[item]
+    need, baseline = 0, lot.opening
+    for day in range(lot.first, lot.end):
+        today, terms = work.periods[day], net.item_days[item, day]
+        need += terms.demand - schedule.stock[item, day].quantity
         baseline = max(baseline, need)
-        today.need, today.baseline = need, baseline
-        today.ceiling = net.sites[site].capacity + need - net.on_delivery * demand
+        today.demand, today.need, today.baseline = terms.demand, need, baseline
+        today.is_open = terms.order == NONE and not net.site_days[facts.site, day].closed
 
     limit = UNLIMITED
     if closing != NONE:
         limit = need + closing
-        work.periods[end - 1].baseline = max(baseline, limit)
-    for day in range(end - 1, first - 1, -1):
-        today = work.periods[day]
-        today.ceiling = min(today.ceiling, limit)
-        if schedule.stops[day, site].quantity:  # Room must be left for this order.
+        work.periods[lot.end - 1].baseline = max(baseline, limit)
+    for day in range(lot.end - 1, lot.first - 1, -1):
+        today, entry = work.periods[day], schedule.stock[item, day]
+        used = today.need - net.on_delivery * today.demand
+        today.ceiling = min(facts.capacity + used, limit)
+        if net.has_products and shares_room:
+            room = free_room(net, schedule, facts.site, day) // facts.room + entry.stored + used
+            today.ceiling = min(today.ceiling, room)
+            if schedule.stops[day, facts.site].items:
+                limit = min(limit, room)
+        if entry.quantity:  # Room must be left for this order.
             limit = today.ceiling
 
 
 @inlined
-def _price_plant(
-    net: Network, schedule: Schedule, work: Scratch, site: int, first: int, end: int
-) -> None:
-    opening = opening_stock(net, schedule, site, first)
-    _ship_baseline(schedule, work, opening, first, end, 1)
-    settle_plant(net, schedule)
-    price_supply(net, schedule)
-    _ship_baseline(schedule, work, opening, first, end, -1)
-
-    holding, n_days = net.sites[PLANT].holding, len(schedule.days)
-    saving = 0.0  # from shipping one unit fewer on the next day
-    for day in range(n_days - 1, first - 1, -1):
-        today, plant, terms = work.periods[day], schedule.days[day], net.site_days[PLANT, day]
-        today.cushion, today.early_price = plant.closing - plant.reserve, 0.0
-        today.overflow = overflow(net, schedule, day)
-        if plant.source_price == math.inf:
-            today.cushion, today.early_price = plant.closing - terms.safety, terms.safety_price
-        elif day + 1 == n_days or schedule.days[day + 1].last_intake > day:
-            today.early_price = max(plant.source_price + holding - saving, 0.0)
-        today.cushion = max(today.cushion, 0)
-        saving = net.unit_cost if plant.made else saving - holding
-        # A lost unit raises the level like a delivered one, but the plant never supplies it.
-        refund = plant.supply_price if plant.source_price < math.inf else saving
-        today.loss_price = max(net.sites[site].loss_price - refund, 0.0)
-
-
-@inlined
-def _ship_baseline(
-    schedule: Schedule, work: Scratch, level: int, first: int, end: int, sign: int
-) -> None:
-    for day in range(first, end):
-        schedule.days[day].shipped += sign * (work.periods[day].baseline - level)
+def _ship_baseline(schedule: Schedule, work: Scratch, product: int, sign: int) -> None:
+    lot = work.lot[0]
+    level = lot.opening
+    touch_product(schedule, product)
+    for day in range(lot.first, lot.end):
+        schedule.supply[product, day].shipped += sign * (work.periods[day].baseline - level)
         level = work.periods[day].baseline
 
 
 @inlined
-def _gather_offers(
-    net: Network, schedule: Schedule, work: Scratch, site: int, first: int, end: int
-) -> None:
-    """Also rate one more unit of stock: `carry` sums its cost, and `relief` is what it may save."""
-    lowest, carry = opening_stock(net, schedule, site, first), 0.0
-    for day in range(first, end):
-        today, terms = work.periods[day], net.site_days[site, day]
-        today.offers = 0
-        if not terms.closed and terms.order == NONE:
-            today.offers = collect_offers(
-                net, schedule, work, site, day, max(today.ceiling - lowest, 0)
-            )
-        lowest = today.baseline
-
-        carry += net.sites[site].holding - net.sites[PLANT].holding
-        today.carry = carry = carry + (0.0 if today.cushion else today.early_price)
-        today.relief = today.loss_price
-        if today.offers:
-            roomy = work.offers[day, today.offers - 1].spare >= terms.demand
-            today.relief = 0.0 if roomy else min(today.relief, schedule.days[day].overload_price)
+def _price_plant(net: Network, schedule: Schedule, work: Scratch, product: int) -> None:
+    lot, n_days = work.lot[0], len(schedule.days)
+    saving = 0.0  # from shipping one unit fewer on the next day
+    for day in range(n_days - 1, lot.first - 1, -1):
+        today, plant = work.periods[day], schedule.supply[product, day]
+        today.cushion, today.early_price = plant.closing - plant.reserve, 0.0
+        today.overflow = overflow(net, schedule, product, day)
+        if plant.source_price == math.inf:
+            today.cushion = plant.closing
+            if tier_count(net):
+                price, amount = price_of_less(net, product, day, plant.closing)
+                today.cushion = 0 if price else amount
+                today.early_price = price_of_less(net, product, day, plant.closing - today.cushion)[
+                    0
+                ]
+        elif day + 1 == n_days or schedule.supply[product, day + 1].last_intake > day:
+            today.early_price = max(plant.source_price + lot.plant_holding - saving, 0.0)
+        today.cushion = max(today.cushion, 0)
+        saving = net.products[product].unit_cost if plant.made else saving - lot.plant_holding
+        # A lost unit raises the level like a delivered one, but the plant never supplies it.
+        refund = plant.supply_price if plant.source_price < math.inf else saving
+        today.loss_price = max(lot.loss_price - refund, 0.0)
 
 
 @kernel
-def _chart_supply(net: Network, schedule: Schedule, work: Scratch, first: int) -> int:
+def chart_supply(net: Network, schedule: Schedule, work: Scratch, product: int, first: int) -> int:
     """Return the most stock that the plant could open day `first` with."""
     required = 0
     for day in range(len(schedule.days) - 1, -1, -1):
-        today = work.periods[day]
-        today.inflow = net.calendar[day].receipt - schedule.days[day].shipped
-        today.batch, today.required = batch_limit(net, schedule, day), required
+        today, plant = work.periods[day], schedule.supply[product, day]
+        today.inflow = net.product_days[product, day].receipt - plant.shipped
+        today.batch, today.plant_capacity = plant.largest_batch, plant.ceiling
+        today.required = required
         required = max(required - today.inflow - today.batch, 0)
 
-    supply = int(net.sites[PLANT].opening)
+    supply = int(net.items[product].opening)
     for day in range(first):
-        supply = max(supply_after(net, work, day, supply), 0)
+        supply = max(supply_after(work, day, supply), 0)
     return supply
 
 
 @inlined
-def supply_after(net: Network, work: Scratch, day: int, supply: int) -> int:
+def supply_after(work: Scratch, day: int, supply: int) -> int:
     """The most stock that the plant could close the day with, from the most it could open with."""
-    supply += work.periods[day].inflow
-    return int(max(supply, min(supply + work.periods[day].batch, net.sites[PLANT].capacity)))
+    today = work.periods[day]
+    supply += today.inflow
+    return int(max(supply, min(supply + today.batch, today.plant_capacity)))
 
 
 @inlined

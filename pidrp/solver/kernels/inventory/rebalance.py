@@ -5,21 +5,28 @@ customers on them took a little less now and more later, or the other way round.
 """
 
 from pidrp.solver.kernels.inventory.plant import price_supply, settle_plant
-from pidrp.solver.kernels.inventory.stock import headroom, next_visit, previous_visit, settle_site
-from pidrp.solver.kernels.state.edits import link_stop, set_quantity, spare_capacity, unlink_stop
-from pidrp.solver.kernels.state.objective import is_cheaper, penalised_cost
-from pidrp.solver.kernels.state.records import (
-    NONE,
-    PLANT,
-    UNLIMITED,
-    Network,
-    Record,
-    Schedule,
-    Scratch,
+from pidrp.solver.kernels.inventory.stock import (
+    headroom,
+    next_visit,
+    previous_visit,
+    settle_item,
+    settle_room,
 )
+from pidrp.solver.kernels.inventory.tiers import price_of_less, tier_count, worth_of_more
+from pidrp.solver.kernels.routing.clock import time_touched_trucks
+from pidrp.solver.kernels.state.edits import link_stop, set_quantity, unlink_stop
+from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
+from pidrp.solver.kernels.state.loads import bulk, is_full, spare_capacity, spare_units
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.objective import faults, is_cheaper, penalised_cost
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.state.storage import items_of, product_of, site_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
+from pidrp.solver.kernels.support.rng import below
 
 MOST_TRANSFERS = 5
+ITEMS_TRIED = 3
 NO_GAIN = 1e-9
 
 
@@ -32,110 +39,137 @@ def rebalance(net: Network, schedule: Schedule, work: Scratch) -> None:
     for entry in range(touched):
         saved = schedule.journal.routes[entry]
         route = schedule.routes[saved.number]
-        if route.load != saved.load and min(spare_capacity(saved), spare_capacity(route)) <= 0:
+        if route.load != saved.load and (is_full(net, saved) or is_full(net, route)):
             work.periods[route.day].marked = True
 
-    priced = False
-    for sign in -1, 1:  # Overloaded routes first, as what they shed may fill the others.
+    for sign in range(-1, 2, 2):  # Overloaded routes first, as what they shed may fill the others.
         for entry in range(touched):
             route = schedule.routes[schedule.journal.routes[entry].number]
             for _ in range(MOST_TRANSFERS if work.periods[route.day].marked else 0):
-                if route.stops == 0 or sign * spare_capacity(route) <= 0:
+                if route.stops == 0 or sign * spare_capacity(net, route) <= 0:
                     break
-                if not priced:
-                    price_supply(net, schedule)
-                    priced = True
-                if not _transfer_best(net, schedule, route):
+                if not _transfer_best(net, schedule, work, route):
                     break
 
 
-@kernel
-def _transfer_best(net: Network, schedule: Schedule, route: Record) -> bool:
-    """Make the transfer that gains most per unit, if the exact cost confirms its gain."""
-    day, shedding = route.day, spare_capacity(route) < 0
+@inlined
+def _transfer_best(net: Network, schedule: Schedule, work: Scratch, route: Record) -> bool:
+    """Make the transfer that gains most for its room, if the exact cost confirms its gain."""
+    day, shedding, progress = route.day, spare_capacity(net, route) < 0, work.progress[0]
     best_gain, best = NO_GAIN, (NONE, 0, 0, 0)
+    # The day after the horizon stands for never being delivered.
+    end = progress.close_day + int(progress.close_day == len(schedule.days))
     site = route.first
     while site != PLANT:
-        for other in previous_visit(schedule, site, day), next_visit(schedule, site, day):
+        first_item, end_item = items_of(net, site)
+        if net.has_products and end_item - first_item > ITEMS_TRIED:
+            first_item += below(work, end_item - first_item - ITEMS_TRIED + 1)
+            end_item = first_item + ITEMS_TRIED
+        for side in range(2):
+            other = next_visit(schedule, site, day) if side else previous_visit(schedule, site, day)
             source, target = (day, other) if shedding else (other, day)
-            gain, amount = _rate_transfer(net, schedule, site, source, target)
-            if gain > best_gain and amount > 0:
-                best_gain, best = gain, (site, source, target, amount)
+            for item in range(first_item, end_item if progress.open_day <= other < end else 0):
+                gain, amount = _rate_transfer(net, schedule, item, source, target)
+                if gain > best_gain and amount > 0:
+                    best_gain, best = gain, (item, source, target, amount)
         site = schedule.stops[day, site].after
 
-    site, source, target, amount = best
-    if site == NONE:
+    item, source, target, amount = best
+    if item == NONE:
         return False
     before = penalised_cost(net, schedule)
-    transfer(net, schedule, site, source, target, amount)
+    _transfer(net, schedule, item, source, target, amount)
     if not is_cheaper(penalised_cost(net, schedule), before):
-        transfer(net, schedule, site, target, source, amount)
+        _transfer(net, schedule, item, target, source, amount)
         return False
-    if source < len(schedule.days) and schedule.stops[source, site].quantity == 0:
-        drop_if_useless(net, schedule, site, source)
+    if source < len(schedule.days):
+        drop_if_useless(net, schedule, work, site_of(net, item), source)
     return True
 
 
 @inlined
 def _rate_transfer(
-    net: Network, schedule: Schedule, site: int, source: int, target: int
+    net: Network, schedule: Schedule, item: int, source: int, target: int
 ) -> tuple[float, int]:
-    """Return the gain per unit of moving stock between two visits, and how far it holds.
-
-    The day after the horizon stands for never being delivered.
-    """
-    early, late, n_days = min(source, target), max(source, target), len(schedule.days)
-    if early == NONE:
-        return 0.0, 0
-    gain = net.sites[site].holding * (target - source)
-    eve = net.site_days[site, late - 1]
-    above_safety = schedule.stock[site, late - 1] - eve.safety
-    if source > target:
-        amount = headroom(net, schedule, site, target)
-    elif above_safety > 0:
-        amount = above_safety
-    else:
-        amount, gain = schedule.stock[site, late - 1], gain - eve.safety_price
+    """Return the gain per unit of room of moving stock between two visits, and for how much."""
+    facts, product, n_days = net.items[item], product_of(net, item), len(schedule.days)
+    gain, amount = _rate_at_site(net, schedule, item, source, target)
     if amount <= 0:
         return 0.0, 0
+    if schedule.accounts[product].priced_at != schedule.journal.head[0].stamp:
+        schedule.accounts[product].priced_at = schedule.journal.head[0].stamp
+        price_supply(net, schedule, product)
+    room = bulk(net, facts.room, facts.weight) if net.has_products else 1.0
 
     if source < n_days:
-        stop, today = schedule.stops[source, site], schedule.days[source]
-        amount = min(amount, stop.quantity if net.site_days[site, source].order == NONE else 0)
-        gain += today.supply_price
-        overload = -spare_capacity(schedule.routes[stop.route])
-        if overload > 0:
-            amount, gain = min(amount, overload), gain + today.overload_price
+        is_free = net.item_days[item, source].order == NONE
+        amount = min(amount, schedule.stock[item, source].quantity if is_free else 0)
+        gain += schedule.supply[product, source].supply_price
+        spare = _spare_at(net, schedule, facts, source)
+        if spare < 0:
+            amount, gain = min(amount, -spare), gain + room * schedule.days[source].overload_price
     if target < n_days:
-        stop, today = schedule.stops[target, site], schedule.days[target]
-        amount = min(amount, UNLIMITED if net.site_days[site, target].order == NONE else 0)
-        gain -= today.supply_price
-        if source == n_days or today.last_intake != schedule.days[source].last_intake:
-            amount = min(amount, today.available)
-        spare = spare_capacity(schedule.routes[stop.route])
+        plant = schedule.supply[product, target]
+        amount = amount if net.item_days[item, target].order == NONE else 0
+        gain -= plant.supply_price
+        if source == n_days or plant.last_intake != schedule.supply[product, source].last_intake:
+            amount = min(amount, plant.available)
+        spare = _spare_at(net, schedule, facts, target)
         if spare > 0:
             amount = min(amount, spare)
         else:
-            gain -= today.overload_price
+            gain -= room * schedule.days[target].overload_price
+    return gain / room, amount
+
+
+@inlined
+def _rate_at_site(
+    net: Network, schedule: Schedule, item: int, source: int, target: int
+) -> tuple[float, int]:
+    gain, eve = net.items[item].holding * (target - source), max(source, target) - 1
+    amount = stock = schedule.stock[item, eve].closing
+    if source > target:
+        amount = headroom(net, schedule, item, target)
+        if tier_count(net):
+            worth, within_tier = worth_of_more(net, item, eve, stock)
+            gain, amount = gain + worth, min(amount, within_tier)
+    elif tier_count(net):
+        price, amount = price_of_less(net, item, eve, stock)
+        gain -= price
     return gain, amount
 
 
+@inlined
+def _spare_at(net: Network, schedule: Schedule, item: Record, day: int) -> int:
+    route = schedule.routes[schedule.stops[day, item.site].route]
+    return spare_units(net, route, item.room, item.weight)
+
+
 @kernel
-def transfer(
-    net: Network, schedule: Schedule, site: int, source: int, target: int, amount: int
+def _transfer(
+    net: Network, schedule: Schedule, item: int, source: int, target: int, amount: int
 ) -> None:
-    for day, change in (source, -amount), (target, amount):
-        if day < len(schedule.days):
-            set_quantity(schedule, site, day, schedule.stops[day, site].quantity + change)
-    settle_site(net, schedule, site)
+    if source < len(schedule.days):
+        set_quantity(net, schedule, item, source, schedule.stock[item, source].quantity - amount)
+    if target < len(schedule.days):
+        set_quantity(net, schedule, item, target, schedule.stock[item, target].quantity + amount)
+    settle_item(net, schedule, item)
+    settle_room(net, schedule, site_of(net, item))
     settle_plant(net, schedule)
 
 
 @kernel
-def drop_if_useless(net: Network, schedule: Schedule, site: int, day: int) -> None:
-    """Take an empty stop off its route, unless it is a shortcut."""
+def drop_if_useless(net: Network, schedule: Schedule, work: Scratch, site: int, day: int) -> None:
+    """Take a stop without goods off its route, unless it is a shortcut."""
     stop = schedule.stops[day, site]
-    number, before, cost = stop.route, stop.before, schedule.routes[stop.route].cost
+    if stop.route == NONE or stop.items:
+        return
+    time_touched_trucks(net, schedule, work)
+    number, before, faults_before = stop.route, stop.before, faults(schedule)
+    # A visit that brings nothing does not keep a promise of the previous plan.
+    cost = penalised_cost(net, schedule) - min(net.site_days[site, day].visit_cost, 0)
     unlink_stop(net, schedule, site, day)
-    if schedule.routes[number].late or is_cheaper(cost, schedule.routes[number].cost):
+    time_touched_trucks(net, schedule, work)
+    if faults(schedule) > faults_before or is_cheaper(cost, penalised_cost(net, schedule)):
         link_stop(net, schedule, site, number, before)
+        time_touched_trucks(net, schedule, work)

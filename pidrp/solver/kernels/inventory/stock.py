@@ -1,56 +1,75 @@
 """A customer's stock and what it costs."""
 
-from pidrp.solver.kernels.state.records import NONE, Network, Schedule
+from pidrp.solver.kernels.inventory.tiers import tier_cost
+from pidrp.solver.kernels.state.journal import touch_item
+from pidrp.solver.kernels.state.layouts import NONE
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.objective import book
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.storage import crowding_of, free_room
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 
 @kernel
-def settle_site(net: Network, schedule: Schedule, site: int) -> None:
-    """Bring the site's stock and cost up to date with its quantities."""
-    facts = net.sites[site]
+def settle_item(net: Network, schedule: Schedule, item: int) -> None:
+    """Bring the item's stock and cost up to date. `settle_room` must follow."""
+    touch_item(schedule, item)
+    facts = net.items[item]
     stock, cost, excess = facts.opening, 0.0, 0
     for day in range(len(schedule.days)):
-        today, quantity = net.site_days[site, day], schedule.stops[day, site].quantity
-        stock += quantity - today.demand
-        if quantity > 0:
-            excess += max(stock + net.on_delivery * today.demand - facts.capacity, 0)
+        today, entry = net.item_days[item, day], schedule.stock[item, day]
+        stock += entry.quantity - today.demand
+        stored = max(stock + net.on_delivery * today.demand, 0)
+        if entry.quantity > 0:
+            excess += max(stored - facts.capacity, 0)
+        if net.has_products:
+            schedule.room_used[facts.site, day] += facts.room * (stored - entry.stored)
+            entry.stored = stored
         if stock < 0:
             cost -= facts.loss_price * stock
             stock = 0
-        cost += facts.holding * stock + today.safety_price * max(today.safety - stock, 0)
+        cost += facts.holding * stock + tier_cost(net, item, day, stock)
         if today.order != NONE:
-            cost += net.breach_price * abs(today.order - quantity)
-        schedule.stock[site, day] = stock
-
-    account, totals = schedule.accounts[site], schedule.totals[0]
-    totals.stock += cost - account.cost
-    totals.excess += excess - account.excess
-    account.cost, account.excess = cost, excess
+            cost += facts.breach_price * abs(today.order - entry.quantity)
+        entry.closing = stock
+    book(schedule, item, cost, excess)
 
 
 @inlined
-def opening_stock(net: Network, schedule: Schedule, site: int, day: int) -> int:
-    return int(schedule.stock[site, day - 1] if day else net.sites[site].opening)
+def settle_room(net: Network, schedule: Schedule, site: int) -> None:
+    if net.has_products:
+        crowding = crowding_of(net, schedule, site)
+        schedule.totals[0].excess += crowding - schedule.crowding[site]
+        schedule.crowding[site] = crowding
 
 
 @inlined
-def headroom(net: Network, schedule: Schedule, site: int, day: int) -> int:
-    """How much more the site could take on this day."""
-    level = opening_stock(net, schedule, site, day) + schedule.stops[day, site].quantity
+def opening_stock(net: Network, schedule: Schedule, item: int, day: int) -> int:
+    return int(schedule.stock[item, day - 1].closing if day else net.items[item].opening)
+
+
+@inlined
+def headroom(net: Network, schedule: Schedule, item: int, day: int) -> int:
+    """How much more of the item its site could take on this day."""
+    facts = net.items[item]
+    level = opening_stock(net, schedule, item, day) + schedule.stock[item, day].quantity
     if not net.on_delivery:
-        level -= net.site_days[site, day].demand
-    return int(net.sites[site].capacity - level)
+        level -= net.item_days[item, day].demand
+    units = int(facts.capacity - level)
+    if net.has_products:
+        return min(units, int(free_room(net, schedule, facts.site, day) // facts.room))
+    return units
 
 
 @inlined
 def is_planned(schedule: Schedule, site: int, day: int) -> bool:
-    """Whether the site has a stop, or a quantity that waits to be placed."""
-    return bool(schedule.stops[day, site].route != NONE or schedule.stops[day, site].quantity > 0)
+    """Whether the site has a stop, or goods that wait to be placed."""
+    return bool(schedule.stops[day, site].route != NONE or schedule.stops[day, site].items > 0)
 
 
 @inlined
 def next_visit(schedule: Schedule, site: int, day: int) -> int:
-    """The first planned day after `day`, or the number of days."""
+    """The first planned day after `day`, or else one past the horizon."""
     day += 1
     while day < len(schedule.days) and not is_planned(schedule, site, day):
         day += 1

@@ -2,101 +2,148 @@
 
 import math
 
-from pidrp.solver.kernels.inventory.lot_sizing import reschedule
 from pidrp.solver.kernels.inventory.plant import close_idle_setups, settle_plant
 from pidrp.solver.kernels.inventory.rebalance import rebalance
+from pidrp.solver.kernels.inventory.reschedule import reschedule
 from pidrp.solver.kernels.inventory.stock import next_visit
 from pidrp.solver.kernels.operators.shakes import shake
-from pidrp.solver.kernels.state.edits import spare_capacity
+from pidrp.solver.kernels.routing.clock import time_touched_trucks
 from pidrp.solver.kernels.state.journal import begin, undo
-from pidrp.solver.kernels.state.objective import keep_if_best, penalised_cost
-from pidrp.solver.kernels.state.records import NONE, Network, Schedule, Scratch
-from pidrp.solver.kernels.support.jit import entry_point, inlined, kernel
-from pidrp.solver.kernels.support.reference import by_reference
+from pidrp.solver.kernels.state.loads import overload
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.objective import (
+    clear_rounding_errors,
+    faults,
+    keep_if_best,
+    penalised_cost,
+)
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.support.jit import inlined, kernel
 from pidrp.solver.kernels.support.rng import below, happens, uniform
 
 REPRICE_EVERY = 16
-OVERLOAD_FOCUS = 0.3
+PENALTY_FOCUS = 0.3
 # A day without a visit matters too: that is where demand is lost, and where a route may be missing.
 ANY_DAY_CHANCE = 0.1
 # Saving the best schedule copies all of it, so on a large one that waits for several shakes.
-STOPS_COPIED_PER_SHAKE = 1000
+CELLS_COPIED_PER_SHAKE = 1000
+# A moment's lateness can bring a whole load, so its price may rise above that of any one unit.
+LATENESS_CEILING = 1e9
 
 
-@entry_point
+@kernel
 def anneal(net: Network, schedule: Schedule, best: Schedule, work: Scratch, count: int) -> None:
-    net, schedule = by_reference(net), by_reference(schedule)
-    best, work = by_reference(best), by_reference(work)
     progress = work.progress[0]
     for _ in range(count):
-        threshold = penalised_cost(net, schedule) - progress.temperature * math.log(uniform(work))
+        cost, faults_before = penalised_cost(net, schedule), faults(schedule)
+        progress.threshold = cost - progress.temperature * math.log(uniform(work))
         begin(schedule)
         kind = _pick_shake(work)
-        site, day = _pick_stop(net, schedule, work)
-        is_complete = shake(net, schedule, work, kind, site, day)
-        if is_complete:
-            first, last = progress.first_day, progress.last_day
-            for index in range(progress.chosen):
-                reschedule(net, schedule, work, work.chosen[index], first, last)
-            for today in work.periods:
-                today.bias, today.opening_share = 0.0, 1.0
-            settle_plant(net, schedule)
-            rebalance(net, schedule, work)
-
-        if is_complete and penalised_cost(net, schedule) < threshold:
+        operator = work.operators[kind]
+        operator.tried += 1
+        is_complete = _shake_and_settle(net, schedule, work, kind)
+        new_cost = penalised_cost(net, schedule) if is_complete else math.inf
+        if new_cost < progress.threshold and faults(schedule) <= faults_before:
+            operator.accepted += 1
+            operator.gain += max(cost - new_cost, 0.0)
             close_idle_setups(net, schedule)
+            clear_rounding_errors(schedule)
             waited = progress.shakes - progress.best_saved_at
-            if waited >= schedule.stops.size // STOPS_COPIED_PER_SHAKE:
+            if waited >= schedule.stock.size // CELLS_COPIED_PER_SHAKE:
                 keep_if_best(schedule, best, work)
         else:
             undo(net, schedule)
         progress.shakes += 1
         if progress.shakes % REPRICE_EVERY == 0:
-            _reprice_overload(net, schedule, work)
-
-
-@kernel
-def _pick_shake(work: Scratch) -> int:
-    kind, draw = 0, uniform(work)
-    while work.weights[kind] < draw:
-        kind += 1
-    return kind
-
-
-@kernel
-def _pick_stop(net: Network, schedule: Schedule, work: Scratch) -> tuple[int, int]:
-    """A site, and mostly a day on which it is served; often one on an overloaded truck."""
-    n_days = len(schedule.days)
-    site, day = 1 + below(work, len(schedule.accounts) - 1), below(work, n_days)
-    if schedule.days[day].overload and happens(work, OVERLOAD_FOCUS):
-        return _stop_on_overloaded_truck(net, schedule, work, day), day
-    if happens(work, ANY_DAY_CHANCE):
-        return site, day
-    visit = next_visit(schedule, site, day - 1)
-    if visit == n_days:
-        visit = next_visit(schedule, site, NONE)
-    return site, visit if visit < n_days else day
+            _reprice(net, schedule, work)
 
 
 @inlined
-def _stop_on_overloaded_truck(net: Network, schedule: Schedule, work: Scratch, day: int) -> int:
-    unit = below(work, schedule.days[day].overload)
-    number = net.calendar[day].first_route
-    while unit >= -spare_capacity(schedule.routes[number]):
-        unit -= max(-spare_capacity(schedule.routes[number]), 0)
-        number += 1
-    site = schedule.routes[number].first
-    for _ in range(below(work, schedule.routes[number].stops)):
-        site = schedule.stops[day, site].after
+def _shake_and_settle(net: Network, schedule: Schedule, work: Scratch, kind: int) -> bool:
+    progress = work.progress[0]
+    site, day = _pick_stop(net, schedule, work)
+    if not shake(net, schedule, work, kind, site, day):
+        return False
+    for index in range(progress.chosen):
+        reschedule(net, schedule, work, work.chosen[index], progress.first_day, progress.last_day)
+    for day in range(len(schedule.days) if progress.chosen else 0):
+        work.periods[day].bias, work.periods[day].opening_share = 0.0, 1.0
+    settle_plant(net, schedule)
+    time_touched_trucks(net, schedule, work)
+    if net.quantities_vary:
+        rebalance(net, schedule, work)
+    return True
+
+
+@kernel
+def reschedule_sites(net: Network, schedule: Schedule, work: Scratch, count: int) -> None:
+    """Plan the first `count` of `work.chosen` anew over the whole horizon, whatever that costs."""
+    for index in range(count):
+        begin(schedule)
+        faulty_routes = schedule.totals[0].faulty_routes
+        reschedule(net, schedule, work, work.chosen[index], 0, len(schedule.days) - 1)
+        settle_plant(net, schedule)
+        time_touched_trucks(net, schedule, work)
+        if schedule.totals[0].faulty_routes > faulty_routes:
+            undo(net, schedule)
+
+
+@inlined
+def _pick_shake(work: Scratch) -> int:
+    draw = uniform(work)
+    for kind in range(len(work.operators) - 1):
+        if draw <= work.operators[kind].odds:
+            return kind
+    return len(work.operators) - 1
+
+
+@inlined
+def _pick_stop(net: Network, schedule: Schedule, work: Scratch) -> tuple[int, int]:
+    """A site, and mostly a day on which it is served; often one on an overloaded or late truck."""
+    first, end = work.progress[0].open_day, work.progress[0].close_day
+    site, day = 1 + below(work, len(net.sites) - 1), first + below(work, end - first)
+    today = schedule.days[day]
+    if (today.overload or today.late_trucks) and happens(work, PENALTY_FOCUS):
+        return _penalised_stop(net, schedule, work, site, day), day
+    if happens(work, ANY_DAY_CHANCE):
+        return site, day
+    visit = next_visit(schedule, site, day - 1)
+    if visit >= end:
+        visit = next_visit(schedule, site, first - 1)
+    return site, visit if visit < end else day
+
+
+@inlined
+def _penalised_stop(net: Network, schedule: Schedule, work: Scratch, site: int, day: int) -> int:
+    """Draw a truck by its share of the day's penalties, and one of its stops."""
+    today = schedule.days[day]
+    penalty = today.overload * today.overload_price + today.lateness * today.lateness_price
+    penalty *= uniform(work)
+    for number in range(net.calendar[day].first_route, net.calendar[day].end_route):
+        route = schedule.routes[number]
+        penalty -= overload(net, route) * today.overload_price
+        if net.has_clock and route.stops:
+            truck = schedule.trucks[route.truck]
+            penalty -= truck.lateness * today.lateness_price * route.stops / truck.stops
+        if penalty < 0 and route.stops:
+            site = route.first
+            for _ in range(below(work, route.stops)):
+                site = schedule.stops[day, site].after
+            break
     return int(site)
 
 
 @inlined
-def _reprice_overload(net: Network, schedule: Schedule, work: Scratch) -> None:
-    """Each day finds its own price, so one impossible day does not stiffen the others."""
+def _reprice(net: Network, schedule: Schedule, work: Scratch) -> None:
+    """Each day finds its own prices, so one impossible day does not stiffen the others."""
     progress = work.progress[0]
-    for today in schedule.days:
-        price = today.overload_price * (
-            progress.price_rise if today.overload else progress.price_fall
-        )
-        today.overload_price = min(max(price, progress.price_floor), net.fault_price)
+    rise, fall = progress.price_rise, progress.price_fall
+    for day in range(progress.open_day, progress.close_day):
+        today = schedule.days[day]
+        price = today.overload_price * (rise if today.overload else fall)
+        today.overload_price = min(max(price, progress.overload_floor), net.fault_price)
+        if net.has_clock:
+            price = today.lateness_price * (rise if today.late_trucks else fall)
+            price = min(price, LATENESS_CEILING * net.fault_price)
+            today.lateness_price = max(price, progress.lateness_floor)

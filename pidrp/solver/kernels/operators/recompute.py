@@ -1,82 +1,92 @@
-"""Entry points that bring a whole schedule into shape."""
+"""Derive a whole schedule from its decisions."""
 
-from pidrp.solver.kernels.inventory.lot_sizing import reschedule
-from pidrp.solver.kernels.inventory.plant import settle_plant
+from pidrp.solver.kernels.inventory.plant import count_use, settle_plant
 from pidrp.solver.kernels.inventory.rebalance import drop_if_useless
-from pidrp.solver.kernels.inventory.stock import settle_site
-from pidrp.solver.kernels.state.edits import link_stop
-from pidrp.solver.kernels.state.journal import begin, undo
-from pidrp.solver.kernels.state.objective import keep_if_best
-from pidrp.solver.kernels.state.records import NONE, PLANT, Network, Schedule, Scratch
-from pidrp.solver.kernels.support.jit import entry_point, kernel
-from pidrp.solver.kernels.support.reference import by_reference
-
-
-@entry_point
-def recount(net: Network, schedule: Schedule, best: Schedule, work: Scratch) -> None:
-    """Restore a schedule that was edited from Python, and keep it if it is the best so far."""
-    schedule = by_reference(schedule)
-    if restore(by_reference(net), schedule):
-        keep_if_best(schedule, by_reference(best), by_reference(work))
+from pidrp.solver.kernels.inventory.stock import settle_item, settle_room
+from pidrp.solver.kernels.routing.clock import time_touched_trucks
+from pidrp.solver.kernels.state.edits import link_stop, set_quantity
+from pidrp.solver.kernels.state.journal import begin, touch_product
+from pidrp.solver.kernels.state.layouts import NONE, PLANT
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.objective import clear_rounding_errors, keep_if_best
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.support.jit import inlined, kernel
 
 
 @kernel
-def restore(net: Network, schedule: Schedule) -> bool:
-    """Derive everything from the stops' `after` and `quantity` and the routes' `first`.
+def recount(net: Network, schedule: Schedule, best: Schedule, work: Scratch) -> None:
+    """Restore a schedule from what `copy_decisions` copies, and keep it if it is the best so far.
 
-    This also clears the rounding errors of many small updates, and drops useless stops. Returns
-    whether every quantity is on a route.
+    This also clears the rounding errors of many small updates, and drops useless stops.
     """
-    _reset(net, schedule)
+    _reset_routes(net, schedule)
+    _reset_goods(net, schedule)
     begin(schedule)
+    for product in range(len(net.products)):
+        touch_product(schedule, product)
+        if net.has_products:  # Each keeps its share of the line until it is settled.
+            count_use(net, schedule, product, 1)
+    for item in range(len(net.products), len(net.items)):
+        for day in range(len(schedule.days)):
+            quantity = schedule.stock[item, day].quantity
+            if quantity:
+                schedule.stock[item, day].quantity = 0
+                set_quantity(net, schedule, item, day, quantity)
+        settle_item(net, schedule, item)
+    settle_plant(net, schedule)
+
     for route in schedule.routes:
         site, route.first = route.first, PLANT
-        while site != PLANT:
+        while site != PLANT and schedule.stops[route.day, site].route == NONE:
             following = schedule.stops[route.day, site].after
             link_stop(net, schedule, site, route.number, route.last)
             site = following
+    time_touched_trucks(net, schedule, work)
 
     is_placed = True
-    for day in range(len(schedule.days)):
-        for site in range(1, len(schedule.accounts)):
+    for site in range(1, len(net.sites)):
+        settle_room(net, schedule, site)
+        for day in range(len(schedule.days)):
             stop = schedule.stops[day, site]
-            schedule.days[day].shipped += stop.quantity
-            if stop.route == NONE:
-                is_placed &= stop.quantity == 0
-            elif stop.quantity == 0:
-                drop_if_useless(net, schedule, site, day)
-    for site in range(1, len(schedule.accounts)):
-        settle_site(net, schedule, site)
-    settle_plant(net, schedule)
-    return is_placed
+            is_placed &= stop.route != NONE or stop.items == 0
+            if stop.route != NONE and stop.items == 0:
+                drop_if_useless(net, schedule, work, site, day)
+    clear_rounding_errors(schedule)
+    if is_placed:
+        keep_if_best(schedule, best, work)
 
 
-@kernel
-def _reset(net: Network, schedule: Schedule) -> None:
+@inlined
+def _reset_routes(net: Network, schedule: Schedule) -> None:
     schedule.journal.head[0].stamp = 0
     totals = schedule.totals[0]
-    totals.routing = totals.stock = 0.0
-    totals.late_routes = totals.excess = 0
-    for account in schedule.accounts:
-        account.cost, account.excess, account.stamp = 0.0, 0, 0
+    totals.routing = totals.stock = totals.shared_plant = totals.peak = 0.0
+    totals.faulty_routes = totals.excess = totals.plant_excess = 0
     for route in schedule.routes:
-        route.stops = route.load = route.stamp = 0
-        route.last, route.late, route.minutes = PLANT, False, net.sites[PLANT].service
-        route.distance = route.cost = 0.0
+        route.stops = route.load = route.weight = route.stamp = route.barred = 0
+        route.last, route.is_faulty, route.minutes = PLANT, False, net.sites[PLANT].service
+        route.distance = route.cost = route.visit_cost = 0.0
+    for truck in schedule.trucks:
+        truck.stops = truck.stamp = 0
+        truck.is_timed, truck.cost, truck.lateness = False, 0.0, 0.0
+    for today in schedule.days:
+        today.stops = today.overload = today.late_trucks = 0
+        today.line_used = today.plant_room = today.batches = 0
+        today.lateness = 0.0
+
+
+@inlined
+def _reset_goods(net: Network, schedule: Schedule) -> None:
+    for account in schedule.accounts:
+        account.cost, account.excess, account.stamp, account.priced_at = 0.0, 0, 0, NONE
     for day in range(len(schedule.days)):
-        schedule.days[day].shipped = schedule.days[day].stops = schedule.days[day].overload = 0
-        for site in range(len(schedule.accounts)):
-            schedule.stops[day, site].route, schedule.stops[day, site].stamp = NONE, 0
-
-
-@entry_point
-def reschedule_sites(net: Network, schedule: Schedule, work: Scratch, count: int) -> None:
-    """Plan the first `count` of `work.chosen` anew over the whole horizon, whatever that costs."""
-    net, schedule, work = by_reference(net), by_reference(schedule), by_reference(work)
-    for index in range(count):
-        begin(schedule)
-        late_routes = schedule.totals[0].late_routes
-        reschedule(net, schedule, work, work.chosen[index], 0, len(schedule.days) - 1)
-        settle_plant(net, schedule)
-        if schedule.totals[0].late_routes > late_routes:
-            undo(net, schedule)
+        for site in range(len(net.sites)):
+            stop = schedule.stops[day, site]
+            stop.route = NONE
+            stop.stamp = stop.items = stop.load = stop.weight = 0
+            schedule.room_used[site, day] = schedule.crowding[site] = 0
+        for product in range(len(net.products)):
+            schedule.supply[product, day].shipped = 0
+        for item in range(len(net.items) if net.has_products else 0):
+            schedule.stock[item, day].stored = 0

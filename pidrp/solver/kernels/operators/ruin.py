@@ -1,7 +1,11 @@
 """Choose the customers that a shake works on, and the order in which they are put back."""
 
-from pidrp.solver.kernels.state.edits import set_quantity, unlink_stop
-from pidrp.solver.kernels.state.records import NONE, PLANT, Network, Record, Schedule, Scratch
+from pidrp.solver.kernels.state.edits import clear_goods, unlink_stop
+from pidrp.solver.kernels.state.journal import is_touched
+from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 from pidrp.solver.kernels.support.rng import below, happens, uniform
 
@@ -26,13 +30,10 @@ def remove_strings(
     net: Network, schedule: Schedule, work: Scratch, seed: int, day: int, strings: int, longest: int
 ) -> None:
     """Unlink a string of consecutive stops from each of the routes nearest to the seed."""
-    for number in range(net.calendar[day].first_route, net.calendar[day].end_route):
-        work.places[number].marked = False
     for rank in range(1 + net.neighbours.shape[1]):
         stop = schedule.stops[day, nearby(net, seed, rank)]
-        if stop.route == NONE or work.places[stop.route].marked:
+        if stop.route == NONE or is_touched(schedule, schedule.routes[stop.route]):
             continue
-        work.places[stop.route].marked = True
         _remove_string(net, schedule, work, stop, longest)
         strings -= 1
         if strings == 0:
@@ -67,16 +68,23 @@ def choose_cluster(net: Network, work: Scratch, seed: int, size: int) -> None:
     """The seed and some of its neighbours, not always the very nearest."""
     density = 0.3 + 0.7 * uniform(work)
     for rank in range(1 + net.neighbours.shape[1]):
-        if work.progress[0].chosen < size and (rank == 0 or happens(work, density)):
+        if work.progress[0].chosen == size:
+            break
+        if rank == 0 or happens(work, density):
             choose(work, nearby(net, seed, rank))
 
 
 @kernel
-def choose_route(schedule: Schedule, work: Scratch, route: Record) -> None:
-    site = route.first
+def choose_from(schedule: Schedule, work: Scratch, site: int, last: int, day: int) -> None:
+    """The stops of a route from `site` to `last`, or to its end."""
     while site != PLANT:
         choose(work, site)
-        site = schedule.stops[route.day, site].after
+        site = PLANT if site == last else schedule.stops[day, site].after
+
+
+@inlined
+def choose_route(schedule: Schedule, work: Scratch, route: Record) -> None:
+    choose_from(schedule, work, route.first, PLANT, route.day)
 
 
 @kernel
@@ -89,14 +97,17 @@ def unlink_chosen(net: Network, schedule: Schedule, work: Scratch, first: int, l
 
 @kernel
 def order_chosen(net: Network, schedule: Schedule, work: Scratch, day: int) -> None:
-    """At random, largest drop first, farthest first or nearest first."""
+    """At random, largest drop first, farthest first, nearest first or narrowest window first."""
     rule = uniform(work)
     for index in range(work.progress[0].chosen):
         site = work.chosen[index]
-        if rule < 0.5:
+        if net.has_clock and rule < 0.15:
+            window = net.windows[day, site]
+            rank = window.latest - window.earliest + uniform(work)
+        elif rule < 0.5:
             rank = uniform(work)
         elif rule < 0.7:
-            rank = -float(schedule.stops[day, site].quantity)
+            rank = -float(schedule.stops[day, site].load)
         else:
             rank = net.distance[PLANT, site] * (-1 if rule < 0.9 else 1)
         slot = index
@@ -119,4 +130,4 @@ def release_claims(net: Network, schedule: Schedule, work: Scratch, first: int, 
     unlink_chosen(net, schedule, work, first, last)
     for index in range(work.progress[0].chosen):
         for day in range(first, last + 1):
-            set_quantity(schedule, work.chosen[index], day, 0)
+            clear_goods(net, schedule, work.chosen[index], day)

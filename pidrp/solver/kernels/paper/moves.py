@@ -1,9 +1,16 @@
-"""The paper's four shaking moves. Each returns whether it found something to move."""
+"""The paper's four shaking moves. Each returns whether it found something to move.
 
-from pidrp.solver.kernels.inventory.stock import headroom, next_visit, previous_visit, settle_site
+The paper has one product, so an item is a site.
+"""
+
+from pidrp.solver.kernels.inventory.stock import headroom, next_visit, previous_visit, settle_item
 from pidrp.solver.kernels.routing.insertion import insert_stop
-from pidrp.solver.kernels.state.edits import set_quantity, spare_capacity, unlink_stop
-from pidrp.solver.kernels.state.records import NONE, Network, Schedule, Scratch
+from pidrp.solver.kernels.state.edits import set_quantity, unlink_stop
+from pidrp.solver.kernels.state.layouts import NONE
+from pidrp.solver.kernels.state.loads import spare_capacity
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 from pidrp.solver.kernels.support.rng import below, happens
 
@@ -38,7 +45,7 @@ def _pick_customer(net: Network, schedule: Schedule, work: Scratch, move: int) -
     """Of two at random: the higher holding cost to move forward, the lower to move backward."""
     one = 1 + below(work, len(schedule.accounts) - 1)
     other = 1 + below(work, len(schedule.accounts) - 1)
-    dearer = net.sites[other].holding > net.sites[one].holding
+    dearer = net.items[other].holding > net.items[one].holding
     if (move == FORWARD_TRANSFER and dearer) or (move == BACKWARD_TRANSFER and not dearer):
         return other
     return one
@@ -51,7 +58,9 @@ def _forward_transfer(net: Network, schedule: Schedule, work: Scratch, site: int
         return False
     amount = _what_can_wait(schedule, site, day, target)
     if schedule.stops[target, site].route != NONE and happens(work, 0.5):
-        amount = min(amount, spare_capacity(schedule.routes[schedule.stops[target, site].route]))
+        amount = min(
+            amount, spare_capacity(net, schedule.routes[schedule.stops[target, site].route])
+        )
     return _move(net, schedule, work, site, day, target, amount)
 
 
@@ -62,11 +71,13 @@ def _move_earlier(
     """Move as much of the delivery as the customer can store."""
     if target < 0:
         return False
-    amount = schedule.stops[day, site].quantity
+    amount = schedule.stops[day, site].load
     for between in range(target, day):
         amount = min(amount, headroom(net, schedule, site, between))
     if schedule.stops[target, site].route != NONE and happens(work, 0.5):
-        amount = min(amount, spare_capacity(schedule.routes[schedule.stops[target, site].route]))
+        amount = min(
+            amount, spare_capacity(net, schedule.routes[schedule.stops[target, site].route])
+        )
     return _move(net, schedule, work, site, day, target, amount)
 
 
@@ -84,7 +95,7 @@ def _swap(net: Network, schedule: Schedule, work: Scratch, site: int, day: int) 
         return False
     waiting, whole = (
         _what_can_wait(schedule, site, day, later),
-        schedule.stops[later, other].quantity,
+        schedule.stops[later, other].load,
     )
     return _move(net, schedule, work, site, day, later, waiting) and _move(
         net, schedule, work, other, later, day, whole
@@ -93,9 +104,9 @@ def _swap(net: Network, schedule: Schedule, work: Scratch, site: int, day: int) 
 
 @inlined
 def _what_can_wait(schedule: Schedule, site: int, day: int, target: int) -> int:
-    amount = int(schedule.stops[day, site].quantity)
+    amount = int(schedule.stops[day, site].load)
     for between in range(day, target):
-        amount = min(amount, schedule.stock[site, between])
+        amount = min(amount, schedule.stock[site, between].closing)
     return amount
 
 
@@ -112,15 +123,15 @@ def _move(
     """Move a quantity to another day, onto the stop there or else onto the cheapest place."""
     if amount <= 0:
         return False
-    set_quantity(schedule, site, source, schedule.stops[source, site].quantity - amount)
-    if schedule.stops[source, site].quantity == 0:
+    set_quantity(net, schedule, site, source, schedule.stops[source, site].load - amount)
+    if schedule.stops[source, site].load == 0:
         unlink_stop(net, schedule, site, source)
-    set_quantity(schedule, site, target, schedule.stops[target, site].quantity + amount)
-    settle_site(net, schedule, site)
+    set_quantity(net, schedule, site, target, schedule.stops[target, site].load + amount)
+    settle_item(net, schedule, site)
 
     number = schedule.stops[target, site].route
     if number != NONE:
-        if spare_capacity(schedule.routes[number]) >= 0:
+        if spare_capacity(net, schedule.routes[number]) >= 0:
             return True
         unlink_stop(net, schedule, site, target)
     return insert_stop(net, schedule, work, site, target, net.fault_price)

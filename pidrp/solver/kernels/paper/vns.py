@@ -1,19 +1,20 @@
 """The paper's variable neighbourhood search: shake, search locally, and move or not."""
 
 from pidrp.solver.kernels.inventory.plant import settle_plant
-from pidrp.solver.kernels.operators.recompute import restore
+from pidrp.solver.kernels.operators.recompute import recount
+from pidrp.solver.kernels.paper.local_search import improve_routes
 from pidrp.solver.kernels.paper.moves import random_move
-from pidrp.solver.kernels.routing.local_search import improve_routes
 from pidrp.solver.kernels.state.journal import begin, edit_route, undo
+from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import (
     copy_decisions,
-    faults,
     is_cheaper,
-    is_overloaded,
+    is_feasible,
     keep_if_best,
     plain_cost,
 )
-from pidrp.solver.kernels.state.records import Network, Schedule, Scratch
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import entry_point, inlined, kernel
 from pidrp.solver.kernels.support.reference import by_reference
 
@@ -24,10 +25,12 @@ TRIES_PER_MOVE = 30
 
 @entry_point
 def vns(net: Network, schedule: Schedule, best: Schedule, work: Scratch, count: int) -> None:
-    """`best` is the incumbent, and `plan` equals it between iterations."""
+    """`best` is the incumbent, and `schedule` equals it between iterations."""
     net, schedule = by_reference(net), by_reference(schedule)
     best, work = by_reference(best), by_reference(work)
     progress = work.progress[0]
+    if progress.shakes == 0:
+        recount(net, schedule, best, work)
     for _ in range(count):
         # The first iteration only improves the constructed routes.
         for place in work.places:
@@ -40,8 +43,8 @@ def vns(net: Network, schedule: Schedule, best: Schedule, work: Scratch, count: 
             keep_if_best(schedule, best, work)
             progress.neighbourhood = 0
         else:
-            copy_decisions(best, schedule)
-            restore(net, schedule)
+            copy_decisions(best, schedule, 0, len(schedule.days))
+            recount(net, schedule, best, work)
             progress.neighbourhood = (progress.neighbourhood + 1) % LARGEST_NEIGHBOURHOOD
         progress.shakes += 1
 
@@ -52,7 +55,7 @@ def _make_feasible_move(net: Network, schedule: Schedule, work: Scratch) -> None
         begin(schedule)
         if random_move(net, schedule, work):
             settle_plant(net, schedule)
-            if not (faults(schedule) or is_overloaded(schedule)):
+            if is_feasible(schedule, work):
                 _remember_move(schedule, work)
                 return
         undo(net, schedule)
@@ -61,8 +64,8 @@ def _make_feasible_move(net: Network, schedule: Schedule, work: Scratch) -> None
 @inlined
 def _remember_move(schedule: Schedule, work: Scratch) -> None:
     journal = schedule.journal
-    for entry in range(journal.head[0].sites):
-        work.tabu[journal.sites[entry]] = work.progress[0].shakes + TABU_TENURE
+    for entry in range(journal.head[0].items):
+        work.tabu[journal.items[entry].number] = work.progress[0].shakes + TABU_TENURE
     for entry in range(journal.head[0].routes):
         work.places[journal.routes[entry].number].marked = True
 

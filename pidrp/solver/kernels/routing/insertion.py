@@ -1,15 +1,22 @@
-"""Where a customer could join each route of a day."""
+"""Where a customer could join the routes of a day."""
 
 import math
 
-from pidrp.solver.kernels.state.edits import added_minutes, fits_shift, link_stop, spare_capacity
-from pidrp.solver.kernels.state.records import NONE, PLANT, Network, Record, Schedule, Scratch
+from pidrp.solver.kernels.routing.clock import drive_after
+from pidrp.solver.kernels.routing.fleet import idle_truck
+from pidrp.solver.kernels.routing.places import place_on, try_new_trip, try_place
+from pidrp.solver.kernels.state.edits import link_stop
+from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 from pidrp.solver.kernels.support.rng import below
 
 # Beyond this many stops a day, only places beside near neighbours and the plant are tried.
 FULL_SCAN_STOPS = 24
-NEIGHBOURS_TRIED = 10
+# Windows rule out many of the nearest places.
+NEIGHBOURS_TRIED, NEIGHBOURS_TRIED_WITH_CLOCK = 10, 20
 # On a very busy day, the places beside the plant are tried on only every so many routes.
 STOPS_PER_STRIDE = 250
 # Now and then a good place is overlooked, so that the same ruin can be rebuilt in another way.
@@ -17,88 +24,99 @@ BLINK_ONE_IN = 60
 
 
 @kernel
-def find_places(net: Network, schedule: Schedule, work: Scratch, site: int, day: int) -> None:
-    """Fill `work.places` for the day's routes. A route with no place has an infinite detour."""
-    scan_all = schedule.days[day].stops <= FULL_SCAN_STOPS
-    blink = below(work, BLINK_ONE_IN)
-    first, end = net.calendar[day].first_route, net.calendar[day].end_route
-    idle_vehicle, stride = NONE, 1 + schedule.days[day].stops // STOPS_PER_STRIDE
-    skipped = below(work, stride)
-    for number in range(first, end):
-        route, place = schedule.routes[number], work.places[number]
-        place.detour = math.inf
-        if route.stops == 0:
-            # One idle truck stands for all of its type.
-            if route.vehicle != idle_vehicle:
-                idle_vehicle = route.vehicle
-                _try_place(net, route, place, site, PLANT, PLANT, 0.0)
-            continue
-        skipped = skipped + 1 if skipped + 1 < stride else 0
-        if skipped:
-            continue
-        stop = schedule.stops[day, route.first]
-        _try_place(net, route, place, site, PLANT, stop.site, stop.leg_in)
-        while scan_all and stop.after != PLANT:
-            blink -= 1
-            if blink:
-                _try_place(net, route, place, site, stop.site, stop.after, stop.leg_out)
-            stop = schedule.stops[day, stop.after]
-        _try_place(
-            net, route, place, site, route.last, PLANT, schedule.stops[day, route.last].leg_out
-        )
-    if scan_all:
-        return
+def find_places(
+    net: Network, schedule: Schedule, work: Scratch, stop: Record, price: float
+) -> None:
+    """Fill `work.places` for the `work.candidates`. A route with no place has an infinite cost.
 
-    tried = 0
+    With a `price` for overload only the cheapest place is wanted, and dearer ones are cut short.
+    """
+    progress, day = work.progress[0], stop.day
+    progress.scan, progress.candidates, progress.bound = progress.scan + 1, 0, math.inf
+    scan_all, blink = schedule.days[day].stops <= FULL_SCAN_STOPS, below(work, BLINK_ONE_IN)
+    if not scan_all:
+        _try_beside_neighbours(net, schedule, work, stop, price, blink)
+
+    stride = 1 + schedule.days[day].stops // STOPS_PER_STRIDE
+    first = net.calendar[day].first_route + (below(work, stride) if stride > 1 else 0)
+    for number in range(first, net.calendar[day].end_route, stride):
+        route = schedule.routes[number]
+        if route.stops:
+            blink = _try_along(net, schedule, work, route, stop, price, scan_all, blink)
+        if net.has_clock and route.truck == number and net.vehicles[route.vehicle].trips > 1:  # noqa: SIM102
+            if schedule.trucks[number].stops:
+                try_new_trip(net, schedule, work, route, stop, price)
+
+    for vehicle in range(len(net.vehicles)):
+        number = idle_truck(net, schedule, work, day, vehicle)  # One stands for all of its type.
+        if number != NONE:
+            route = schedule.routes[number]
+            place = place_on(net, work, route, stop, price)
+            try_place(net, schedule, work, route, place, stop.site, PLANT, PLANT, 0.0, price)
+
+
+@inlined
+def _try_beside_neighbours(
+    net: Network, schedule: Schedule, work: Scratch, stop: Record, price: float, blink: int
+) -> None:
+    site, left = stop.site, NEIGHBOURS_TRIED_WITH_CLOCK if net.has_clock else NEIGHBOURS_TRIED
     for rank in range(net.neighbours.shape[1]):
-        stop = schedule.stops[day, net.neighbours[site, rank]]
-        if stop.route == NONE:
+        other = schedule.stops[stop.day, net.neighbours[site, rank]]
+        if other.route == NONE:
             continue
-        route, place = schedule.routes[stop.route], work.places[stop.route]
-        if tried != blink:
-            _try_place(net, route, place, site, stop.before, stop.site, stop.leg_in)
-            _try_place(net, route, place, site, stop.site, stop.after, stop.leg_out)
-        tried += 1
-        if tried == NEIGHBOURS_TRIED:
+        route, at = schedule.routes[other.route], other.site
+        place = place_on(net, work, route, stop, price)
+        if left != blink:
+            try_place(
+                net, schedule, work, route, place, site, other.before, at, other.leg_in, price
+            )
+            try_place(
+                net, schedule, work, route, place, site, at, other.after, other.leg_out, price
+            )
+        left -= 1
+        if left == 0:
             break
 
 
 @inlined
-def _try_place(
-    net: Network, route: Record, place: Record, site: int, before: int, after: int, leg: float
-) -> None:
-    detour = net.distance_to[site, before] + net.distance[site, after] - leg
-    if detour < place.detour and (
-        route.shift == math.inf
-        or fits_shift(
-            route, route.distance + detour, route.minutes + added_minutes(net, site, before, after)
-        )
-    ):
-        place.detour, place.before = detour, before
+def _try_along(
+    net: Network, schedule: Schedule, work: Scratch, route: Record, stop: Record, price: float,
+    scan_all: bool, blink: int,
+) -> int:  # fmt: skip
+    """Try both ends of the route, or all of it. Return the places left until the next blink."""
+    place, site = place_on(net, work, route, stop, price), stop.site
+    other = schedule.stops[stop.day, route.first]
+    try_place(net, schedule, work, route, place, site, PLANT, other.site, other.leg_in, price)
+    if not scan_all:
+        other = schedule.stops[stop.day, route.last]
+    for _ in range(route.stops if scan_all else 1):
+        blink -= 1
+        at, after = other.site, other.after
+        if blink or after == PLANT:
+            try_place(net, schedule, work, route, place, site, at, after, other.leg_out, price)
+        other = schedule.stops[stop.day, after]
+    return blink
 
 
 @inlined
-def joining_cost(net: Network, route: Record, place: Record) -> float:
-    cost = route.distance_cost * place.detour + (0.0 if route.stops else route.fixed_cost)
-    # Roads need not be metric, so a further stop can bring a late route back within its shift.
-    return float(cost - net.fault_price * route.late)
+def join(net: Network, schedule: Schedule, site: int, number: int, place: Record) -> None:
+    """Link the site at a place or an offer that was found on this route."""
+    if net.has_clock and schedule.routes[number].stops == 0:
+        drive_after(net, schedule, schedule.routes[number], place.follows)
+    link_stop(net, schedule, site, number, place.before)
 
 
 @kernel
 def insert_stop(
     net: Network, schedule: Schedule, work: Scratch, site: int, day: int, price: float
 ) -> bool:
-    """Link the site's waiting quantity at the cheapest place, with overload at `price`."""
-    find_places(net, schedule, work, site, day)
-    quantity = schedule.stops[day, site].quantity
+    """Link the site's waiting goods at the cheapest place, with overload at `price`."""
+    find_places(net, schedule, work, schedule.stops[day, site], price)
     best_cost, best = math.inf, NONE
-    for number in range(net.calendar[day].first_route, net.calendar[day].end_route):
-        route, place = schedule.routes[number], work.places[number]
-        if place.detour < math.inf:
-            overload = max(quantity - max(spare_capacity(route), 0), 0)
-            cost = joining_cost(net, route, place) + price * overload
-            if cost < best_cost:
-                best_cost, best = cost, number
+    for index in range(work.progress[0].candidates):
+        number = work.candidates[index]
+        if work.places[number].cost < best_cost:
+            best_cost, best = work.places[number].cost, number
     if best != NONE:
-        link_stop(net, schedule, site, best, work.places[best].before)
+        join(net, schedule, site, best, work.places[best])
     return best != NONE

@@ -2,34 +2,50 @@
 
 import math
 
-from pidrp.solver.kernels.routing.insertion import find_places, joining_cost
-from pidrp.solver.kernels.state.edits import spare_capacity
-from pidrp.solver.kernels.state.records import NONE, Network, Record, Schedule, Scratch
+from pidrp.solver.kernels.routing.insertion import find_places
+from pidrp.solver.kernels.routing.places import ANY_LOAD
+from pidrp.solver.kernels.state.layouts import NONE, Record
+from pidrp.solver.kernels.state.loads import spare_units, units_within
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 MOST_OFFERS = 4
 
 
 @kernel
-def collect_offers(
-    net: Network, schedule: Schedule, work: Scratch, site: int, day: int, most: int
-) -> int:
-    """Fill `work.offers[day]` for a drop of up to `most`, cheapest first. Return their number."""
-    find_places(net, schedule, work, site, day)
-    price, count = schedule.days[day].overload_price, 0
+def collect_offers(net: Network, schedule: Schedule, work: Scratch, day: int, most: int) -> None:
+    """Fill `work.offers[day]` for a drop of up to `most` of the lot, cheapest first."""
+    lot, today = work.lot[0], work.periods[day]
+    stop = schedule.stops[day, lot.site]
+    today.overload_price = schedule.days[day].overload_price * lot.bulk
+    if stop.route != NONE:  # It is paid for, and the lot can only ride along.
+        _describe(net, lot, schedule.routes[stop.route], work.offers[day, 0], 0.0, most)
+        today.offers, today.visit_cost = 1, 0.0
+        return
+
+    today.offers, today.visit_cost = 0, net.site_days[lot.site, day].visit_cost + today.bias
+    find_places(net, schedule, work, stop, ANY_LOAD)
     candidate = work.offers[day, MOST_OFFERS]
-    for number in range(net.calendar[day].first_route, net.calendar[day].end_route):
-        route, place = schedule.routes[number], work.places[number]
-        if place.detour == math.inf:
-            continue
-        candidate.cost = joining_cost(net, route, place)
-        if route.stops == 0:
-            candidate.cost *= work.periods[day].opening_share
-        candidate.spare = min(max(spare_capacity(route), 0), most)
-        candidate.capacity = min(route.capacity, most)
-        candidate.route, candidate.before = number, place.before
-        count = _keep_unless_beaten(work, day, count, price)
-    return count
+    for index in range(work.progress[0].candidates):
+        route = schedule.routes[work.candidates[index]]
+        place = work.places[route.number]
+        if place.cost < math.inf:
+            is_new = route.stops == 0
+            _describe(net, lot, route, candidate, place.cost, most)
+            candidate.cost *= today.opening_share if is_new else 1.0
+            candidate.before, candidate.follows = place.before, place.follows
+            today.offers = _keep_unless_beaten(work, day, today.offers, today.overload_price)
+
+
+@inlined
+def _describe(
+    net: Network, lot: Record, route: Record, offer: Record, cost: float, most: int
+) -> None:
+    capacity = units_within(net, route.capacity, route.max_weight, lot.room, lot.weight)
+    offer.cost, offer.route, offer.capacity = cost, route.number, min(capacity, most)
+    offer.spare = min(max(spare_units(net, route, lot.room, lot.weight), 0), most)
 
 
 @inlined
@@ -64,9 +80,9 @@ def _beats(offer: Record, other: Record, price: float) -> bool:
 
 
 @inlined
-def cheapest_offer(work: Scratch, day: int, quantity: int, price: float) -> tuple[float, int]:
+def cheapest_offer(work: Scratch, day: int, quantity: int) -> tuple[float, int]:
     """Return the cost of this drop, overload included, and the offer that carries it."""
-    best_cost, best = math.inf, NONE
+    best_cost, best, price = math.inf, NONE, work.periods[day].overload_price
     for index in range(work.periods[day].offers):
         offer = work.offers[day, index]
         cost = offer.cost + price * max(quantity - offer.spare, 0)

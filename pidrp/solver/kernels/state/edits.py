@@ -1,10 +1,24 @@
-"""The three ways to change a schedule: link a stop, unlink it, and set its quantity."""
+"""The three ways to change a schedule: link a stop, unlink it, and set a quantity."""
 
-from pidrp.solver.kernels.state.journal import edit_route, edit_stop, touch_site
-from pidrp.solver.kernels.state.records import NONE, PLANT, Network, Record, Schedule
+from pidrp.model.timetable import TIME_TOLERANCE
+from pidrp.solver.kernels.state.journal import (
+    edit_route,
+    edit_stop,
+    edit_truck,
+    touch_item,
+    touch_product,
+)
+from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
+from pidrp.solver.kernels.state.loads import overload
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.storage import items_of, product_of, site_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
-SHIFT_TOLERANCE = 1e-7
+# Others add the same minutes up in another order, and must still find them in time.
+TIME_SLACK = TIME_TOLERANCE / 10
+# A running sum that shrinks by more than this factor has lost digits, and is added up again.
+MOST_SHRINKAGE = 1e4
 
 
 @kernel
@@ -21,7 +35,7 @@ def link_stop(net: Network, schedule: Schedule, site: int, route_number: int, be
 
 @kernel
 def unlink_stop(net: Network, schedule: Schedule, site: int, day: int) -> None:
-    """Take the site off its route. Its quantity stays, waiting to be placed again."""
+    """Take the site off its route. Its goods stay, waiting to be placed again."""
     stop = edit_stop(schedule, day, site)
     route = edit_route(schedule, stop.route)
     _connect(net, schedule, route, stop.before, stop.after)
@@ -29,20 +43,47 @@ def unlink_stop(net: Network, schedule: Schedule, site: int, day: int) -> None:
     stop.route = NONE
 
 
-@inlined
-def set_quantity(schedule: Schedule, site: int, day: int, quantity: int) -> None:
-    """The site and the plant must be settled afterwards."""
-    stop = edit_stop(schedule, day, site)
-    touch_site(schedule, site)
-    schedule.days[day].shipped += quantity - stop.quantity
+@kernel
+def set_quantity(net: Network, schedule: Schedule, item: int, day: int, quantity: int) -> None:
+    """The item and the plant must be settled afterwards."""
+    touch_item(schedule, item)
+    touch_product(schedule, product_of(net, item))
+    stop, stock = edit_stop(schedule, day, site_of(net, item)), schedule.stock[item, day]
+    change = quantity - stock.quantity
+    stop.items += int(quantity > 0) - int(stock.quantity > 0)
+    stock.quantity = quantity
+    schedule.supply[product_of(net, item), day].shipped += change
+
+    load, weight = change, 0
+    if net.has_products:
+        load, weight = change * net.items[item].room, change * net.items[item].weight
+    stop.load, stop.weight = stop.load + load, stop.weight + weight
     if stop.route != NONE:
-        _add_load(schedule, edit_route(schedule, stop.route), quantity - stop.quantity)
-    stop.quantity = quantity
+        _add_load(net, schedule, edit_route(schedule, stop.route), load, weight)
+
+
+@inlined
+def clear_goods(net: Network, schedule: Schedule, site: int, day: int) -> None:
+    first_item, end_item = items_of(net, site)
+    for item in range(first_item, end_item if schedule.stops[day, site].items else 0):
+        if schedule.stock[item, day].quantity:
+            set_quantity(net, schedule, item, day, 0)
+
+
+@kernel
+def clear_route(net: Network, schedule: Schedule, route: Record) -> None:
+    for _ in range(route.stops):
+        unlink_stop(net, schedule, route.last, route.day)
+
+
+@inlined
+def table_minutes(net: Network, origin: int, target: int) -> float:
+    """Zero where driving goes by speed, and so follows from the distance."""
+    return float(net.minutes[origin, target] if len(net.minutes) else 0.0)
 
 
 @inlined
 def added_minutes(net: Network, site: int, before: int, after: int) -> float:
-    """Service, and driving by the table; driving by speed follows from the distance."""
     minutes = net.sites[site].service
     if len(net.minutes):
         minutes += net.minutes[before, site] + net.minutes[site, after] - net.minutes[before, after]
@@ -50,14 +91,11 @@ def added_minutes(net: Network, site: int, before: int, after: int) -> float:
 
 
 @inlined
-def fits_shift(route: Record, distance: float, minutes: float) -> bool:
-    return bool(minutes + route.pace * distance <= route.shift + SHIFT_TOLERANCE)
-
-
-@inlined
-def spare_capacity(route: Record) -> int:
-    """Negative when the truck is overloaded."""
-    return int(route.capacity - route.load)
+def is_drivable(net: Network, route: Record, distance: float, minutes: float) -> bool:
+    """Whether such a trip has all its roads and, where no clock sees to that, fits the shift."""
+    if net.has_clock:
+        return distance < net.no_road
+    return distance < net.no_road and minutes + route.pace * distance <= route.shift + TIME_SLACK
 
 
 @inlined
@@ -79,20 +117,44 @@ def _connect(net: Network, schedule: Schedule, route: Record, origin: int, targe
 def _count_stop(net: Network, schedule: Schedule, route: Record, stop: Record, sign: int) -> None:
     route.stops += sign
     schedule.days[route.day].stops += sign
+    distance, minutes = route.distance, route.minutes
     route.distance += sign * (stop.leg_in + stop.leg_out - net.distance[stop.before, stop.after])
     route.minutes += sign * added_minutes(net, stop.site, stop.before, stop.after)
-    _add_load(schedule, route, sign * stop.quantity)
+    if distance > MOST_SHRINKAGE * route.distance or minutes > MOST_SHRINKAGE * route.minutes:
+        _measure(net, schedule, route)
+    _add_load(net, schedule, route, sign * stop.load, sign * stop.weight)
 
-    cost = route.fixed_cost + route.distance_cost * route.distance if route.stops else 0.0
-    late = route.stops > 0 and not fits_shift(route, route.distance, route.minutes)
-    totals = schedule.totals[0]
-    totals.routing += cost - route.cost + sign * net.site_days[stop.site, route.day].visit_cost
-    totals.late_routes += int(late) - int(route.late)
-    route.cost, route.late = cost, late
+    cost = route.distance_cost * route.distance
+    if net.has_clock:
+        truck = edit_truck(schedule, route.truck)
+        truck.stops, truck.is_timed = truck.stops + sign, False
+        route.barred += 0 if net.allowed[route.vehicle, stop.site] else sign
+    elif route.stops:
+        cost += route.fixed_cost
+    is_faulty = route.stops > 0 and not (
+        route.barred == 0 and is_drivable(net, route, route.distance, route.minutes)
+    )
+    visit_cost, totals = sign * net.site_days[stop.site, route.day].visit_cost, schedule.totals[0]
+    totals.routing += cost - route.cost + visit_cost
+    totals.peak = max(totals.peak, cost)
+    totals.faulty_routes += int(is_faulty) - int(route.is_faulty)
+    route.cost, route.is_faulty, route.visit_cost = cost, is_faulty, route.visit_cost + visit_cost
+
+
+@kernel
+def _measure(net: Network, schedule: Schedule, route: Record) -> None:
+    route.distance, route.minutes = 0.0, net.sites[PLANT].service
+    at, site = PLANT, route.first
+    for _ in range(route.stops + 1):
+        route.distance += net.distance[at, site]
+        route.minutes += table_minutes(net, at, site) + net.sites[site].service * (site != PLANT)
+        at, site = site, schedule.stops[route.day, site].after
 
 
 @inlined
-def _add_load(schedule: Schedule, route: Record, load: int) -> None:
-    schedule.days[route.day].overload -= max(-spare_capacity(route), 0)
+def _add_load(net: Network, schedule: Schedule, route: Record, load: int, weight: int) -> None:
+    before = overload(net, route)
     route.load += load
-    schedule.days[route.day].overload += max(-spare_capacity(route), 0)
+    if net.has_products:
+        route.weight += weight
+    schedule.days[route.day].overload += overload(net, route) - before

@@ -102,6 +102,8 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
 
 
 class _EntryPointLibrary(JITCodeLibrary):  # type: ignore[misc]
+    _linking_libraries: list[Any]
+
     def finalize(self) -> None:
         needed = list(dict.fromkeys(self._linking_libraries))
         for library in needed:  # Grows on the way, up to all that the entry point reaches.

@@ -1,14 +1,19 @@
 """Shakes that work on a whole route, which no single customer would open, close or move."""
 
+from pidrp.solver.kernels.operators.routing_shakes import trade_chosen
 from pidrp.solver.kernels.operators.ruin import (
     choose_cluster,
     choose_route,
     queue_chosen,
     unlink_chosen,
 )
-from pidrp.solver.kernels.routing.segments import clear_route
-from pidrp.solver.kernels.state.edits import link_stop, spare_capacity
-from pidrp.solver.kernels.state.records import NONE, Network, Record, Schedule, Scratch
+from pidrp.solver.kernels.routing.clock import drive_after
+from pidrp.solver.kernels.state.edits import clear_route, link_stop
+from pidrp.solver.kernels.state.layouts import NONE, Record
+from pidrp.solver.kernels.state.loads import overload
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import kernel
 from pidrp.solver.kernels.support.rng import below, happens, uniform
 
@@ -20,7 +25,7 @@ DISCOURAGED = 1e3
 @kernel
 def open_route(net: Network, schedule: Schedule, work: Scratch, seed: int, day: int) -> bool:
     """Send an idle truck past some neighbours, as no single one of them would pay for it."""
-    number = _idle_truck(net, schedule, work, day)
+    number = _empty_route(net, schedule, work, day)
     if number == NONE:
         return False
     choose_cluster(net, work, seed, 2 + int(LONGEST_NEW_ROUTE * uniform(work) ** 2))
@@ -43,9 +48,10 @@ def close_route(net: Network, schedule: Schedule, work: Scratch, route: Record) 
 @kernel
 def move_route(net: Network, schedule: Schedule, work: Scratch, route: Record) -> bool:
     """Drive a route a day or two earlier or later, for those of its customers who want that."""
-    day = route.day
+    day, progress = route.day, work.progress[0]
     target = day + (1 + int(happens(work, 0.2))) * (2 * below(work, 2) - 1)
-    number = _idle_truck(net, schedule, work, target) if 0 <= target < len(schedule.days) else NONE
+    is_open = progress.open_day <= target < progress.close_day
+    number = _empty_route(net, schedule, work, target) if is_open else NONE
     if number == NONE:
         return False
     choose_route(schedule, work, route)
@@ -58,20 +64,21 @@ def move_route(net: Network, schedule: Schedule, work: Scratch, route: Record) -
 
 @kernel
 def change_truck(net: Network, schedule: Schedule, work: Scratch, route: Record) -> bool:
-    """Trade stops with a truck of another type, idle or not."""
+    """Trade stops with another trip, empty or not, of another type of truck or time of day."""
     day = route.day
     first, end = net.calendar[day].first_route, net.calendar[day].end_route
     other = schedule.routes[first + below(work, end - first)]
-    if other.vehicle == route.vehicle:
+    trips = net.vehicles[other.vehicle].trips
+    if other.number == route.number or (other.vehicle == route.vehicle and trips == 1):
         return False
-    size = route.stops
+    if net.has_clock and other.stops == 0:
+        follows = other.truck + below(work, trips)
+        drive_after(net, schedule, other, NONE if follows == other.number else follows)
     choose_route(schedule, work, route)
     choose_route(schedule, work, other)
-    unlink_chosen(net, schedule, work, day, day)
-    for index in range(work.progress[0].chosen):
-        taker = other if index < size else route
-        link_stop(net, schedule, work.chosen[index], taker.number, taker.last)
-    if min(spare_capacity(route), spare_capacity(other)) < 0 or happens(work, 0.3):
+    trade_chosen(net, schedule, work, route, other, route.stops)
+    is_misfit = overload(net, route) or overload(net, other) or route.barred or other.barred
+    if is_misfit or happens(work, 0.3 if trips == 1 else 0.05):
         queue_chosen(net, schedule, work, day, day)
     else:
         work.progress[0].chosen = 0
@@ -79,7 +86,7 @@ def change_truck(net: Network, schedule: Schedule, work: Scratch, route: Record)
 
 
 @kernel
-def _idle_truck(net: Network, schedule: Schedule, work: Scratch, day: int) -> int:
+def _empty_route(net: Network, schedule: Schedule, work: Scratch, day: int) -> int:
     first, end = net.calendar[day].first_route, net.calendar[day].end_route
     offset = below(work, end - first)
     for step in range(end - first):
@@ -95,6 +102,7 @@ def _send_past_chosen(net: Network, schedule: Schedule, work: Scratch, route: Re
     day = route.day
     for index in range(work.progress[0].chosen):
         site = work.chosen[index]
-        if schedule.stops[day, site].route == NONE and not net.site_days[site, day].closed:
+        is_open = net.allowed[route.vehicle, site] and not net.site_days[site, day].closed
+        if is_open and schedule.stops[day, site].route == NONE:
             link_stop(net, schedule, site, route.number, route.last)
     work.periods[day].opening_share = uniform(work)

@@ -1,19 +1,23 @@
-"""The paper's six local searches on one day's routes. Both methods use them."""
+"""The paper's six local searches on one day's routes."""
 
-from pidrp.solver.kernels.routing.segments import (
+import numpy as np
+
+from pidrp.solver.kernels.paper.segments import (
     BACKWARD,
     FORWARD,
     NOTHING,
     Pieces,
-    clear_route,
     drive_pieces,
     line_up,
     price_pieces,
 )
-from pidrp.solver.kernels.state.edits import spare_capacity
+from pidrp.solver.kernels.state.edits import clear_route
 from pidrp.solver.kernels.state.journal import is_touched
+from pidrp.solver.kernels.state.layouts import NONE, Record
+from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import is_cheaper
-from pidrp.solver.kernels.state.records import NONE, Network, Record, Schedule, Scratch
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 SEARCHES = 6
@@ -21,7 +25,11 @@ RELOCATE_BETWEEN, TWO_OPT_BETWEEN, TWO_OPT, SWAP, RELOCATE, RELOCATE_PAIR = rang
 # Each move has two forms, such as "before the partner" and "after the partner".
 FORMS = 2
 PARTNERS = 8
+# Rounding can make a move that changes nothing look like a gain, so the sweeps are counted.
+MOST_SWEEPS = 300
 UNCHANGED = (NOTHING, NOTHING, NOTHING, NOTHING, NOTHING)
+
+Extent = tuple[int, int]  # of a route in the line
 
 
 @kernel
@@ -29,13 +37,15 @@ def improve_routes(net: Network, schedule: Schedule, work: Scratch, day: int) ->
     """Improve the touched routes, returning to the first search on any gain."""
     line_up(net, schedule, work, day)
     search = 0
-    while search < SEARCHES:
+    for _ in range(MOST_SWEEPS):
         search = 0 if _sweep(net, schedule, work, day, search) else search + 1
+        if search == SEARCHES:
+            break
 
 
 @kernel
 def _sweep(net: Network, schedule: Schedule, work: Scratch, day: int, search: int) -> bool:
-    improved, price = False, schedule.days[day].overload_price
+    improved = False
     for position in range(schedule.days[day].stops):
         site, partners = work.line[position].site, 0
         if not is_touched(schedule, schedule.routes[schedule.stops[day, site].route]):
@@ -45,9 +55,7 @@ def _sweep(net: Network, schedule: Schedule, work: Scratch, day: int, search: in
             if schedule.stops[day, partner].route == NONE:
                 continue
             for form in range(FORMS):
-                improved |= try_move(
-                    net, schedule, work, day, search, form, site, partner, price, 0.0
-                )
+                improved |= try_move(net, schedule, work, day, search, form, site, partner)
             partners += 1
             if partners == PARTNERS:
                 break
@@ -57,29 +65,29 @@ def _sweep(net: Network, schedule: Schedule, work: Scratch, day: int, search: in
 @kernel
 def try_move(
     net: Network, schedule: Schedule, work: Scratch, day: int, search: int, form: int,
-    site: int, partner: int, price: float, allowance: float,
+    site: int, partner: int,
 ) -> bool:  # fmt: skip
-    """Make the move if it adds less than `allowance`, with overload at `price`."""
+    """Make the move if it saves."""
     route = schedule.routes[schedule.stops[day, site].route]
     other = schedule.routes[schedule.stops[day, partner].route]
     is_between = route.number != other.number
     if is_between != (search <= TWO_OPT_BETWEEN):
         return False
-    own, far = work.places[route.number], work.places[other.number]
+    own, far = _extent(work, route), _extent(work, other)
     here, there = work.positions[site], work.positions[partner]
 
-    old, other_pieces = _priced(route, price), UNCHANGED
+    old, other_pieces = route.cost, UNCHANGED
     if is_between:
         pieces, other_pieces = _move_between(search, form, own, here, far, there)
-        old += _priced(other, price)
+        old += other.cost
     else:
         possible, pieces = _move_within(search, form, own, here, there)
         if not possible:
             return False
-    new = price_pieces(net, schedule, work, route, pieces, price)
+    new = price_pieces(net, schedule, work, route, pieces)
     if is_between:
-        new += price_pieces(net, schedule, work, other, other_pieces, price)
-    if not is_cheaper(new, old + allowance):
+        new += price_pieces(net, schedule, work, other, other_pieces)
+    if not is_cheaper(new, old):
         return False
 
     clear_route(net, schedule, route)
@@ -91,42 +99,45 @@ def try_move(
 
 
 @inlined
-def _priced(route: Record, price: float) -> float:
-    return float(route.cost + price * max(-spare_capacity(route), 0))
+def _extent(work: Scratch, route: Record) -> Extent:
+    place = work.places[route.number]
+    return np.int64(place.start), np.int64(place.end)  # type: ignore[return-value]
 
 
 @inlined
 def _move_between(
-    search: int, form: int, own: Record, here: int, far: Record, there: int
+    search: int, form: int, own: Extent, here: int, far: Extent, there: int
 ) -> tuple[Pieces, Pieces]:
-    head, tail = (own.start, here + 1, FORWARD), (here + 1, own.end, FORWARD)
+    (own_start, own_end), (far_start, far_end) = own, far
+    head, tail = (own_start, here + 1, FORWARD), (here + 1, own_end, FORWARD)
     if search == RELOCATE_BETWEEN:
         cut, moved = there + form, (here, here + 1, FORWARD)
         return (
-            ((own.start, here, FORWARD), tail, NOTHING, NOTHING, NOTHING),
-            ((far.start, cut, FORWARD), moved, (cut, far.end, FORWARD), NOTHING, NOTHING),
+            ((own_start, here, FORWARD), tail, NOTHING, NOTHING, NOTHING),
+            ((far_start, cut, FORWARD), moved, (cut, far_end, FORWARD), NOTHING, NOTHING),
         )
     if form == 0:  # The routes trade tails.
         return (
-            (head, (there, far.end, FORWARD), NOTHING, NOTHING, NOTHING),
-            ((far.start, there, FORWARD), tail, NOTHING, NOTHING, NOTHING),
+            (head, (there, far_end, FORWARD), NOTHING, NOTHING, NOTHING),
+            ((far_start, there, FORWARD), tail, NOTHING, NOTHING, NOTHING),
         )
     return (  # One route takes both heads, and the other both tails.
-        (head, (far.start, there + 1, BACKWARD), NOTHING, NOTHING, NOTHING),
-        ((here + 1, own.end, BACKWARD), (there + 1, far.end, FORWARD), NOTHING, NOTHING, NOTHING),
+        (head, (far_start, there + 1, BACKWARD), NOTHING, NOTHING, NOTHING),
+        ((here + 1, own_end, BACKWARD), (there + 1, far_end, FORWARD), NOTHING, NOTHING, NOTHING),
     )
 
 
 @inlined
-def _move_within(search: int, form: int, own: Record, here: int, there: int) -> tuple[bool, Pieces]:
+def _move_within(search: int, form: int, own: Extent, here: int, there: int) -> tuple[bool, Pieces]:
     """Every such move cuts the route in four places, and trades the second piece for the fourth."""
+    own_start, own_end = own
     if search == TWO_OPT:
         start, end = min(here, there) + form, max(here, there) + form
         turned = (start, end, BACKWARD)
         return True, (
-            (own.start, start, FORWARD),
+            (own_start, start, FORWARD),
             turned,
-            (end, own.end, FORWARD),
+            (end, own_end, FORWARD),
             NOTHING,
             NOTHING,
         )
@@ -139,12 +150,12 @@ def _move_within(search: int, form: int, own: Record, here: int, there: int) -> 
         second = (there + form, there + form, FORWARD)
     if second[:2] < first[:2]:
         first, second = second, first
-    possible = own.start <= first[0] and first[1] <= second[0] and second[1] <= own.end
+    possible = own_start <= first[0] and first[1] <= second[0] and second[1] <= own_end
     middle = (first[1], second[0], FORWARD)
     return possible, (
-        (own.start, first[0], FORWARD),
+        (own_start, first[0], FORWARD),
         second,
         middle,
         first,
-        (second[1], own.end, FORWARD),
+        (second[1], own_end, FORWARD),
     )

@@ -1,0 +1,73 @@
+"""Shakes that change when the plant makes a product, and how much of it the plant keeps."""
+
+from pidrp.solver.kernels.inventory.plant import release_line, settle_plant
+from pidrp.solver.kernels.inventory.tiers import tier_count
+from pidrp.solver.kernels.operators.customer_shakes import LARGEST_CLUSTER
+from pidrp.solver.kernels.operators.ruin import choose_cluster, queue_chosen, release_claims
+from pidrp.solver.kernels.state.journal import touch_product
+from pidrp.solver.kernels.state.layouts import NONE
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.support.jit import inlined, kernel
+from pidrp.solver.kernels.support.rng import below, happens
+
+RESERVE_CHANCE = 0.3
+FURTHEST_MOVE = 2
+# With several products: how often the changed one goes first on the line, and how often a second
+# one changes with it, which may leave it a day's line.
+PRIORITY_CHANCE, PAIR_CHANCE = 0.3, 0.2
+MOST_GIVING_WAY = 12
+
+
+@kernel
+def change_setup(net: Network, schedule: Schedule, work: Scratch, seed: int) -> bool:
+    """Add, drop or move a setup, or change how much safety stock the plant keeps."""
+    first, end = work.progress[0].open_day, work.progress[0].close_day
+    product, day = below(work, len(net.products)), first + below(work, end - first)
+    touch_product(schedule, product)
+    if tier_count(net) and happens(work, RESERVE_CHANCE):
+        tier = below(work, tier_count(net) + 1) - 1
+        for later in range(day, day + 1 + below(work, end - day)):
+            level = 0 if tier == NONE else net.tiers[product, later, tier].level
+            schedule.supply[product, later].reserve = level
+    elif net.product_days[product, day].largest_batch == 0:
+        return False
+    else:
+        other = day + below(work, 2 * FURTHEST_MOVE + 1) - FURTHEST_MOVE
+        other = other if first <= other < end else day
+        _toggle_setup(schedule, product, day, other)
+        if net.has_products:
+            _share_line(net, schedule, work, product, day, other)
+    if happens(work, 0.5 / len(net.products) ** 0.5):
+        choose_cluster(net, work, seed, LARGEST_CLUSTER)
+        if happens(work, 0.5):
+            release_claims(net, schedule, work, first, end - 1)
+        queue_chosen(net, schedule, work, first, end - 1)
+    return True
+
+
+@inlined
+def _toggle_setup(schedule: Schedule, product: int, day: int, other: int) -> None:
+    """If the other day differs from this one, they trade places."""
+    today, then = schedule.supply[product, day], schedule.supply[product, other]
+    was_set_up = today.setup
+    then.setup = was_set_up
+    today.setup = not was_set_up
+
+
+@inlined
+def _share_line(
+    net: Network, schedule: Schedule, work: Scratch, product: int, day: int, other: int
+) -> None:
+    """Products are settled in the order in which they were touched."""
+    count = len(net.products)
+    start = below(work, count)
+    if start != product and happens(work, PAIR_CHANCE):
+        touch_product(schedule, start)
+        _toggle_setup(schedule, start, day, other)
+        release_line(net, schedule, start)
+    if happens(work, PRIORITY_CHANCE):
+        for step in range(min(count, MOST_GIVING_WAY)):
+            release_line(net, schedule, (start + step) % count)
+    settle_plant(net, schedule)

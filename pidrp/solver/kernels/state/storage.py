@@ -1,0 +1,44 @@
+"""A site's items, and the storage that they share."""
+
+from pidrp.solver.kernels.state.layouts import PLANT
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.support.jit import inlined, kernel
+
+
+@inlined
+def items_of(net: Network, site: int) -> tuple[int, int]:
+    """The first of the site's items, and the one after its last."""
+    if net.has_products:
+        return int(net.sites[site].first_item), int(net.sites[site].end_item)
+    return site, site + 1
+
+
+@inlined
+def site_of(net: Network, item: int) -> int:
+    return int(net.items[item].site) if net.has_products else item
+
+
+@inlined
+def product_of(net: Network, item: int) -> int:
+    return int(net.items[item].product) if net.has_products else 0
+
+
+@inlined
+def free_room(net: Network, schedule: Schedule, site: int, day: int) -> int:
+    return int(net.sites[site].capacity - schedule.room_used[site, day])
+
+
+@inlined
+def free_plant_room(net: Network, schedule: Schedule, day: int) -> int:
+    return int(net.sites[PLANT].capacity - schedule.days[day].plant_room)
+
+
+@kernel
+def crowding_of(net: Network, schedule: Schedule, site: int) -> int:
+    """A site may be over its limit, as long as it takes nothing in."""
+    excess = 0
+    for day in range(len(schedule.days)):
+        if free_room(net, schedule, site, day) < 0 and schedule.stops[day, site].items:
+            excess -= free_room(net, schedule, site, day)
+    return excess
