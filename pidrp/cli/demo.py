@@ -66,14 +66,14 @@ def command(folder: Path, **flags: Any) -> None:
 
 def _open_demo(folder: Path) -> tuple["Workspace", dt.date]:
     from pidrp.config import load_workspace
-    from pidrp.samples import demo_today, write_demo
+    from pidrp.samples import demo_today, write_full_demo
 
     try:
         first_date = dt.date.fromisoformat((folder / MARKER).read_text().strip())
     except (OSError, ValueError):
         # Starting yesterday leaves today's plan in force.
         first_date = demo_today() - ONE_DAY
-        write_demo(folder, first_date)
+        write_full_demo(folder, first_date)
         (folder / MARKER).write_text(f"{first_date}\n")
     return load_workspace(folder), first_date
 

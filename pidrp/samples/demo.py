@@ -1,4 +1,4 @@
-"""The demo: a generated network that uses most of the planning rules."""
+"""The demo: a generated network that uses most of the planning rules, and has only its sales."""
 
 import datetime as dt
 from pathlib import Path
@@ -8,8 +8,19 @@ import polars as pl
 
 from pidrp.config import Workspace
 from pidrp.errors import InputError
-from pidrp.samples.network import USUAL_STORES
+from pidrp.samples import clock, network
+from pidrp.samples.drinks import PRODUCTS, sales_on, usual_sales
+from pidrp.samples.files import Rows, write_workspace
+from pidrp.samples.network import PLANT_ID, USUAL_STORES, Store
 from pidrp.samples.plain import write_plain_demo
+
+DAYS_OF_SALES = 112
+# An earlier stock count, from which a backtest can start.
+DAYS_SINCE_STOCKTAKE = 28
+PLANT_DAYS_OF_STOCK = 5
+RECEIPT_WEEKDAYS = 0, 3
+DAYS_OF_RECEIPTS = 60
+BOUGHT_IN, PROMOTED = "SPRING", "COLA"
 
 
 def demo_today() -> dt.date:
@@ -19,18 +30,99 @@ def demo_today() -> dt.date:
 def write_demo(
     folder: Path, first_date: dt.date | None = None, customers: int = USUAL_STORES
 ) -> Workspace:
-    """Write the demo into a new or empty folder, with its stock read on `first_date`."""
-    if folder.is_dir() and any(folder.iterdir()):
-        raise InputError(f"{folder} is not empty; choose another folder")
+    """Write the network with one product and known demand, which `build_problem` takes as it is."""
+    _require_empty(folder)
     return write_plain_demo(folder, first_date or demo_today(), customers)
 
 
+def write_full_demo(
+    folder: Path, first_date: dt.date | None = None, customers: int = USUAL_STORES
+) -> Workspace:
+    """Write the workspace of `pidrp demo`, with its sales up to and its stock on `first_date`."""
+    _require_empty(folder)
+    first, (stores, _) = first_date or demo_today(), network.new_stores(customers)
+    past = [first - dt.timedelta(days) for days in range(DAYS_OF_SALES, 0, -1)]
+    events = network.one_off_events(stores, first)
+    feeds: dict[str, Rows] = events | {
+        "sites": clock.site_rows(stores),
+        "windows": clock.window_rows(stores),
+        "fleet": clock.fleet_rows(customers),
+        "products": PRODUCTS,
+        "demand": [row for date in past for row in sales_on(stores, date)],
+        "inventory": [*_stock(stores, past[-DAYS_SINCE_STOCKTAKE]), *_stock(stores, first)],
+        "receipts": _receipts(stores, first),
+        "orders": [
+            {**order, "product": PROMOTED, "quantity": order["quantity"] // 2}
+            for order in events["orders"]
+        ],
+    }
+    return write_workspace(folder, "demo.toml", feeds)
+
+
 def advance_stock(folder: Path, inventory: pl.DataFrame, date: dt.date) -> None:
-    """Add the stock readings for `date` to the demo, as if a plan's `inventory` had come true."""
-    path = folder / "feeds" / "inventory.csv"
-    earlier = pl.read_csv(path.read_bytes(), infer_schema=False).filter(pl.col("date") != str(date))
-    on_hand = pl.col("opening").cast(pl.String).str.strip_suffix(".0")
-    readings = inventory.filter(date=date).select(
-        "site_id", date=pl.lit(str(date)), on_hand=on_hand
+    """Add the stock readings for `date`, as if a plan with this `inventory` had been carried out.
+
+    The day before is added to the sales if they lack it. They differ from the forecast, and so
+    the stock differs from the plan's.
+    """
+    eve, path = date - dt.timedelta(1), folder / "feeds" / "inventory.csv"
+    earlier = _read(path).filter(pl.col("date") != str(date))
+    key = [name for name in ("site_id", "product") if name in earlier]
+    assumed = inventory.filter(date=eve).select(*key, "consumed")
+    unforeseen = (pl.col("quantity").cast(pl.Float64) - pl.col("consumed")).fill_null(0)
+    on_hand = (pl.col("opening") - unforeseen).clip(0).cast(pl.String).str.strip_suffix(".0")
+    readings = (
+        inventory.filter(date=date)
+        .select(*key, "opening")
+        .join(assumed, on=key, how="left", maintain_order="left")
+        .join(_record_sales(folder, eve), on=key, how="left", maintain_order="left")
+        .select(*key, date=pl.lit(str(date)), on_hand=on_hand)
     )
-    path.write_text(pl.concat([earlier, readings]).write_csv(), encoding="utf-8")
+    _write(path, pl.concat([earlier, readings]))
+
+
+def _require_empty(folder: Path) -> None:
+    if folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"{folder} is not empty; choose another folder")
+
+
+def _record_sales(folder: Path, date: dt.date) -> pl.DataFrame:
+    path = folder / "feeds" / "demand.csv"
+    sales = _read(path)
+    if "product" in sales and str(date) not in sales["date"]:
+        stores, _ = network.new_stores(_read(folder / "feeds" / "sites.csv").height - 1)
+        sales = pl.concat([sales, pl.DataFrame(sales_on(stores, date)).cast(pl.String)])
+        _write(path, sales)
+    return sales.filter(date=str(date))
+
+
+def _stock(stores: list[Store], date: dt.date) -> Rows:
+    days_of_stock = {store.site_id: store.on_hand / store.daily_demand for store in stores}
+    at_plant = {(PLANT_ID, p["product"]): _daily_total(stores, p["product"]) for p in PRODUCTS}
+    return [
+        {"site_id": site, "product": product, "date": date, "on_hand": round(days * cases)}
+        for (site, product), cases in (at_plant | usual_sales(stores)).items()
+        for days in [days_of_stock.get(site, PLANT_DAYS_OF_STOCK)]
+    ]
+
+
+def _receipts(stores: list[Store], first: dt.date) -> Rows:
+    cases = round(_daily_total(stores, BOUGHT_IN) * 7 / len(RECEIPT_WEEKDAYS))
+    dates = (first + dt.timedelta(days) for days in range(-DAYS_SINCE_STOCKTAKE, DAYS_OF_RECEIPTS))
+    return [
+        {"product": BOUGHT_IN, "date": date, "quantity": cases}
+        for date in dates
+        if date.weekday() in RECEIPT_WEEKDAYS
+    ]
+
+
+def _daily_total(stores: list[Store], product: str) -> float:
+    return sum(cases for (_, sold), cases in usual_sales(stores).items() if sold == product)
+
+
+def _read(path: Path) -> pl.DataFrame:
+    return pl.read_csv(path.read_bytes(), infer_schema=False)
+
+
+def _write(path: Path, table: pl.DataFrame) -> None:
+    path.write_text(table.write_csv(), encoding="utf-8")

@@ -28,7 +28,13 @@ class Store:
     closed_weekdays: str
 
 
-def new_store(number: int, generator: random.Random) -> Store:
+def new_stores(count: int) -> tuple[list[Store], random.Random]:
+    """Always the same stores, and the generator to draw whatever else from."""
+    generator = random.Random(0)
+    return [_new_store(number, generator) for number in range(count)], generator
+
+
+def _new_store(number: int, generator: random.Random) -> Store:
     branch, place = divmod(number, len(TOWNS))
     town, (latitude, longitude) = list(TOWNS.items())[place]
     street = STREETS[(place + branch) % len(STREETS)]

@@ -16,8 +16,7 @@ DAILY_NOISE = 0.08
 
 def write_plain_demo(folder: Path, first_date: dt.date, customers: int = USUAL_STORES) -> Workspace:
     """Write the workspace, with its stock read on `first_date` and its demand from then on."""
-    generator = random.Random(0)
-    stores = [network.new_store(number, generator) for number in range(customers)]
+    stores, generator = network.new_stores(customers)
     stock = {PLANT_ID: 4 * sum(store.daily_demand for store in stores)}
     stock |= {store.site_id: store.on_hand for store in stores}
     feeds: dict[str, Rows] = {

@@ -1,47 +1,65 @@
 """The workspace of `pidrp init`: five shops, small enough to read and to overwrite."""
 
 import datetime as dt
+from collections.abc import Iterable
 from pathlib import Path
 
 from pidrp.config import Workspace
-from pidrp.samples.files import write_workspace
+from pidrp.samples.files import Rows, write_workspace
 
 DAYS_OF_DEMAND = 14
-PLANT_STOCK = 400
 SITE_COLUMNS = (
-    "site_id",
-    "name",
-    "kind",
-    "latitude",
-    "longitude",
-    "storage_capacity",
-    "holding_cost",
+    "site_id name kind latitude longitude storage_capacity holding_cost "
+    "window_start window_end service_minutes"
 )
 SITES = (
-    ("P1", "Burton plant", "plant", 52.807, -1.643, 2000, 0.02),
-    ("0101", "Derby", "customer", 52.922, -1.476, 200, 0.05),
-    ("0102", "Lichfield", "customer", 52.682, -1.826, 120, 0.05),
-    ("0103", "Tamworth", "customer", 52.634, -1.695, 150, 0.05),
-    ("0104", "Uttoxeter", "customer", 52.898, -1.866, 80, 0.05),
-    ("0105", "Loughborough", "customer", 52.772, -1.206, 160, 0.05),
+    ("P1", "Burton plant", "plant", 52.807, -1.643, 2000, 0.02, "", "", 30),
+    ("0101", "Derby", "customer", 52.922, -1.476, 200, 0.05, "6:00", "9:00", 15),
+    ("0102", "Lichfield", "customer", 52.682, -1.826, 120, 0.05, "8:00", "12:00", 15),
+    ("0103", "Tamworth", "customer", 52.634, -1.695, 150, 0.05, "8:00", "12:00", 15),
+    ("0104", "Uttoxeter", "customer", 52.898, -1.866, 80, 0.05, "", "", 15),
+    ("0105", "Loughborough", "customer", 52.772, -1.206, 160, 0.05, "7:00", "14:00", 15),
 )
-DAILY_DEMAND = {"0101": 45, "0102": 25, "0103": 30, "0104": 15, "0105": 35}
-FLEET = [{"vehicle_type": "truck", "count": 2, "capacity": 300, "cost_per_distance": 1.2}]
+FLEET_COLUMNS = (
+    "vehicle_type count capacity cost_per_distance speed shift_start shift_end max_trips"
+)
+FLEET = (("truck", 2, 300, 1.2, 50, "5:30", "15:00", 2),)
+PLANT_STOCK = {("P1", "COLA"): 280, ("P1", "LEMON"): 120}
+DAILY_DEMAND = {
+    ("0101", "COLA"): 30,
+    ("0101", "LEMON"): 15,
+    ("0102", "COLA"): 15,
+    ("0102", "LEMON"): 10,
+    ("0103", "COLA"): 20,
+    ("0103", "LEMON"): 10,
+    ("0104", "COLA"): 15,
+    ("0105", "COLA"): 25,
+    ("0105", "LEMON"): 10,
+}
 
 
 def write_starter(folder: Path) -> Workspace:
-    """Write a workspace whose feeds are good for today, in its time zone of UTC."""
+    """Write a workspace whose feeds are good for today, in its time zone of UTC.
+
+    It has only the four feeds that every plan needs, so nothing of the sample is left once the
+    user's own files have taken their place.
+    """
     today = dt.datetime.now(dt.UTC).date()
-    stock = {"P1": PLANT_STOCK} | {site: 2 * daily for site, daily in DAILY_DEMAND.items()}
-    demand = [
-        {"site_id": site, "date": today + dt.timedelta(days=day), "quantity": daily}
-        for site, daily in DAILY_DEMAND.items()
-        for day in range(DAYS_OF_DEMAND)
-    ]
+    dates = [today + dt.timedelta(days) for days in range(DAYS_OF_DEMAND)]
+    stock = PLANT_STOCK | {pair: 2 * daily for pair, daily in DAILY_DEMAND.items()}
     feeds = {
-        "sites": [dict(zip(SITE_COLUMNS, site, strict=True)) for site in SITES],
-        "demand": demand,
-        "inventory": [{"site_id": s, "date": today, "on_hand": n} for s, n in stock.items()],
-        "fleet": FLEET,
+        "sites": _rows(SITE_COLUMNS, SITES),
+        "demand": _rows(
+            "site_id product date quantity",
+            ((*pair, date, daily) for pair, daily in DAILY_DEMAND.items() for date in dates),
+        ),
+        "inventory": _rows(
+            "site_id product date on_hand", ((*pair, today, units) for pair, units in stock.items())
+        ),
+        "fleet": _rows(FLEET_COLUMNS, FLEET),
     }
     return write_workspace(folder, "starter.toml", feeds)
+
+
+def _rows(columns: str, rows: Iterable[tuple[object, ...]]) -> Rows:
+    return [dict(zip(columns.split(), row, strict=True)) for row in rows]
