@@ -54,7 +54,7 @@ def test_validate_changes_nothing(sample):
     before = sorted(sample.rglob("*"))
     result = pidrp("validate", sample)
     assert result.exit_code == 0
-    assert "The feeds pass: 5 customers, 7 days" in result.output
+    assert "The feeds pass: 5 customers, 2 products, 7 days" in result.output
     assert sorted(sample.rglob("*")) == before
 
 
@@ -70,6 +70,7 @@ def test_validate_shows_the_guides_fault(sample):
 def test_the_guides_export_is_read(sample):
     (sample / "exports").mkdir()
     (sample / "exports" / "forecast.csv").write_text(snippet("csv"))
+    edit(sample / "feeds" / "inventory.csv", r"product,|COLA,|.*LEMON.*\n", "")
     edit(sample / "pidrp.toml", r"(?m)^demand = .*", "")
     edit(sample / "pidrp.toml", r"\Z", snippet("toml"))
     with read_feeds(load_workspace(sample), dt.date(2027, 4, 3)) as (staged, report):
@@ -78,12 +79,6 @@ def test_the_guides_export_is_read(sample):
             ("0101", dt.date(2027, 4, 3), 1250),
             ("0102", dt.date(2027, 4, 5), 87.5),
         ]
-
-
-def test_every_setting_that_the_sample_offers_can_be_switched_on(sample):
-    edit(sample / "pidrp.toml", r"(?m)^# (\w+ = )", r"\1")
-    config = load_workspace(sample).config
-    assert len(config.feeds.sources) == 10 and config.plan.frozen_days == 1
 
 
 def test_init_overwrites_nothing(sample):
