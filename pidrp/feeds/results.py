@@ -1,7 +1,7 @@
 """What the contracts found: the `contract_results` table, and the same in words."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import asdict, dataclass, field
 from typing import Literal, Self
 
@@ -24,10 +24,20 @@ CONTRACT_RESULTS_SCHEMA = pl.Schema(
 
 @dataclass(frozen=True)
 class FeedStatistics:
-    """A feed's size, which the next run compares with its own. Not every feed has a volume."""
+    """A feed's size, which the next run compares with its own. Not every feed has a volume.
+
+    `products` has the rows and the volume of each product of the demand.
+    """
 
     rows: int
     volume: float | None
+    products: Mapping[str, Sequence[float]] = field(default_factory=dict, compare=False)
+
+    def without(self, products: Set[str]) -> "FeedStatistics":
+        if not (sizes := [self.products[name] for name in products if name in self.products]):
+            return self
+        rows, volume = map(sum, zip(*sizes, strict=True))
+        return FeedStatistics(self.rows - int(rows), self.volume and self.volume - volume)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from pidrp.config import load_workspace
 
 PLAN_DATE = dt.date(2027, 3, 8)
 WORKSPACES = Path(__file__).parents[1] / "workspaces"
+EXPORTS = Path(__file__).parent / "exports"
 
 
 class Folder:
@@ -41,6 +42,10 @@ class Folder:
     def source(self, feed, settings="", path=None):
         self.configure(f"[feeds.{feed}]\npath = '{path or f'feeds/{feed}.csv'}'\n{settings}", feed)
 
+    def use(self, export, feed, settings=""):
+        shutil.copy(EXPORTS / export, self.path)
+        self.source(feed, settings, export)
+
     def stage(self, *only):
         """Ingest the feeds, or to save time only those named."""
         workspace = load_workspace(self.path)
@@ -59,6 +64,24 @@ class Folder:
             assert list(report.lines("blocking")) == []
             return staged.frame(feed)
 
+    def read_each(self, feed, contents, settings=""):
+        """Return the rows and the faults of each file. One pass over all is much the quickest."""
+        for number, content in enumerate(contents):
+            data = content.encode() if isinstance(content, str) else content
+            (self.path / f"{feed} {number:02}.dat").write_bytes(data)
+        self.source(feed, settings, f"{feed} *.dat")
+        with self.stage("sites", feed) as staged:
+            log = staged.feeds[feed].log.results(feed)
+            columns = ", ".join(f'"{name}"' for name in staged.feeds[feed].contract.columns)
+            query = f"SELECT {columns} FROM {feed} WHERE _file = ? ORDER BY ALL"
+            return [
+                (
+                    staged.connection.execute(query, [number]).fetchall(),
+                    [f for result in log for f in result.sample if f.file == context.path],
+                )
+                for number, context in enumerate(staged.feeds[feed].contexts)
+            ]
+
     def reading_faults(self, feed):
         with self.stage(feed) as staged:
             return {r.rule: r.sample for r in staged.feeds[feed].log.results(feed) if r.sample}
@@ -75,3 +98,7 @@ class Folder:
 
 def failures(report, severity="blocking"):
     return {f"{result.feed}.{result.rule}": result.sample for result in report.failed(severity)}
+
+
+def places(faults):
+    return [(fault.line, fault.column, fault.value) for fault in faults]

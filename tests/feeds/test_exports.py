@@ -1,15 +1,11 @@
 """The plain workspace with one feed saved in another way, or with a flaw that real data has."""
 
-import shutil
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from pidrp import feeds, solve
 from tests.feeds.support import PLAN_DATE, Folder, failures
 
-EXPORTS = Path(__file__).parent / "exports"
 TRANSACTIONS = 'rows = "transactions"'
 PLANT = 'plant = "P1"\ndefaults = { storage_capacity = 300, holding_cost = 0.2 }'
 SAVED_AS = {
@@ -29,11 +25,6 @@ SAVED_AS = {
     "no_kind_and_blanks.csv": ("sites", PLANT),
     "square_distances.csv": ("distances", ""),
 }
-
-
-def use(folder, export, feed, settings=""):
-    shutil.copy(EXPORTS / export, folder.path)
-    folder.source(feed, settings, export)
 
 
 def planned(folder):
@@ -56,7 +47,7 @@ def clean(tmp_path_factory):
 
 @pytest.mark.parametrize("export", SAVED_AS)
 def test_an_export_gives_the_same_problem_without_a_warning(plain, clean, export):
-    use(plain, export, *SAVED_AS[export])
+    plain.use(export, *SAVED_AS[export])
     problem, warnings = planned(plain)
     assert (contents(problem), warnings) == (contents(clean), {})
 
@@ -76,7 +67,7 @@ def test_an_export_gives_the_same_problem_without_a_warning(plain, clean, export
     ],
 )
 def test_an_export_that_needs_a_setting_is_refused_with_it(plain, export, feed, rule, setting):
-    use(plain, export, feed)
+    plain.use(export, feed)
     assert setting in failures(plain.validate())[rule][0].expected
 
 
@@ -88,7 +79,7 @@ def test_an_export_that_needs_a_setting_is_refused_with_it(plain, export, feed, 
     ],
 )
 def test_a_flaw_that_can_be_mended_plans_with_a_warning(plain, export, feed, rule, optimum):
-    use(plain, export, feed)
+    plain.use(export, feed)
     problem, warnings = planned(plain)
     assert list(warnings) == [rule]
     assert "0017" in warnings[rule][0].expected
@@ -96,7 +87,7 @@ def test_a_flaw_that_can_be_mended_plans_with_a_warning(plain, export, feed, rul
 
 
 def test_a_blank_pair_takes_the_way_back_or_else_is_estimated(plain, clean):
-    use(plain, "blank_pair.csv", "distances")
+    plain.use("blank_pair.csv", "distances")
     here, there = clean.site_ids.index("0230"), clean.site_ids.index("017")
     problem, warnings = planned(plain)
     (fault,) = warnings["distances.both_directions"]
@@ -112,7 +103,7 @@ def test_a_blank_pair_takes_the_way_back_or_else_is_estimated(plain, clean):
 
 
 def test_a_site_off_the_map_is_never_free(plain):
-    use(plain, "off_the_map.csv", "distances")
+    plain.use("off_the_map.csv", "distances")
     ((rule, (fault,)),) = failures(plain.validate()).items()
     assert (rule, fault.file, fault.line) == ("distances.on_the_map", "off_the_map.csv", 17)
     assert "site 0230" in fault.expected

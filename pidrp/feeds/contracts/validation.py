@@ -14,6 +14,7 @@ from pidrp.feeds.contracts.screening import LONG_TABLE_ROWS, suspects, suspicion
 from pidrp.feeds.faults import Fault
 from pidrp.feeds.results import FeedStatistics, RuleResult, ValidationReport
 from pidrp.feeds.schema import Rule
+from pidrp.feeds.spellings.blanks import NO_VALUE
 from pidrp.feeds.spellings.dates import YEARS
 from pidrp.feeds.sql import staging_sql
 from pidrp.feeds.staging.night import describe_night
@@ -75,6 +76,14 @@ def _describe_sizes(staged: StagedFeeds, previous: Mapping[str, FeedStatistics])
     connection.execute("DELETE FROM sizes")
     for feed, now in staged.statistics.items():
         if before := previous.get(feed):
+            if now.products.keys() & before.products:
+                # Products come and go. One that is still in stock may have been cut off the upload.
+                stocked = connection.sql("SELECT DISTINCT product FROM readings WHERE is_current")
+                gone = before.products.keys() - now.products - {p for (p,) in stocked.fetchall()}
+                now, before = (
+                    now.without(now.products.keys() - before.products),
+                    before.without(gone),
+                )
             sizes = [feed, now.rows, now.volume, before.rows, before.volume]
             connection.execute("INSERT INTO sizes VALUES (?, ?, ?, ?, ?)", sizes)
 
@@ -152,13 +161,20 @@ def _locate(
     value: str | None,
 ) -> Place:
     if row.get("_file") is None:
-        return Place(feed.source.path, None, ", ".join(columns) or None)
+        plant = getattr(feed.source, "plant", None) if columns == ["kind"] else None
+        unknown = plant and f'it is "{plant}" now, and no site has that id'
+        return Place(feed.source.path, None, ", ".join(columns) or None, unknown)
     context = feed.contexts[row["_file"]]
     headers = ", ".join(context.headers.get(column, column) for column in columns)
     hint = staged.connection.execute(
         "SELECT any_value(hint) FROM hints WHERE feed = ? AND _file = ? AND name = ? AND text = ?",
         [feed.contract.name, row["_file"], ", ".join(columns), value],
     ).fetchall()[0][0]
+    advice = [hint]
+    column = feed.contract.columns.get(", ".join(columns))
+    if column and column.is_numeric and value in ("", *NO_VALUE):
+        defaults = context.setting(f"defaults = {{ {columns[0]} = ... }}")
+        advice.append(f"if such cells stand for one value, set {defaults}")
     if value == "" and row["_line"] == context.last_line:
-        hint = context.footer_advice
-    return Place(context.path, row["_line"], headers or None, hint)
+        advice.append(context.footer_advice)
+    return Place(context.path, row["_line"], headers or None, "; ".join(filter(None, advice)))

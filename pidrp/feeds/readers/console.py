@@ -14,7 +14,9 @@ _ROW_COUNT = re.compile(
     r"(?: (?:affected|selected|returned|fetched|in set|betroffen|affect\w+|afectadas))?\)?\.?"
     r"(?: \([\d.,]+ \w+\))?(?:\s+\d+ columns)?"
 )
-_TIMING = re.compile(r"(?:Time|Completion time|Elapsed|Run Time): .*")
+_TIMING_OR_PROMPT = re.compile(
+    r"(?:Time|Completion time|Elapsed|Run Time): .*|[\w-]+=[>#]|(?:\w+|MariaDB \[.*\])>"
+)
 # DuckDB prints the types below the names.
 _TYPES = re.compile(
     r"(?:│ *(?:varchar|date|double|float|boolean|time[a-z ]*|u?int\d+|decimal\(.*?\)) *)+│\s*"
@@ -39,10 +41,10 @@ def undrawn(lines: Iterable[str], head: list[str]) -> Iterator[str]:
 
 
 def stated_rows(text: str) -> int | None:
-    """Return the count of a closing line such as "(25 rows)"; 0 for one that tells the time."""
+    """Return the count of a closing line such as "(25 rows)"; 0 for a timing or a prompt."""
     if match := _ROW_COUNT.fullmatch(text.strip()):
         return int(match[1])
-    return 0 if _TIMING.fullmatch(text.strip()) else None
+    return 0 if _TIMING_OR_PROMPT.fullmatch(text.strip()) else None
 
 
 def _column_starts(head: list[str]) -> list[int]:

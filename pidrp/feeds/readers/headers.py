@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from pidrp.config.suggestions import nearest
 from pidrp.feeds.readers.context import ReadContext
-from pidrp.feeds.readers.grids import grid_labels
+from pidrp.feeds.readers.grids import date_labels, site_labels
 
 # Close enough to be a slip of the hand, and not another column such as `storage_cost`.
 MISSPELLING_CUTOFF = 0.9
@@ -57,10 +57,11 @@ def locate_columns(cells: Cells, line: int | None, context: ReadContext) -> dict
     positions = {name: at for name, at in found.items() if at is not None}
     plain = [plain_header(cell) for cell in cells]
     for name, at in positions.items():
-        if plain[at] and (count := plain.count(plain[at])) > 1 and at not in labels:
-            context.fault(
-                "required_columns", f"one column named {name}, but there are {count}", line=line
-            )
+        twins = _named_exactly(name, cells, context) or [p for p in plain if p and p == plain[at]]
+        if len(twins) > 1:
+            advice = f"set {context.setting(f'columns.{name}')} to a header that is there once"
+            expected = f"one column named {name}, but there are {len(twins)}; {advice}"
+            context.fault("required_columns", expected, line=line)
     context.headers = {n: n if at is None else cells[at].strip() or n for n, at in found.items()}
     context.across = {f"_across{at}": label for at, label in labels.items()}
     positions |= dict(zip(context.across, labels, strict=True))
@@ -69,6 +70,10 @@ def locate_columns(cells: Cells, line: int | None, context: ReadContext) -> dict
     for name in context.contract.columns:
         if name not in found and _spellings(name, context):
             _note_absent(name, unused, line, context)
+    if labels and found.get("site_id", 0) is None:
+        for header in unused:
+            expected = "a site of the sites feed, so this column is ignored"
+            context.fault("nothing_overlooked", expected, line=line, value=header)
     return positions
 
 
@@ -93,23 +98,45 @@ def _layout(cells: Cells, context: ReadContext) -> tuple[dict[str, int | None], 
     plain = [plain_header(cell) for cell in cells]
     found: dict[str, int | None] = {}
     for name in context.contract.columns:
-        if spelling := next((s for s in _spellings(name, context) if s in plain), None):
+        if exact := _named_exactly(name, cells, context):
+            found[name] = exact[0]
+        elif spelling := next((s for s in _spellings(name, context) if s in plain), None):
             found[name] = plain.index(spelling)
     grid = context.contract.grid
-    if not grid or grid.across in found:
+    if not grid:
         return found, {}
-    is_square = grid.across == "to_site_id"
-    # A square table may have "Distance" in its corner.
-    if found.get(grid.values) not in ((None, 0) if is_square else (None,)):
+    # The first key names the rows. Turned on its side, a grid has it across.
+    down = context.contract.key[0]
+    across = down if grid.across in found and down == "site_id" else grid.across
+    # The corner may say what the cells hold, as in "Distance".
+    if across in found or found.get(grid.values, 0) != 0:
         return found, {}
-    if labels := grid_labels(cells, is_square, bool(found), context):
-        corner = {"from_site_id": 0} if is_square else {}
-        return corner | found | {grid.across: None, grid.values: None}, labels
-    return found, {}
+    is_dated = across == "date"
+    labels = date_labels(cells, bool(found), context) if is_dated else site_labels(cells, context)
+    if not labels:
+        return found, {}
+    found |= {across: None, grid.values: None}
+    ahead = [at for at in range(min(labels)) if at not in found.values()]
+    headed = [at for at in ahead if plain[at]]
+    is_open = down not in found and down not in context.defaults | context.source.columns
+    # The contracts check the ids, so taking the wrong column for them cannot go unnoticed.
+    if is_open and ahead and (len(headed) < 2 or not is_dated):
+        found[down] = headed[0] if headed else ahead[-1]
+    return found, labels
+
+
+def _named_exactly(name: str, cells: Cells, context: ReadContext) -> list[int]:
+    """The setting tells `Store` from `Store #`, which are otherwise one name."""
+    own_name = _own_names(context).get(name, "").strip()
+    return [at for at, cell in enumerate(cells) if cell.strip() == own_name] if own_name else []
+
+
+def _own_names(context: ReadContext) -> dict[str, str]:
+    return context.source.columns | ({"kind": ""} if context.names_plant else {})
 
 
 def _spellings(name: str, context: ReadContext) -> list[str]:
-    own_names = context.source.columns | ({"kind": ""} if context.names_plant else {})
+    own_names = _own_names(context)
     if name in own_names:
         return [plain_header(own_names[name])] if own_names[name] else []
     taken = set(map(plain_header, own_names.values()))
@@ -137,6 +164,8 @@ def _in_place_of(name: str, context: ReadContext) -> str:
         return '; if there is none, name the plant there: `plant = "ID"`'
     if (contract.name, name) == ("inventory", "date"):
         return '; if the list is always of that night: `defaults = { date = "plan_date" }`'
+    if name == "date" and contract.grid:
+        return "; or a column per date, each headed by its day, month and year"
     if contract.columns[name].is_numeric and name != contract.adds_up:
         return f"; if it is the same for all rows: `defaults = {{ {name} = ... }}`"
     return ""

@@ -101,6 +101,8 @@ def _tables(value: Any, name: str) -> dict[str, list[Any]]:
     if isinstance(columns, list) and isinstance(rows, list) and _are(rows, list):
         return {name: [dict(zip(map(str, columns), row, strict=False)) for row in rows]}
     parts = list(value.values())
+    if _are(parts, dict) and list(value) == [str(number) for number in range(len(parts))]:
+        return {name: parts}
     if len(parts) > 1 and (_are(parts, list) or _are(parts, dict)):
         cells = [list(part.values()) if isinstance(part, dict) else part for part in parts]
         same = len({tuple(part) if isinstance(part, dict) else len(part) for part in parts}) == 1

@@ -21,6 +21,12 @@ _MAGIC = {
     "xz": rb"\xfd7zXZ\x00",
     "zip": rb"PK(\x03\x04|\x05\x06)",
 }
+_NOT_READ = {
+    "a tar archive": rb"(?s).{257}ustar[\x00 ]",
+    "a 7z archive": rb"7z\xbc\xaf",
+    "a RAR archive": rb"Rar!\x1a",
+    "packed with Zstandard": rb"\x28\xb5\x2f\xfd",
+}
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 # What macOS and Windows add to an archive on their own.
 _LITTER = re.compile(r"(^|/)(__MACOSX/|\.DS_Store$|\._|Thumbs\.db$|desktop\.ini$)|/$")
@@ -29,6 +35,9 @@ _DAMAGED = (zipfile.BadZipFile, lzma.LZMAError, zlib.error, EOFError, OSError, V
 
 def packing(path: Path, head: bytes) -> str | None:
     """Return how a file is packed, if it is. A workbook is a zip too, but is read as it is."""
+    for what, magic in _NOT_READ.items():
+        if re.match(magic, head):
+            raise UnreadableError(f"a plain, zip, gzip, bzip2 or xz file, but this is {what}")
     kind = next((kind for kind, magic in _MAGIC.items() if re.match(magic, head)), None)
     if kind == "zip":
         with _refusing_damage("zip file or workbook"), zipfile.ZipFile(path) as archive:
@@ -58,6 +67,8 @@ def _open(path: Path, kind: str) -> IO[bytes] | BufferedIOBase:
         if len(names) != 1:
             held = ", ".join(names[:5]) + ", ..." * (len(names) > 5) or "none"
             raise UnreadableError(f"a zip of one file, but it holds {held}; unpack it first")
+        if archive.getinfo(names[0]).file_size > MAX_FILE_BYTES:
+            raise UnreadableError(FILE_SIZE_LIMIT)
         try:
             return archive.open(names[0])
         except RuntimeError:

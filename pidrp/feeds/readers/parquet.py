@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pidrp.feeds.faults import UnreadableError
-from pidrp.feeds.limits import MAX_ROWS_PER_FEED, ROW_LIMIT
+from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES, MAX_ROWS_PER_FEED, ROW_LIMIT
 from pidrp.feeds.readers.context import LINE, NATIVE, ReadContext
 from pidrp.feeds.readers.headers import locate_columns
 from pidrp.feeds.readers.rows import batch_rows
@@ -27,6 +27,8 @@ def read_parquet(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
             wanted = {name: names[at] for name, at in locate_columns(names, None, context).items()}
             if not wanted:
                 return
+            if _unpacked_bytes(parquet.metadata, set(wanted.values())) > MAX_FILE_BYTES:
+                raise UnreadableError(FILE_SIZE_LIMIT)
             rows = 0
             for batch in parquet.iter_batches(
                 batch_rows(wanted), columns=list(set(wanted.values()))
@@ -44,6 +46,13 @@ def read_parquet(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
     except (pa.ArrowException, pl.exceptions.PolarsError, OSError, KeyError, ValueError) as error:
         reason = str(error).partition("\n")[0]
         raise UnreadableError(f"a whole Parquet file with plain columns ({reason})") from None
+
+
+def _unpacked_bytes(metadata: pq.FileMetaData, names: set[str]) -> int:
+    """Count the columns that are read; the others are never unpacked."""
+    groups = map(metadata.row_group, range(metadata.num_row_groups))
+    chunks = (group.column(at) for group in groups for at in range(group.num_columns))
+    return sum(chunk.total_uncompressed_size for chunk in chunks if chunk.path_in_schema in names)
 
 
 def _text_and_number(values: pl.Series) -> tuple[pl.Series, pl.Series]:

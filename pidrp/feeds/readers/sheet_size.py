@@ -14,7 +14,7 @@ from xml.parsers import expat
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES, MAX_SHEET_CELLS, SHEET_LIMIT
 
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*>')
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c (?:[^<>]*? )??r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*>')
 
 
 def refuse_oversized(path: Path) -> None:

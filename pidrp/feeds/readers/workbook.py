@@ -2,6 +2,7 @@
 
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from xml.parsers.expat import ExpatError
@@ -58,9 +59,16 @@ def _text(workbook: fastexcel.ExcelReader, sheet: str) -> pl.DataFrame:
         return pl.DataFrame()
     cells, failures = loaded.to_arrow_with_errors()
     columns = pl.DataFrame(cells).fill_null("").get_columns()
-    for error in failures.errors if failures else ():
-        row, column = error.offset_position
-        columns[column].scatter(row, FORMULA_ERROR)
+    if failures and failures.errors:
+        # The time cells of ods have no text either, but can be had as durations.
+        timed = workbook.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="duration")
+        durations = timed.to_polars().select(pl.all().dt.to_string("iso")).get_columns()
+        rows: defaultdict[int, list[int]] = defaultdict(list)
+        for row, column in (error.offset_position for error in failures.errors):
+            rows[column].append(row)
+        for column, failed in rows.items():
+            texts = durations[column].gather(failed).fill_null(FORMULA_ERROR)
+            columns[column].scatter(failed, texts)
     return pl.DataFrame(columns)
 
 

@@ -102,6 +102,8 @@ def _numbers(word: str, names: Mapping[str, str]) -> dict[str, int]:
             for place, forms in enumerate(listed.split())
             if any(form.startswith(word) for form in forms.split("/"))
         ]
+        # Nor is it short for "Sonnabend": a name's first form wins.
+        places = [at for at in places if listed.split()[at].startswith(word)] or places
         if len(places) == 1:
             found[language] = places[0]
     return found

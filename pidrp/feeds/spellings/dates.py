@@ -17,6 +17,7 @@ _MIDNIGHT = re.compile(
     r" ?(z|utc|gmt)? ?([+-]\d\d(:?\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^([a-z]+)(?:-feira)?\.?,? +(?:(?:den|der|the|le|el|il) )?")
+_WEEKDAY_AFTER = re.compile(r"(?<=\d)\.?,? +\(?([a-z]+)\.?\)?$")
 # As in "8 de marzo de 2027", "8th of March" and "8 marca 2027 r.".
 _FILLER = re.compile(r"^'|\b(?:del?|of) | r\.?$")
 _DOTTED = re.compile(r"\d\. ?\d+\. ?\d")
@@ -61,6 +62,8 @@ def _readings(text: str, date_format: str | None, zone: dt.tzinfo) -> dict[str |
     # "Mar" starts a Spanish Tuesday, but also an English date.
     if (match := _WEEKDAY.match(plain)) and is_weekday(match[1]) and not _with_named_month(plain):
         plain = plain[match.end() :]
+    elif (match := _WEEKDAY_AFTER.search(plain)) and is_weekday(match[1]):
+        plain = plain[: match.start()]
     if date := _as_stated(text, date_format) or _as_stated(plain, date_format):
         found[None] = date
     elif match := _THREE_NUMBERS.fullmatch(plain):

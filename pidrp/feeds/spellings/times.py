@@ -10,6 +10,7 @@ from pidrp.model.spellings import parse_time
 
 _WORDS = {
     "noon": "12:00",
+    "12 noon": "12:00",
     "midday": "12:00",
     "midnight": "0:00",
     # A workbook's 24:00.
@@ -19,6 +20,9 @@ _WORDS = {
 _DURATION = re.compile(
     r"p(?=.)(?:(\d{1,3})d)?(?:t(?:(\d{1,3})h)?(?:(\d{1,5})m)?(?:(\d{1,7}(?:\.\d+)?)s)?)?"
 )
+# The French "6 h 30" and the Dutch "6u30".
+_LETTER_BETWEEN = re.compile(r"(?<=\d) ?(?:h|u|uhr) ?(?=\d\d$)")
+_WORDS_AROUND = re.compile(r"^(?:kl\.? ?|0 days )|(?<=\d) ?(?:hrs?\.?|hours|uur|o'clock)$")
 _HOUR = re.compile(r"([01]?[0-9]|2[0-4])([.,]0)?")
 _DIGITS = re.compile(r"([0-9]{1,2})([0-9]{2})([0-9]{2})?")
 # Not 0.25, which is as likely a spreadsheet's 6:00 as it is 0:25.
@@ -33,7 +37,7 @@ def shows_compact_times(texts: Collection[str]) -> bool:
 def read_time(text: str, is_compact: bool) -> str | None:
     """Return the time as 06:30:00, up to 24:00:00, or None if it is none or is in doubt."""
     plain = " ".join(normalize("NFKC", text).lower().split()).removeprefix("'")
-    plain = _WORDS.get(plain, plain)
+    plain = _LETTER_BETWEEN.sub(":", _WORDS_AROUND.sub("", _WORDS.get(plain, plain)))
     if match := _DURATION.fullmatch(plain):
         days, hours, minutes, rest = (float(part or 0) for part in match.groups())
         whole = round(60 * (60 * (24 * days + hours) + minutes) + rest)

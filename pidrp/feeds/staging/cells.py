@@ -3,11 +3,7 @@
 import polars as pl
 
 from pidrp.feeds.readers.context import NATIVE, ReadContext
-
-# White space, its invisible kin, and the end-of-file mark of old Windows programs.
-BLANKS = " \t\r\n\x0b\x0c\x1a\xa0\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
-# What databases and analysts write for "no value". In a text column, these are text.
-NO_VALUE = ["NULL", "null", "\\N", "NA", "N/A", "n/a", "NaN", "nan", "None", "none", "-", "–"]
+from pidrp.feeds.spellings.blanks import BLANKS, GUARDED, NO_VALUE
 
 
 def tidied(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
@@ -25,8 +21,8 @@ def tidied(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
 
 def _trimmed(cells: pl.Series) -> pl.Series:
     cells = cells.fill_null("").str.strip_chars(BLANKS)
-    # ="0017" is how exports keep Excel from dropping the zeros.
-    return cells.str.replace(r'^="(.*)"$', "$1") if cells.str.starts_with("=").any() else cells
+    is_guarded = cells.str.starts_with("=") | cells.str.starts_with("'")
+    return cells.str.replace(GUARDED, "$1$2") if is_guarded.any() else cells
 
 
 def _blank_values(name: str, context: ReadContext) -> list[str]:

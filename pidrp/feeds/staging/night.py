@@ -9,6 +9,8 @@ from pidrp.feeds.staging.defaults import PLAN_DATE
 from pidrp.feeds.staging.road_table import RoadTable
 from pidrp.feeds.staging.staged import StagedFeeds
 
+# Stock that is counted from this hour on is past that day's sales and deliveries.
+CLOSING_HOUR = 18
 _OF_PAIRS = """SEMI JOIN pairs
     ON pairs.site_id = feed.site_id AND pairs.product IS NOT DISTINCT FROM feed.product"""
 _AT_KNOWN_SITES = "SEMI JOIN sites USING (site_id)"
@@ -50,7 +52,7 @@ def describe_night(staged: StagedFeeds, plan_date: dt.date) -> None:
 def tonights_frames(staged: StagedFeeds, plan_date: dt.date) -> dict[str, pl.DataFrame]:
     """Return the rows of each feed that the plan from `plan_date` uses.
 
-    `inventory` has the latest reading of each pair, under the date on which it was taken.
+    `inventory` has the latest reading of each pair, under the day that opens with it.
     """
     inventory = stock_readings(staged, plan_date)
     span = plan_date, _last_day(staged, plan_date)
@@ -65,11 +67,12 @@ def tonights_frames(staged: StagedFeeds, plan_date: dt.date) -> dict[str, pl.Dat
 
 
 def stock_readings(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
-    """Return the latest reading of each of tonight's pairs."""
+    """Return the latest reading of each of tonight's pairs, under the day that opens with it."""
     describe_night(staged, plan_date)
-    readings = f"""SELECT site_id, date, greatest(on_hand, 0) AS on_hand, product
+    day = f"if(_second >= {3600 * CLOSING_HOUR} AND date < $1, date + 1, date)"
+    readings = f"""SELECT site_id, {day} AS date, greatest(on_hand, 0) AS on_hand, product
         FROM readings AS feed {_OF_PAIRS} ORDER BY site_id, product"""
-    return staged.connection.sql(readings).pl()
+    return staged.connection.sql(readings, params=[plan_date]).pl()
 
 
 def demand_history(

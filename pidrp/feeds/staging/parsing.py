@@ -45,8 +45,13 @@ def spell_out(
             case "boolean":
                 spellings = ((text, _truth(text), None) for text in cells)
             case _:
-                spellings = ((text, _choice(text, columns[name]), None) for text in cells)
-        yield from ((name, spelling) for spelling in spellings)
+                plant = context.setting('plant = "ID"')
+                hint = (
+                    f"or name the plant with {plant}" if "plant" in columns[name].choices else None
+                )
+                spellings = ((text, _choice(text, columns[name]), hint) for text in cells)
+        for text, meaning, advice in spellings:
+            yield name, (text, meaning, None if meaning else advice)
 
 
 def _dates(texts: list[str], context: ReadContext, zone: dt.tzinfo) -> Iterator[Spelling]:

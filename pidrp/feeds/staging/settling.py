@@ -14,8 +14,17 @@ def settle(staged: StagedFeeds) -> None:
     _name_the_only_product(staged)
     for feed in staged.feeds.values():
         _settle_rows(staged, feed)
-        query = staging_sql("statistics", contract=feed.contract)
-        feed.statistics = FeedStatistics(*staged.connection.sql(query).fetchall()[0])
+        feed.statistics = _statistics(staged, feed)
+
+
+def _statistics(staged: StagedFeeds, feed: StagedFeed) -> FeedStatistics:
+    query = staging_sql("statistics", contract=feed.contract)
+    ((rows, volume),) = staged.connection.sql(query).fetchall()
+    if feed.contract.name != "demand":
+        return FeedStatistics(rows, volume)
+    by_product = """SELECT product, [count(*), coalesce(sum(quantity), 0)]::DOUBLE[]
+        FROM demand WHERE product IS NOT NULL GROUP BY product ORDER BY product"""
+    return FeedStatistics(rows, volume, dict(staged.connection.sql(by_product).fetchall()))
 
 
 def _name_the_only_product(staged: StagedFeeds) -> None:

@@ -12,6 +12,7 @@ _STAMP = (
 )
 _COMPACT = r"^(\d{8})[T _]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)(\D.*)?$"
 _DOTTED_TIME = r"^(\S+ \d\d?)\.(\d\d)(?:\.(\d\d))?$"
+_DB2 = r"^(\d{4}-\d\d-\d\d)-(\d\d)\.(\d\d)\.(\d\d(?:\.\d+)?)$"
 _SERIAL = r"^(?<day>[0-9]{5})[.,](?<fraction>[0-9]+)$"
 # Seconds or milliseconds since 1970, as JSON has them.
 _UNIX_TIME = r"^1[0-9]{9}([0-9]{3})?$"
@@ -41,6 +42,7 @@ def _parts(texts: pl.Series) -> pl.DataFrame:
         return pl.col(name).str.replace(",", ".").cast(pl.Float64, strict=False).fill_null(0)
 
     spelled = texts.str.replace(_COMPACT, "$1 $2:$3:$4$5").str.replace(_DOTTED_TIME, "$1:$2:$3")
+    spelled = spelled.str.replace(_DB2, "$1 $2:$3:$4")
     stamps = spelled.str.strip_suffix(":").str.extract_groups(_STAMP).struct.unnest()
     is_pm = pl.col("half").str.to_lowercase() == "p"
     hour = pl.coalesce(number("hour") % 12 + 12 * is_pm, number("hour"))

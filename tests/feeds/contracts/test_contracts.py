@@ -6,11 +6,7 @@ import pytest
 
 from pidrp import InputError, solve
 from pidrp.feeds import FeedStatistics, ValidationReport, validate_published
-from tests.feeds.support import PLAN_DATE, failures
-
-
-def places(faults):
-    return [(fault.line, fault.column, fault.value) for fault in faults]
+from tests.feeds.support import PLAN_DATE, failures, places
 
 
 def test_clean_feeds_pass_without_a_warning(folder):

@@ -117,11 +117,17 @@ def test_a_packed_file_is_held_to_the_size_limit(folder, monkeypatch):
 def test_own_column_names_and_a_footer(folder):
     clean = folder.read("demand")
     text = folder.text("demand").replace("site_id,date,quantity", "Kunden-Nr.,Tag,Menge")
-    folder.write("demand", text + "\nSumme,,524\n(25 rows)\n\n")
+    folder.write("demand", text + "\nMittel,,21\nPrinted on Monday\n\n")
     folder.source("demand", 'columns = {site_id="kunden nr", date="Tag", quantity="Menge"}')
     assert "footer_rows" in folder.reading_faults("demand")["whole_rows"][0].expected
     folder.configure("footer_rows = 2")
     assert folder.read("demand").equals(clean)
+
+
+def test_the_setting_tells_apart_headers_that_differ_in_punctuation(folder):
+    folder.write("closures", "Store #,Store,date\n1,017,2027-03-08")
+    folder.source("closures", 'columns = { site_id = "Store" }')
+    assert folder.read("closures")["site_id"].to_list() == ["017"]
 
 
 cell_text = st.text("aZ09é,;|\"' \n-", min_size=1, max_size=6).map(lambda text: f"a{text}z")
