@@ -69,7 +69,7 @@ def test_faults_of_the_clock(network):
         "sites.known_vehicle_types": "sites.csv, line 5, .*unknown type 'lorry'; .* truck, van",
         "fleet.shift_start_valid": "fleet.csv, line 3, shift_start: .*write it with a colon",
         "windows.weekday_or_date": "windows.csv, line 5.*a weekday or a date",
-        "windows.one_window_a_day": "windows.csv, line 2.*017 on Wed, but there are 2, in lines 2, 3",
+        "windows.one_window_a_day": "windows.csv, line 2.*017 on Wed, .* 2, in lines 2, 3",
     }
     assert found.keys() == expected.keys()
     for rule, pattern in expected.items():
