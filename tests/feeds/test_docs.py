@@ -73,6 +73,7 @@ def test_the_limits_are_the_real_ones():
     figures = (
         limits.MAX_ROWS_PER_FEED,
         limits.MAX_SHEET_CELLS,
+        limits.MAX_LINE_LENGTH,
         limits.MAX_FILES_PER_FEED,
         MAX_HORIZON_DAYS,
         sites,
@@ -80,3 +81,4 @@ def test_the_limits_are_the_real_ones():
     )
     assert all(f"| {figure:,.0f}" in text for figure in figures)
     assert f"| {limits.MAX_FILE_BYTES // 10**9} GB" in text
+    assert f"| {limits.MAX_DOCUMENT_BYTES // 10**6} MB" in text

@@ -136,6 +136,7 @@ def test_products_that_join_or_leave_are_no_change_of_size(network):
     keep_rye("demand")
     assert "demand.rows_change" in failures(network.validate(previous=three))
     keep_rye("inventory", "site_products")
+    network.source("inventory", "missing_is_zero = true")
     report = network.validate(previous=three)
     assert failures(report) == {}
     assert Folder(network.path, "products_and_clock").validate(previous=report.statistics).passed
