@@ -9,6 +9,8 @@ import numpy as np
 from pidrp.model.trips import Trip, truck_days
 from pidrp.solver.drivable import undrivable_stops
 from pidrp.solver.loading import within_limits
+from pidrp.solver.mip.steering import steered_cost
+from pidrp.solver.mip.truck_days import priced
 from pidrp.solver.risk import StockTiers
 from pidrp.solver.site_copies import SiteCopies
 from pidrp.solver.task import Decisions, Task
@@ -18,7 +20,7 @@ class SplitSites:
     """In `task`, each site takes one stop a day, also in the plan to start from."""
 
     def __init__(self, task: Task) -> None:
-        self._problem, self.task = task.problem, task
+        self._problem, self._given, self.task = task.problem, task, task
         self._copies = None
         if (task.problem.max_stops[1:] <= 1).all():
             return
@@ -30,6 +32,16 @@ class SplitSites:
             task.start and task.start._replace(trips=list(self._divide(task.start.trips, copies))),
             StockTiers(copies.divide(levels), prices[copies.item]),
         )
+
+    def merge_all(self, ranked: list[Decisions]) -> list[Decisions]:
+        """Merge plans, the best first. Ahead of them goes the previous plan, if it is better.
+
+        Copies have fixed shares, so a search may not regain the plan that it started from.
+        """
+        merged, start = list(map(self.merge, ranked)), self._given.start
+        if start and self._copies and _start_beats(self._given, start, merged[0]):
+            return [start, *merged]
+        return merged
 
     def merge(self, decisions: Decisions) -> Decisions:
         """Turn a valid plan for `task` into one for the original problem."""
@@ -75,6 +87,14 @@ class SplitSites:
             quantities = ((parts / step).round() * step).round(problem.decimals).tolist()
             if sites:
                 yield trip._replace(sites=tuple(sites), quantities=tuple(quantities))
+
+
+def _start_beats(task: Task, start: Decisions, found: Decisions) -> bool:
+    for trips in truck_days(start.trips):
+        day, vehicle = trips[0].day, trips[0].vehicle
+        if vehicle < 0 or not priced(task.problem, day, vehicle, [trip.sites for trip in trips]):
+            return False
+    return (cost := steered_cost(task, start)) < math.inf and cost < steered_cost(task, found)
 
 
 def _shares(task: Task) -> Iterator[tuple[int, list[float]]]:

@@ -70,6 +70,14 @@ def test_the_start_has_one_stop_a_site_and_day(demand):
     assert split.merge(split.task.start).trips == kept
 
 
+@pytest.mark.parametrize(("vehicle", "is_kept"), [(1, True), (0, False), (-1, False)])
+def test_a_better_start_leads_the_merged_plans_if_it_is_still_valid(vehicle, is_kept):
+    trips = [Trip(0, 0, (1, 2), (95.0, 5.0)), Trip(0, vehicle, (1,), (35.0,))]
+    start = Decisions(trips, np.zeros((1, 2)))
+    split = SplitSites(replace(task_of(HUNGRY), start=start))
+    assert (split.merge_all([start._replace(trips=[])])[0] is start) == is_kept
+
+
 @pytest.mark.parametrize("seed", [7, 8, 14, 19, 21, 35])
 def test_merged_plans_keep_every_rule(seed):
     products, clock = [(3, False), (1, True), (2, True)][seed % 3]
