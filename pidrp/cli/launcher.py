@@ -46,19 +46,19 @@ def launch(name: str, *, listen_on: tuple[str, int] | None = None) -> Iterator[A
     """
     set_prefect_defaults()
     collect_garbage_seldom()
-    import httpx
-    from prefect.flows import load_flow_from_entrypoint
-    from prefect.settings import PREFECT_API_URL, temporary_settings
-
-    from pidrp.feeds import preload
+    from pidrp.feeds import validating_aside
 
     with ExitStack() as stack:
+        if not listen_on:
+            stack.enter_context(validating_aside())
+        import httpx
+        from prefect.flows import load_flow_from_entrypoint
+        from prefect.settings import PREFECT_API_URL, temporary_settings
+
         server = None if PREFECT_API_URL.value() else stack.enter_context(LocalServer(listen_on))
         # While the server starts.
         flow: Any = load_flow_from_entrypoint(f"{bundled_path('flows', f'{name}.py')}:{name}")
         if server:
-            if not listen_on:
-                preload()
             stack.enter_context(temporary_settings({PREFECT_API_URL: server.wait_for_api()}))
         _require_answer()
         show_warnings()

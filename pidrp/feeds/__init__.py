@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from pidrp.config import Workspace
-from pidrp.feeds.contracts.expectations import preload
+from pidrp.feeds.contracts.expectations import validating_aside
 from pidrp.feeds.contracts.published import validate_published
 from pidrp.feeds.contracts.validation import validate
 from pidrp.feeds.faults import Fault
@@ -33,7 +33,6 @@ __all__ = [
     "demand_history",
     "feed_files",
     "ingest",
-    "preload",
     "preview",
     "read_feeds",
     "snapshot_feeds",
@@ -42,6 +41,7 @@ __all__ = [
     "tonights_frames",
     "validate",
     "validate_published",
+    "validating_aside",
 ]
 
 

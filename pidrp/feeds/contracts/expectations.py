@@ -1,24 +1,25 @@
-"""Run rules through Great Expectations. No other module imports it."""
+"""Hand a table and its rules to Great Expectations, in this process or in a second one."""
 
-import os
+import pickle
+import subprocess
+import sys
 import threading
-import warnings
-from collections.abc import Collection, Mapping, Sequence
-from functools import cache
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-import polars as pl
 from duckdb import DuckDBPyRelation
 
-from pidrp.config.suggestions import did_you_mean
 from pidrp.errors import InputError
+from pidrp.feeds.contracts import validator
+from pidrp.feeds.contracts.screening import unsuspected
 from pidrp.feeds.faults import MAX_FAULTS_KEPT
 from pidrp.feeds.schema import Rule
 from pidrp.feeds.sql import identifier
 
-# Great Expectations keeps its context in a global.
+# Great Expectations keeps its context in a global, and the second process has one pair of pipes.
 _ONE_AT_A_TIME = threading.RLock()
-_SEVERITIES = {"blocking": "critical", "warning": "warning"}
+_second_processes: list[subprocess.Popen[bytes]] = []
 
 
 class Outcome(NamedTuple):
@@ -29,84 +30,66 @@ class Outcome(NamedTuple):
     observed: Any = None
 
 
-def preload() -> None:
-    """Do the slow import now, so that it can overlap with other waiting."""
-    with _ONE_AT_A_TIME:
-        _batch_definition()
+@contextmanager
+def validating_aside() -> Iterator[None]:
+    """Within this, rules run in a second process, whose slow import overlaps with other work."""
+    if "great_expectations" in sys.modules:
+        yield
+        return
+    process = subprocess.Popen(
+        [sys.executable, "-P", validator.__file__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,  # whatever ends it is met again, and told, in this process
+        start_new_session=True,
+    )
+    _second_processes.append(process)
+    try:
+        yield
+    finally:
+        _second_processes.remove(process)
+        process.kill()
+        process.communicate()
 
 
-def evaluate(
-    table: pl.DataFrame | DuckDBPyRelation, rules: Mapping[str, Rule], feed: str
-) -> dict[str, Outcome]:
-    with _ONE_AT_A_TIME:
-        definition = _batch_definition()
-        from great_expectations import ExpectationSuite
-
-        expectations = [_expectation(rule, feed, name) for name, rule in rules.items()]
-        frame = _as_pandas(table, rules.values())
-        results = definition.get_batch({"dataframe": frame}).validate(
-            ExpectationSuite(name=feed, expectations=expectations),
-            result_format={"result_format": "SUMMARY", "partial_unexpected_count": MAX_FAULTS_KEPT},
-        )
-    by_rule = {result.expectation_config.meta["rule"]: result for result in results.results}
-    return {name: _outcome(by_rule[name], f"contracts.{feed}.{name}") for name in rules}
+def evaluate(table: DuckDBPyRelation, rules: Mapping[str, Rule], feed: str) -> dict[str, Outcome]:
+    kept = unsuspected(table, rules)
+    doubtful = {name: rule for name, rule in rules.items() if name not in kept}
+    failures: validator.Failures = {}
+    if doubtful:
+        suite = {name: (r.expect, r.severity, r.arguments) for name, r in doubtful.items()}
+        with _ONE_AT_A_TIME:
+            failures = _failures(_drawn(table, doubtful.values()), suite, feed, MAX_FAULTS_KEPT)
+    return {name: Outcome(*failures.get(name, ())) for name in rules}
 
 
-def _as_pandas(table: pl.DataFrame | DuckDBPyRelation, rules: Collection[Rule]) -> Any:
-    """Draw only the columns that the rules read, since a feed may have millions of rows."""
+def _drawn(table: DuckDBPyRelation, rules: Collection[Rule]) -> Any:
+    """Only the columns that the rules read, since a feed may have millions of rows."""
     names = sorted({column for rule in rules for column in rule.columns}) or table.columns[:1]
     if any("row_condition" in rule.arguments for rule in rules):
         names = table.columns
-    if isinstance(table, pl.DataFrame):
-        return table.select(names).to_pandas()
-    drawn = table.select(", ".join(map(identifier, names))).to_arrow_table()
-    return drawn.to_pandas(date_as_object=False)
+    return table.select(", ".join(map(identifier, names))).to_arrow_table()
 
 
-@cache
-def _batch_definition() -> Any:
-    os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
-    import great_expectations as gx
-    from great_expectations.data_context.types.base import ProgressBarsConfig
-
-    # pandas warns of groups in a rule's regular expression, where they do no harm.
-    warnings.filterwarnings("ignore", "This pattern is interpreted", module="great_expectations")
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    asset = context.data_sources.add_pandas("staging").add_dataframe_asset("rows")
-    return asset.add_batch_definition_whole_dataframe("all")
+def _failures(*request: Any) -> validator.Failures:
+    answer = _ask(_second_processes[-1], request) if _second_processes else None
+    if isinstance(answer, InputError):
+        raise answer
+    return validator.failures(*request) if answer is None else answer
 
 
-def _expectation(rule: Rule, feed: str, name: str) -> Any:
-    from great_expectations.expectations import registry
-
-    key = f"contracts.{feed}.{name}"
-    known = registry.list_registered_expectation_implementations()
-    if rule.expect not in known:
-        hint = did_you_mean(rule.expect, known)
-        raise InputError(f"{key}: Great Expectations has no {rule.expect}{hint}")
-    kind: Any = registry.get_expectation_impl(rule.expect)
-    for unknown in rule.arguments.keys() - kind.__fields__:
-        hint = did_you_mean(unknown, [*kind.__fields__, "expected"])
-        raise InputError(f"unknown key {key}.{unknown}{hint}")
-    ours = {"severity": _SEVERITIES[rule.severity], "meta": {"rule": name}}
+def _ask(process: subprocess.Popen[bytes], request: Any) -> validator.Failures | InputError | None:
+    """None if the process is lost, which must not cost the night its plan."""
+    assert process.stdin and process.stdout
+    answer: validator.Failures | InputError | None = None
     try:
-        return kind(**rule.arguments | ours)
-    except (ValueError, TypeError) as error:
-        raise InputError(f"{key}: {' '.join(str(error).split())}") from None
-
-
-def _outcome(result: Any, key: str) -> Outcome:
-    if result.success:
-        return Outcome()
-    details = result.result
-    if not details:
-        # A rule that could not be run has the exception either here, or one level down by metric.
-        for info in (result.exception_info, *result.exception_info.values()):
-            if hasattr(info, "get") and (message := info.get("exception_message")):
-                raise InputError(f"{key} cannot be checked: {message}")
-    return Outcome(
-        details.get("unexpected_count") or 1,
-        details.get("partial_unexpected_index_list") or [],
-        details.get("observed_value"),
-    )
+        with suppress(OSError, EOFError, pickle.PickleError):
+            if process.poll() is None:
+                pickle.dump(request, process.stdin, pickle.HIGHEST_PROTOCOL)
+                process.stdin.flush()
+                answer = pickle.load(process.stdout)
+    finally:
+        if answer is None:  # a late answer would be taken for that to the next request
+            process.kill()
+            process.wait()
+    return answer

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import duckdb
 import polars as pl
 
 from pidrp.feeds.contracts.expectations import evaluate
@@ -16,11 +17,14 @@ from pidrp.feeds.schema import Column, Contract, load_contracts
 def validate_published(tables: Mapping[str, pl.DataFrame]) -> ValidationReport:
     """Check each of `tables` that has a contract. Its results carry the feed `published.<name>`."""
     contracts = load_contracts("published")
-    results = (_check(contracts[name], tables[name]) for name in tables if name in contracts)
-    return ValidationReport(tuple(result for of_table in results for result in of_table))
+    with duckdb.connect() as database:
+        results = (_check(database, contracts[n], tables[n]) for n in tables if n in contracts)
+        return ValidationReport(tuple(result for of_table in results for result in of_table))
 
 
-def _check(contract: Contract, table: pl.DataFrame) -> Iterator[RuleResult]:
+def _check(
+    database: duckdb.DuckDBPyConnection, contract: Contract, table: pl.DataFrame
+) -> Iterator[RuleResult]:
     feed = f"published.{contract.name}"
     wrong = tuple(
         Fault(file=contract.name, column=name, expected=f"a column of type {column.type}")
@@ -43,7 +47,7 @@ def _check(contract: Contract, table: pl.DataFrame) -> Iterator[RuleResult]:
     # A key with a null is never taken for a duplicate, and an unnamed product is null.
     unnamed = pl.col([name for name in contract.key if not contract.columns[name].required])
     table = table.with_columns(unnamed.fill_null("")).with_row_index("_line", offset=1)
-    for name, outcome in evaluate(table, rules, feed).items():
+    for name, outcome in evaluate(database.from_arrow(table.to_arrow()), rules, feed).items():
         rule = rules[name]
         sample = describe(rule, outcome, table[outcome.rows], locate) if outcome.fault_count else ()
         assert rule.severity != "off"

@@ -1,9 +1,12 @@
-"""Narrow a long table to the rows that may break a rule, before Great Expectations judges them.
+"""Find the rows that may break a column's own rules, before Great Expectations judges them.
 
-It works on pandas frames, where years of history would take it half a minute and gigabytes.
+It works on pandas frames, where years of history would take it half a minute and gigabytes, and it
+takes 15 ms to set up each rule, of which a night has hundreds.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+
+from duckdb import DuckDBPyRelation
 
 from pidrp.feeds.schema import Rule
 from pidrp.feeds.sql import identifier
@@ -23,8 +26,10 @@ def suspicion(rule: Rule, table: str) -> str | None:
             return f"{columns} IS NOT NULL"
         case "expect_column_values_to_be_between":
             bounds = {"<": rule.arguments.get("min_value"), ">": rule.arguments.get("max_value")}
-            return _any(f"{columns} {side} {b}" for side, b in bounds.items() if b is not None)
-        case "expect_compound_columns_to_be_unique":
+            beyond = [f"{columns} {side} {b}" for side, b in bounds.items() if b is not None]
+            # To pandas NaN is no value, so it breaks another rule of its column.
+            return _any([*beyond, f"isnan({columns})"])
+        case "expect_compound_columns_to_be_unique" | "expect_column_values_to_be_unique":
             repeated = f"SELECT hash({columns}) FROM {table} GROUP BY ALL HAVING count(*) > 1"
             return f"hash({columns}) IN ({repeated})"
     return None
@@ -34,6 +39,13 @@ def suspects(rules: Iterable[Rule], table: str) -> str:
     """Return a query for the rows that may break one of `rules`."""
     conditions = _any(filter(None, (suspicion(rule, table) for rule in rules)))
     return f"FROM {table} WHERE {conditions} ORDER BY rowid"
+
+
+def unsuspected(table: DuckDBPyRelation, rules: Mapping[str, Rule]) -> set[str]:
+    """The rules that SQL can clear. One suspect row leaves all to Great Expectations."""
+    conditions = {name: c for name, rule in rules.items() if (c := suspicion(rule, "screened"))}
+    query = f"SELECT 1 FROM screened WHERE {_any(conditions.values())} LIMIT 1"
+    return set() if not conditions or table.query("screened", query).fetchall() else set(conditions)
 
 
 def _any(conditions: Iterable[str]) -> str:
