@@ -1,9 +1,10 @@
 """Measure a night's time outside the solver, and a query, with little and with a year of history.
 
-Usage: python benchmarks/overhead.py [--repeats N]
+Usage: python benchmarks/overhead.py [--repeats N] [--embedded]
 """
 
 import argparse
+import compileall
 import datetime as dt
 import os
 import shutil
@@ -19,8 +20,9 @@ from pathlib import Path
 
 import polars as pl
 
+import pidrp
 from pidrp.cli.launcher import set_prefect_defaults
-from pidrp.samples import write_demo
+from pidrp.samples import write_plain_demo
 from pidrp.warehouse import load_run
 
 CUSTOMERS, DAYS, RUNS_OF_HISTORY = 200, 20, 365
@@ -38,7 +40,7 @@ def seconds(*command: object, **environment: str) -> float:
 
 def overhead(folder: Path, **environment: str) -> float:
     """The whole command, from the shell's point of view, less the solver's two stages."""
-    flags = ["--date", PLAN_DATE, "--time-limit", 2]
+    flags = ["--date", PLAN_DATE, "--time-limit", 1]
     total = seconds(BIN / "pidrp", "run", folder, *flags, **environment)
     timings = load_run(folder / "warehouse").stage_timings
     return total - timings.filter(pl.col("stage").is_in(["allocate", "route"]))["seconds"].sum()
@@ -77,16 +79,16 @@ def prefect_server() -> Iterator[str]:
             server.terminate()
 
 
-def main(scratch: Path, repeats: int) -> None:
+def main(scratch: Path, repeats: int, embedded: bool) -> None:
     os.environ.pop("PREFECT_API_URL", None)
     os.environ["PREFECT_HOME"] = str(scratch / "prefect")
     set_prefect_defaults()
+    # As pip does when it installs. Where Python may write no bytecode, each run would compile.
+    compileall.compile_dir(Path(pidrp.__file__).parent, quiet=1)
     young, old = scratch / "young", scratch / "old"
-    write_demo(young, PLAN_DATE, CUSTOMERS)
+    write_plain_demo(young, PLAN_DATE, CUSTOMERS)
     config = young / "pidrp.toml"
     config.write_text(config.read_text().replace("horizon_days = 14", f"horizon_days = {DAYS}"))
-    overhead(young)  # sets up Prefect's database, and compiles the search
-    add_history(shutil.copytree(young, old))
 
     def compare(label: str, **environment: str) -> None:
         pairs = [
@@ -96,9 +98,12 @@ def main(scratch: Path, repeats: int) -> None:
         print(f"{label:16}{little:5.1f} s; after a year {year:5.1f} s ({year / little - 1:+.0%})")
 
     print(f"Time outside the solver, {CUSTOMERS} customers, {DAYS} days, median of {repeats}")
-    compare("embedded server")
     with prefect_server() as url:
+        overhead(young, PREFECT_API_URL=url)  # compiles the search
+        add_history(shutil.copytree(young, old))
         compare("running server", PREFECT_API_URL=url)
+    if embedded:
+        compare("embedded server")
     times = [seconds(BIN / "pidrp", "query", old, QUERY) for _ in range(repeats)]
     print(f"pidrp query on current_deliveries after a year: {statistics.median(times):.2f} s")
 
@@ -106,5 +111,7 @@ def main(scratch: Path, repeats: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--embedded", action="store_true", help="also with the embedded server")
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="pidrp-") as temporary:
-        main(Path(temporary), parser.parse_args().repeats)
+        main(Path(temporary), options.repeats, options.embedded)

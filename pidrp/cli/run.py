@@ -60,13 +60,16 @@ def run_night(
     nightly: Any, workspace: "Workspace", plan_date: dt.date, **options: Any
 ) -> "StoredRun":
     from pidrp.cli.display import progress_bar
-    from pidrp.pipeline.run import PROGRESS
-    from pidrp.warehouse import load_run
+    from pidrp.pipeline.run import PROGRESS, STARTED_RUNS, Run
+    from pidrp.warehouse.stored import read_run
 
+    started: list[Run] = []
     with progress_bar() as progress:
         PROGRESS.set(progress)
-        run_id = nightly(str(workspace.folder), plan_date, **options)
-    return load_run(workspace.warehouse, run_id)
+        STARTED_RUNS.set(started)
+        nightly(str(workspace.folder), plan_date, **options)
+    history = started[0].history
+    return read_run(history, history.runs[-1])
 
 
 def print_run(stored: "StoredRun") -> None:

@@ -9,7 +9,6 @@ import polars as pl
 from pidrp.errors import InputError
 from pidrp.feeds import Fault, StagedFeeds, demand_history, stocked_pairs, validate_published
 from pidrp.feeds.results import RuleResult, Severity
-from pidrp.forecasting import complete_demand, drift
 from pidrp.warehouse.forecast_errors import KEY, recent_errors
 from pidrp.warehouse.history import History
 from pidrp.warehouse.tables import PLAN_SCHEMAS, conformed
@@ -34,6 +33,8 @@ def forecast_demand(staged: StagedFeeds, plan_date: dt.date) -> Forecast:
     config = staged.config
     if config.forecast is None:
         return NO_FORECAST
+    from pidrp.forecasting import complete_demand  # slow to load, and many nights need none
+
     try:
         completed = complete_demand(
             demand_history(staged, plan_date),
@@ -69,6 +70,8 @@ def checked_forecast(staged: StagedFeeds, plan_date: dt.date, history: History) 
 
 def _drift(staged: StagedFeeds, plan_date: dt.date, history: History) -> RuleResult:
     """Set the last forecast that was made for each recent day against that day's sales."""
+    from pidrp.forecasting import drift
+
     errors = recent_errors(history, plan_date, recent_sales(staged, plan_date))
     lines = drift(errors.sort("plan_date").unique(KEY, keep="last"))
     faults = [f"sales near the forecast, but {line}" for line in lines]

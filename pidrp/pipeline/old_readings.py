@@ -5,7 +5,6 @@ import datetime as dt
 import polars as pl
 
 from pidrp.feeds import StagedFeeds, demand_history, stock_readings
-from pidrp.forecasting import roll_forward
 from pidrp.model.carryover import unlisted_batches, with_products
 from pidrp.warehouse.history import History
 from pidrp.warehouse.tables import PLAN_SCHEMAS, conformed
@@ -38,6 +37,8 @@ def rolled_forward(
     staged: StagedFeeds, plan_date: dt.date, movements: pl.DataFrame
 ) -> pl.DataFrame:
     """The `inventory` feed, as it would read on `plan_date`."""
+    from pidrp.forecasting import roll_forward  # slow to load, and most nights need none
+
     readings = stock_readings(staged, plan_date)
     products = readings["product"].unique().to_list()
     movements = with_products(movements, products)

@@ -31,6 +31,8 @@ DISK_ERRORS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.
 WAITING_STAGES = ("snapshot_feeds", "wait_for_feeds")
 # A flow's parameters must be plain data, so the command line hands its progress bar over here.
 PROGRESS: ContextVar[Progress | None] = ContextVar("progress", default=None)
+# And a list that receives the run, which spares it reading the history a second time.
+STARTED_RUNS: ContextVar[list["Run"] | None] = ContextVar("started_runs", default=None)
 
 
 class Run:
@@ -75,6 +77,8 @@ class Run:
             configuration=config.to_json(),
         )
         self.run_id = self.pending.run_id
+        if (started := STARTED_RUNS.get()) is not None:
+            started.append(self)
 
     @property
     def night(self) -> Night:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from prefect.runtime import deployment, flow_run
-from prefect.settings import get_current_settings
+from prefect.settings import PREFECT_API_URL
 
 from pidrp.config import load_workspace
 from pidrp.errors import PidrpError
@@ -22,7 +22,8 @@ from pidrp.warehouse.lock import locked
 
 def flow_watchdog() -> Watchdog:
     """A watchdog that reports to this flow's Prefect server."""
-    settings = get_current_settings().to_environment_variables(exclude_unset=True)
+    # The embedded server's address is the one setting that the watchdog cannot read for itself.
+    settings = {"PREFECT_API_URL": url} if (url := PREFECT_API_URL.value()) else {}
     # A worker sees its flow's process die, and tells Prefect itself.
     return Watchdog(settings, None if deployment.id else flow_run.id)
 

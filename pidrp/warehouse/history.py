@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from pidrp.warehouse.layout import Warehouse
-from pidrp.warehouse.tables import conformed, empty_table, read_table
+from pidrp.warehouse.tables import conformed, empty_table, read_table, read_together
 
 RunRow = dict[str, Any]
 # A batch arrives within the horizon of the plan that started it, and no horizon is longer.
@@ -74,12 +74,7 @@ class History:
 
 def _read_runs(warehouse: Warehouse) -> list[RunRow]:
     files = [warehouse.table(run_id, "runs") for run_id in warehouse.run_ids()]
-    try:
-        tables = [pl.read_parquet([file.read_bytes() for file in files])] if files else []
-    except (OSError, pl.exceptions.PolarsError):
-        # One by one is slower, but names a damaged file, and lets the columns differ.
-        tables = [read_table(file) for file in files]
-    return pl.concat([empty_table("runs"), *tables], how="diagonal_relaxed").to_dicts()
+    return read_together("runs", files).to_dicts()
 
 
 def _lead_time_days(run: RunRow) -> int:

@@ -7,6 +7,7 @@ from pidrp.warehouse.catalog import swap_catalog
 from pidrp.warehouse.files import move
 from pidrp.warehouse.history import History
 from pidrp.warehouse.problem_file import matrices_used
+from pidrp.warehouse.tables import read_together
 
 
 def expired_runs(history: History, keep_days: int) -> list[str]:
@@ -41,13 +42,14 @@ def remove_runs(history: History, run_ids: list[str]) -> None:
 
 def _remove_unused_files(kept: History) -> None:
     warehouse = kept.warehouse
-    snapshots: set[str] = set()
-    matrices: set[str] = set()
+    files = (warehouse.table(run["run_id"], "run_inputs") for run in kept.runs)
+    inputs = read_together("run_inputs", [file for file in files if file.exists()])
+    used = {Path(path).name for path in inputs["snapshot"].drop_nulls().unique()}
+    unused = [path for path in warehouse.snapshots.glob("*") if path.name not in used]
+
+    matrices = {path.name for path in warehouse.matrices.glob("*")}
     for run in kept.runs:
-        inputs = kept.table(run["run_id"], "run_inputs")
-        snapshots |= {Path(path).name for path in inputs["snapshot"].drop_nulls()}
-        matrices |= matrices_used(warehouse.runs / run["run_id"])
-    for store, used in (warehouse.snapshots, snapshots), (warehouse.matrices, matrices):
-        for path in store.glob("*"):
-            if path.name not in used:
-                path.unlink()
+        if matrices:  # they seldom change, so most runs need not be opened
+            matrices -= matrices_used(warehouse.runs / run["run_id"])
+    for path in [*unused, *(warehouse.matrices / name for name in matrices)]:
+        path.unlink()

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -91,6 +91,16 @@ def write_table(path: Path, table: pl.DataFrame) -> None:
 def read_table(path: Path) -> pl.DataFrame:
     with reading(path):
         return pl.read_parquet(path.read_bytes())
+
+
+def read_together(name: str, paths: Sequence[Path]) -> pl.DataFrame:
+    """The table `name` of many runs, with every column that any of them has."""
+    try:
+        tables = [pl.read_parquet([path.read_bytes() for path in paths])] if paths else []
+    except (OSError, pl.exceptions.PolarsError):
+        # One by one is slower, but names a damaged file, and lets the columns differ.
+        tables = [read_table(path) for path in paths]
+    return pl.concat([empty_table(name), *tables], how="diagonal_relaxed")
 
 
 @contextmanager
