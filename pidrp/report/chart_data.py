@@ -9,7 +9,6 @@ import polars as pl
 
 from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.reasons import IN_WORDS
-from pidrp.model.problem import PLANT
 from pidrp.report.demand import BAND_DEVIATIONS, HIGH_RISK, SOON_DAYS, error_totals
 from pidrp.report.projection import map_data
 from pidrp.report.routes import Route
@@ -40,7 +39,6 @@ def chart_data(view: PlanView) -> dict[str, Any]:
         "closing": _rows(stock.closing),
         "lost": _rows(stock.lost),
         "hasTimeOfDay": view.has_time_of_day,
-        "loadingMinutes": float(problem.service_minutes[PLANT]),
         "routes": [_route(route, view.distance_unit) for route in view.routes],
         "changes": _changes(view),
         "shortages": _shortages(view),
@@ -78,6 +76,7 @@ def _route(route: Route, distance_unit: str) -> dict[str, Any]:
         "load": route.load,
         "facts": facts,
         "start": route.start,
+        "departure": route.departure,
         "end": route.end,
         "sites": route.sites,
         "drops": [dict(zip(s.drops, _plain(s.drops.values()), strict=True)) for s in route.stops],

@@ -33,6 +33,7 @@ def _route(view: PlanView, route: Route) -> dict[str, Any]:
         "period": route.day + 1,
         "date": route.date.isoformat(),
         "vehicle_type": route.vehicle.name,
+        "truck": route.truck,
         "load": route.load,
         "distance": route.distance,
         "minutes": route.minutes,

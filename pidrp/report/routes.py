@@ -49,6 +49,7 @@ class Route(NamedTuple):
     minutes: float | None
     cost: float
     start: float | None
+    departure: float | None
     end: float | None
     stops: tuple[Stop, ...]
 
@@ -74,7 +75,8 @@ class Route(NamedTuple):
 
 def routes_of(problem: Problem, plan: Plan) -> list[Route]:
     """Runs that were stored without trucks and times have a truck per route, and no times."""
-    table = _on_the_clock(plan.routes, problem).with_columns(
+    loaded = pl.col("start_minute") + problem.service_minutes[PLANT]
+    table = _on_the_clock(plan.routes.with_columns(departure_minute=loaded), problem).with_columns(
         pl.col("truck_id").fill_null(pl.col("route_id")),
         pl.col("trip").fill_null(1),
         pl.col("weight").fill_null(0),
@@ -92,6 +94,7 @@ def routes_of(problem: Problem, plan: Plan) -> list[Route]:
             truck=f"{row['vehicle_type']} #{row['number']}",
             trips=trips[row["truck_id"]],
             start=row["start_minute"],
+            departure=row["departure_minute"],
             end=row["end_minute"],
             stops=tuple(_stops(problem, trip, row["route_id"], times)),
             **{name: row[name] for name in as_stored},

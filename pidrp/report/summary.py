@@ -16,8 +16,6 @@ from pidrp.report.routes import Route
 from pidrp.report.view import PlanView
 from pidrp.report.wording import counted, day, listed, money, number, percent
 
-MOST_EXCEPTIONS_SHOWN = 3
-
 
 class Figure(NamedTuple):
     label: str
@@ -102,11 +100,10 @@ def attention(view: PlanView, contracts: ValidationReport) -> list[Notice]:
 
 
 def _broken_commitments(view: PlanView) -> Iterator[Notice]:
-    messages = view.plan.exceptions.sort("period", maintain_order=True)["message"]
-    for message in messages.head(MOST_EXCEPTIONS_SHOWN):
-        yield Notice("bad", message, "exceptions")
-    if (more := len(messages) - MOST_EXCEPTIONS_SHOWN) > 0:
-        yield Notice("bad", f"{counted(more, 'more commitment')} cannot be kept.", "exceptions")
+    for (rule,), broken in view.exceptions.group_by("rule", maintain_order=True):
+        text = f"{counted(broken.height, 'commitment')} ({rule.replace('_', ' ')}) cannot be kept"
+        sites = listed(broken["site"].drop_nulls().unique(maintain_order=True))
+        yield Notice("bad", f"{text}: {sites}." if sites else f"{text}.", "exceptions")
 
 
 def _stock_risks(view: PlanView) -> Iterator[Notice]:

@@ -37,6 +37,7 @@ class PlanView:
             each.name if each.name and uses[each.name] == 1 else label
             for each, label in zip(products, self.product_labels, strict=True)
         ]
+        self.room_is_units = bool((self.problem.size == 1).all())
         self.has_time_of_day = has_time_of_day(self.problem)
 
     @cached_property
@@ -55,6 +56,17 @@ class PlanView:
             self.plan.shortages.group_by(key)
             .agg(pl.col("quantity").sum(), first=pl.col("date").min(), dates=pl.col("date").sort())
             .sort("first", -pl.col("quantity"), *key)
+        )
+
+    @cached_property
+    def exceptions(self) -> pl.DataFrame:
+        """The plan's exceptions by day, each with the names of its `site` and its `product`."""
+        problem = self.problem
+        sites = dict(zip(problem.site_ids, problem.site_names, strict=True))
+        names = zip(problem.product_ids, self.product_names, strict=True)
+        return self.plan.exceptions.sort("period", maintain_order=True).with_columns(
+            site=pl.col("site_id").replace(sites),
+            product=pl.col("product").replace({key: name for key, name in names if key}),
         )
 
     def product_index(self, product_id: str | None) -> int:

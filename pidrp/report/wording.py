@@ -87,4 +87,6 @@ def lower_bound_in_words(plan: Plan, frozen_days: bool = False) -> str | None:
     rivals = "no plan with the same frozen days" if frozen_days else "no plan"
     if math.isclose(plan.lower_bound, plan.total_cost, rel_tol=1e-6, abs_tol=0.005):
         return f"equal to the cost, so {rivals} is cheaper"
+    if plan.lower_bound > plan.total_cost:
+        return f"{money(plan.lower_bound)}; wrong, since it is above the cost"
     return f"{money(plan.lower_bound)}; a loose floor that {rivals} goes below, not a target"

@@ -12,6 +12,10 @@ from xlsxwriter import Workbook
 MOST_ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
 NARROWEST, WIDEST = 12, 60
 MOMENT = "yyyy-mm-dd hh:mm"
+# These are worked out to many digits. The cell keeps them all, and shows a few.
+ROUNDED = {"cost": "#,##0.00", "amount": "#,##0.00", "distance": "#,##0.0", "shortage_risk": "0%"}
+ROUNDED |= {f"{event}_minute": "0" for event in ("arrival", "start", "departure", "end")}
+ROUNDED |= {"minutes": "0"}
 
 
 def workbook(tables: dict[str, pl.DataFrame]) -> bytes:
@@ -41,16 +45,21 @@ def _add_sheet(book: Any, title: str, table: pl.DataFrame) -> None:
             # A workbook knows no zones, so it gets what the local clock shows.
             column = column.dt.replace_time_zone(None)
             style = book.add_format({"num_format": MOMENT})
-            write = partial(_write_moment, sheet, style)
+            write = partial(_write_styled, sheet, style)
             lengths.append(len(MOMENT) + 2)
+        elif column.name in ROUNDED:
+            style = book.add_format({"num_format": ROUNDED[column.name]})
+            write = partial(_write_styled, sheet, style)
         sheet.set_column(index, index, min(max(lengths), WIDEST))
         for row, value in enumerate(column, 1):
             if value is not None:
                 write(row, index, value)
 
 
-def _write_moment(sheet: Any, style: Any, row: int, column: int, moment: dt.datetime) -> None:
-    sheet.write_datetime(row, column, moment, style)
+def _write_styled(
+    sheet: Any, style: Any, row: int, column: int, value: dt.datetime | float
+) -> None:
+    sheet.write(row, column, value, style)
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str) -> None:

@@ -13,8 +13,11 @@ from pidrp.model.tables import Trip, plan_from_decisions
 from pidrp.report import workbook
 from tests.problems import workspace_problem
 from tests.report.drinks import HOUR, drinks_problem
-from tests.report.pages import cells
+from tests.report.pages import FITS_THE_SCREEN, cells
 from tests.report.runs import ODD_NAMES, large_network, new_workspace, pidrp, publish, rough_plan
+
+# The width between the margins.
+A4_PIXELS = 680
 
 
 @pytest.fixture(scope="module")
@@ -91,8 +94,9 @@ def exported_drinks(drinks, tmp_path_factory):
 def test_a_sheet_says_what_to_load_and_what_to_drop_when(exported_drinks, visit):
     page = visit(exported_drinks / "route_sheets.html")
     first, second, _ = page.locator("article").all()
-    facts = ["truck #1", "1 of 2", "06:10", "96 of 120", "174 of 200"]
-    assert first.locator("dd").all_inner_texts()[1:6] == facts
+    facts = ["truck #1", "1 of 2", "06:10", "06:30", "96 of 120", "174 of 200"]
+    assert first.locator("dd").all_inner_texts()[1:7] == facts
+    assert first.locator("dt").all_inner_texts()[3:6] == ["Loading at", "Leaves at", "Room taken"]
     assert second.locator("dd").all_inner_texts()[1:4] == ["truck #1", "2 of 2", "09:45"]
     to_load = "64 Cola (007) 10 Lime (7) 12 Water (W)"
     assert first.locator(".to-load").inner_text().split() == to_load.split()
@@ -101,6 +105,21 @@ def test_a_sheet_says_what_to_load_and_what_to_drop_when(exported_drinks, visit)
         "2 Bridge B 09:00–12:00 07:45 wait to 09:00 09:15 30 24 Cola 12 Water",
         "Back to Plant 09:45 30",
     ]
+
+
+def test_a_sheet_fits_a_phone_and_leaves_names_room_on_paper(exported_drinks, visit):
+    page = visit(exported_drinks / "route_sheets.html", width=375)
+    drops = page.locator("td.drops").first.bounding_box()
+    assert drops["x"] + drops["width"] <= 375
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": A4_PIXELS, "height": 900})
+    assert page.locator("td.customer").first.bounding_box()["width"] > 120
+    assert page.evaluate(FITS_THE_SCREEN)
+
+
+def test_the_workbook_shows_few_digits_of_what_is_worked_out(exported_drinks):
+    with zipfile.ZipFile(exported_drinks / "plan.xlsx") as book:
+        assert b'formatCode="#,##0.0"' in book.read("xl/styles.xml")
 
 
 def test_the_tables_have_loads_and_local_times(exported_drinks):
@@ -116,8 +135,13 @@ def test_the_tables_have_loads_and_local_times(exported_drinks):
 
 def test_geojson_routes_have_trips_times_and_products(exported_drinks):
     route = json.loads((exported_drinks / "routes.geojson").read_bytes())["features"][0]
-    properties = [route["properties"][name] for name in ("trip", "arrivals", "products")]
-    assert properties == [1, ["07:00", "07:45"], [{"007": 40, "7": 10}, {"007": 24, "W": 12}]]
+    properties = [route["properties"][name] for name in ("truck", "trip", "arrivals", "products")]
+    assert properties == [
+        "truck #1",
+        1,
+        ["07:00", "07:45"],
+        [{"007": 40, "7": 10}, {"007": 24, "W": 12}],
+    ]
 
 
 def test_names_of_products_and_trucks_stay_text(odd_drinks, tmp_path, visit):
@@ -138,9 +162,10 @@ def test_names_of_products_and_trucks_stay_text(odd_drinks, tmp_path, visit):
 def test_sheets_and_tables_agree_when_the_clocks_change(tmp_path, date, arrival):
     problem = Problem(
         demand=[[0], [1]],
-        distance=[[0, 30], [30, 0]],
+        distance=[[0, 20], [20, 0]],
         fleet=[VehicleType(count=1, capacity=1, speed=60, shift_start=2 * HOUR)],
         opening_stock=[1, 0],
+        service_minutes=[10, 0],
         start_date=date,
         timezone="Europe/Berlin",
     )
@@ -149,7 +174,8 @@ def test_sheets_and_tables_agree_when_the_clocks_change(tmp_path, date, arrival)
     pidrp("export", folder, "--out", tmp_path)
     assert pl.read_csv(tmp_path / "stops.csv")["arrival_time"][0] == f"{date}T{arrival}"
     sheets = (tmp_path / "route_sheets.html").read_text("utf-8")
-    assert re.search(r'"time"><b>(.*?)<', sheets)[1] == arrival[:5]
+    assert re.search(r'"Arrive"><b>(.*?)<', sheets)[1] == arrival[:5]
+    assert re.search(r"Leaves at</dt><dd>(.*?)<", sheets)[1] <= arrival[:5]
 
 
 def test_a_run_of_version_0_1_is_exported(stored_by_0_1, tmp_path):

@@ -1,4 +1,6 @@
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -40,6 +42,8 @@ def test_a_loose_bound_is_no_headline_and_no_saving(tmp_path, best_plan, capsys)
     print_plan(plan)
     printed = capsys.readouterr().out
     assert "2,000.00; a loose floor" in printed and "%" not in printed
+    print_plan(replace(best_plan, lower_bound=3000))
+    assert "3,000.00; wrong, since it is above the cost" in capsys.readouterr().out
 
 
 def test_the_day_selector_changes_the_map_and_the_list(planned, best_plan, visit):
@@ -164,3 +168,11 @@ def test_a_run_of_version_0_1_has_no_timeline_and_no_forecast(stored_by_0_1, vis
     page.click("#route-list .stop")
     assert "Show its stock" in page.inner_text("#route-list")
     assert page.locator("#timeline:visible, #forecast, #product").count() == 0
+    assert "None" not in page.inner_text("#lineage")
+
+
+def test_no_key_hides_a_site_in_the_corner_of_the_map(tmp_path, visit):
+    folder = shutil.copytree(Path(__file__).parents[1] / "released/workspace", tmp_path / "old")
+    page = visit(report(folder))
+    assert "Route 1, stop 1" in click_on_map(page, page.evaluate("plan.routes[0].sites[0]"))
+    assert page.locator("#map-key").bounding_box()["y"] > page.locator("#scale").bounding_box()["y"]

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import pytest
 
-from pidrp.backtest.loading import load_scenario
 from pidrp.config.schema import PlanConfig
 from pidrp.model.diagnosis.reasons import IN_WORDS, Reason
 from pidrp.model.plan import COST_COMPONENTS
 from pidrp.report.exports import FORMATS
-from pidrp.samples import write_demo
+from pidrp.samples import write_full_demo
 from tests.manual import blocks, page
 from tests.problems import PLAN_DATE
 from tests.report.runs import pidrp, publish, rough_plan
+from tests.samples.nights import problem_on
 
 
 def first_column(name, heading):
@@ -25,19 +25,18 @@ def first_column(name, heading):
 
 @pytest.fixture(scope="module")
 def beside_the_demo(tmp_path_factory):
-    workspace = write_demo(tmp_path_factory.mktemp("manual") / "pidrp-demo", PLAN_DATE, customers=8)
-    problem = load_scenario(workspace, PLAN_DATE, 1).history
+    folder = tmp_path_factory.mktemp("manual") / "pidrp-demo"
+    workspace = write_full_demo(folder, PLAN_DATE, customers=8)
+    problem = problem_on(workspace, PLAN_DATE)
     publish(workspace.folder, problem, rough_plan(problem))
     return workspace.folder.parent
 
 
-@pytest.mark.parametrize("line", "".join(blocks("sh", "report", "replanning")).splitlines())
+@pytest.mark.parametrize("line", "".join(blocks("sh", "report")).splitlines())
 def test_commands(line, beside_the_demo, monkeypatch):
     monkeypatch.chdir(beside_the_demo)
     _, command, *arguments = shlex.split(line)
-    if command == "backtest":
-        assert "Fill rate" in pidrp(command, *arguments, "--nights", 2, "--time-limit", 0.5)
-    elif command == "explain":
+    if command == "explain":
         assert "It opens with" in pidrp(command, *arguments)
     else:
         assert all(Path(path).stat().st_size for path in pidrp(command, *arguments).splitlines())

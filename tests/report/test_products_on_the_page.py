@@ -1,6 +1,7 @@
 """The report of a plan with several products, a clock and a forecast."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -8,6 +9,8 @@ import pytest
 
 from pidrp.benchmarks.generator import generate
 from pidrp.warehouse.plan_tables import given_demand
+from tests.problems import PLAN_DATE
+from tests.report.drinks import drinks_plan, drinks_problem
 from tests.report.pages import FITS_THE_SCREEN, cells, click_on_map, report, trace
 from tests.report.runs import ODD_NAMES, new_workspace, publish, rough_plan
 
@@ -48,7 +51,7 @@ def test_all_products_add_up_by_room_and_one_is_shown_in_units(page):
     assert page.inner_text("#day-summary") == "2 routes on 1 truck · 3 stops · 22 units of Lime"
     assert page.locator("#customer-list .item").count() == 2
     assert {row[2] for row in cells(page, "#change-rows tr")} == {"Lime"}
-    assert "Dock" not in page.inner_text("#shortages")
+    assert page.inner_text("#shortage-rows").strip() == "None: all demand for it is served."
 
 
 def test_a_product_is_picked_in_the_table_or_at_a_customer(page):
@@ -58,6 +61,44 @@ def test_a_product_is_picked_in_the_table_or_at_a_customer(page):
     page.click("#customer-products >> text=Cola")
     assert page.input_value("#product") == "0"
     assert trace(page, "customer-chart", "Delivered")[0] == 24
+
+
+def test_a_changed_visit_is_one_row_whatever_it_brings(page):
+    assert ["Mon 8 Mar", "Abbey", "2 products", "visit added", "–", "50"] in cells(
+        page, "#change-rows tr"
+    )
+    assert "visit added (4)" in page.inner_text("#change-kind")
+
+
+def test_a_phone_shows_the_figures_that_matter_without_scrolling_sideways(page):
+    page.set_viewport_size({"width": 375, "height": 900})
+    hidden = "part => part.scrollWidth - part.clientWidth"
+    widths = [page.locator(f"#{part} .scroll").evaluate(hidden) for part in ("products", "changes")]
+    page.set_viewport_size({"width": 1280, "height": 900})
+    assert widths == [0, 0]
+
+
+def test_a_window_that_outlasts_the_timeline_stays_open(page):
+    page.evaluate("() => { choose({ day: 0 }); pickSite(2); }")
+    window = page.locator("#lanes .window")
+    assert window.evaluate("box => getComputedStyle(box).borderRightWidth") == "2px"
+    page.evaluate("() => drawTimeline([choice.route])")
+    assert window.evaluate("box => getComputedStyle(box).borderRightWidth") == "0px"
+
+
+def test_broken_commitments_are_summed_up_by_the_names_of_their_sites(tmp_path, visit):
+    folder, problem = new_workspace(tmp_path), drinks_problem()
+    plan = drinks_plan(problem)
+    broken = [
+        (1, PLAN_DATE, site, "frozen_day", 1, "Less fits.", product)
+        for site, product in [("A", "007"), ("A", "7"), ("B", "W")]
+    ]
+    exceptions = pl.DataFrame(broken, plan.exceptions.schema, orient="row")
+    publish(folder, problem, replace(plan, exceptions=exceptions))
+    page = visit(report(folder))
+    notice = "3 commitments (frozen day) cannot be kept: Abbey and Bridge."
+    assert page.inner_text("#attention li") == notice
+    assert cells(page, "#exceptions tr")[1][1].split() == ["Abbey", "Lime", "Less", "fits."]
 
 
 def test_the_timeline_is_to_scale_and_picks_stops(page):

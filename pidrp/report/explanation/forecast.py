@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from pidrp.report.demand import SOON_DAYS, error_totals
-from pidrp.report.explanation.phrases import about
+from pidrp.report.explanation.phrases import about, name_of
 from pidrp.report.view import PlanView
-from pidrp.report.wording import chance, day, number, percent
+from pidrp.report.wording import chance, counted, day, number, percent
 
 RECENT_DAYS = 28
 SITES_AT_RISK = 5
@@ -41,7 +41,8 @@ def past_forecasts(errors: pl.DataFrame) -> Iterator[str]:
         f"{side if round(bias, 2) else 'right'}."
     )
     if totals["banded"]:
-        text += f" The band held for {totals['inside']:,} of {totals['banded']:,}."
+        banded = counted(totals["banded"], "forecast")
+        text += f" The sales were in the likely range for {totals['inside']:,} of {banded}."
     yield text
 
 
@@ -79,14 +80,19 @@ def _last(days: int) -> str:
 
 
 def _risks(view: PlanView, items: list[int]) -> list[str]:
-    last_soon = day(view.dates[:SOON_DAYS][-1])
-    texts = []
-    for item in sorted(items, key=lambda item: -view.demand.risk_soon[item]):
-        risk, soon = view.demand.risk[item], view.demand.risk_soon[item]
-        if risk.max() >= SMALLEST_RISK:
-            text = f"Up to {last_soon}, the chance is {chance(soon)} on the worst day."
-            if round(risk.max(), 2) > round(soon, 2):
-                peak = f"{chance(risk.max())} on {day(view.dates[risk.argmax()])}"
-                text += f" If the plan is not made again, it reaches {peak}."
-            texts.append(about(view, items, item, text))
-    return texts or [f"The chance is {chance(0)} on every day."]
+    """First the days that count, then what would happen if nobody planned again."""
+    demand, soon = view.demand, f"Up to {day(view.dates[:SOON_DAYS][-1])}, the chance is"
+    texts = [
+        about(view, items, item, f"{soon} {chance(demand.risk_soon[item])} on the worst day.")
+        for item in sorted(items, key=lambda item: -demand.risk_soon[item])
+        if demand.risk_soon[item] >= SMALLEST_RISK
+    ] or [f"{soon} {chance(0)}."]
+    worst = max(items, key=lambda item: demand.risk[item].max())
+    risk = demand.risk[worst]
+    if risk.max() < SMALLEST_RISK:
+        return [f"The chance is {chance(0)} on every day."]
+    if round(risk.max(), 2) > round(demand.risk_soon[items].max(), 2):
+        what = f" for {name_of(view, worst)}" if len(items) > 1 else ""
+        peak = f"{chance(risk.max())}{what} on {day(view.dates[risk.argmax()])}"
+        texts.append(f"If the plan is not made again, it reaches {peak}.")
+    return texts

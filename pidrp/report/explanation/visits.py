@@ -142,7 +142,7 @@ def _why_so_much(view: PlanView, route: Route, site: int, items: list[int]) -> s
     short = stock.lost[items, today:until].any(axis=1)
     if not short.any():
         subject = "The quantity lasts" if len(items) == 1 else "The quantities last"
-        end = "until the next visit" if later_visits.size else "to the end of the horizon"
+        end = "until the next delivery" if later_visits.size else "to the end of the horizon"
         return f"{subject} {end}{f', and the truck is {truck}' if truck else ''}."
     if truck:
         return f"The truck is {truck}."

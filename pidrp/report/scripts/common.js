@@ -51,7 +51,7 @@ const SITE_TEXT = plan.ids.map((id, site) => searchable(`${plan.names[site]} ${i
 const idBesideName = (site) => (plan.ids[site] === plan.names[site] ? [] : [plan.ids[site]]);
 
 // Long lists grow on request, which keeps the page quick with thousands of rows.
-function fillList(container, rows, render, wrap = (node) => node) {
+function fillList(container, rows, render, wrap = (node) => node, none = "Nothing matches.") {
   const showFrom = (first) => {
     container.append(...rows.slice(first, first + ROWS_AT_ONCE).map(render));
     const left = rows.length - first - ROWS_AT_ONCE;
@@ -65,7 +65,7 @@ function fillList(container, rows, render, wrap = (node) => node) {
   };
   container.replaceChildren();
   showFrom(0);
-  if (!rows.length) container.append(wrap(element("p", { className: "quiet" }, "Nothing matches.")));
+  if (!rows.length) container.append(wrap(element("p", { className: "quiet" }, none)));
 }
 
 function draw(id, traces, layout, config) {

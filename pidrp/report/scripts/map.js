@@ -49,12 +49,12 @@ function drawMap(day, routes, picked, pickedSite) {
   const ring = (color, size) => ({ symbol: "circle-open", color, size, line: { width: 2 } });
   const traces = [
     markers(CUSTOMERS.filter((site) => !visited.has(site)), { color: plan.tiles ? COLOUR.quiet : COLOUR.idle, size: CROWDED ? 3.5 : 7 },
-      stockTonight, { name: "No visit", showlegend: true }),
+      stockTonight, { name: "No visit" }),
     ...routes.flatMap((route, index) => routeTraces(route, routeColour(index), picked)),
     markers(CUSTOMERS.filter((site) => unitsOn(plan.lost, site, day)), ring(COLOUR.bad, CROWDED ? 9 : 17),
-      (site) => `Short by ${number(unitsOn(plan.lost, site, day))}`, { name: "Short", showlegend: true }),
+      (site) => `Short by ${number(unitsOn(plan.lost, site, day))}`, { name: "Short" }),
     markers([PLANT], { symbol: "square", color: COLOUR.ink, size: 14, line: { color: "white", width: 2 } },
-      stockTonight, { name: "Plant", showlegend: true, zorder: 1 }),
+      stockTonight, { name: "Plant", zorder: 1 }),
   ];
   const annotations = (pickedSite ? [pickedSite] : []).map((site) => ({
     x: plan.points[site][0], y: plan.points[site][1], text: siteLabel(site), font: { color: COLOUR.ink },
@@ -67,14 +67,13 @@ function drawMap(day, routes, picked, pickedSite) {
     range: [...EXTENTS[index]], zeroline: false, gridcolor: COLOUR.grid, nticks: 8, showgrid: !plan.tiles,
     showticklabels: !plan.world, ticklabelposition: "inside", tickfont: { size: 10, color: "#8d99a9" },
   });
-  return draw("map", traces.map((trace) => ({ showlegend: false, ...trace })), {
-    annotations, xaxis: axis(0), yaxis: { ...axis(1), scaleanchor: "x" },
+  return draw("map", traces, {
+    showlegend: false, annotations, xaxis: axis(0), yaxis: { ...axis(1), scaleanchor: "x" },
     modebar: { bgcolor: "#ffffff00", color: "#8d99a9", activecolor: COLOUR.ink },
     margin: { l: 0, r: 0, t: 0, b: 0 }, plot_bgcolor: "#ffffff00", paper_bgcolor: "#ffffff00",
     hovermode: "closest", uirevision: "keep the zoom",
     // On a touch screen, a drag has to scroll the page.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "pan",
-    legend: { orientation: "h", x: 0.99, xanchor: "right", y: 0.05, yanchor: "bottom", bgcolor: "#ffffffcc", itemclick: false, itemdoubleclick: false },
   }, { displayModeBar: true, modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d"]] });
 }
 

@@ -42,11 +42,14 @@ const troubleOf = (items) => ({
   risk: Math.max(0, ...items.map((item) => RISK_SOON[item])),
   isLow: items.some((item) => IS_LOW[item]),
 });
+// The worst comes first, in the order of the tags.
+const highRisk = ({ risk }) => (risk >= plan.forecast?.highRiskPercent ? risk : 0);
+const byTrouble = (a, b) => b.lost - a.lost || highRisk(b) - highRisk(a) || b.isLow - a.isLow || b.risk - a.risk;
 let shownCustomer;
 
 function troubleTag({ lost, risk, isLow }) {
   if (lost) return span("tag bad", `${number(lost)} short`);
-  if (risk >= plan.forecast?.highRiskPercent) return riskTag(risk);
+  if (highRisk({ risk })) return riskTag(risk);
   return isLow ? span("tag warn", "low") : "";
 }
 
@@ -65,7 +68,7 @@ function showCustomer(site) {
     bars("Delivered", stockByDay(plan.received, site), COLOUR.pale),
     bars("Lost", stockByDay(plan.lost, site), COLOUR.bad),
   ]);
-  if (plan.forecast) showForecast(items.reduce((a, b) => (RISK_SOON[b] > RISK_SOON[a] ? b : a)));
+  if (plan.forecast) showForecast(items.sort((a, b) => byTrouble(troubleOf([a]), troubleOf([b])))[0]);
 }
 
 function productChip(item) {
@@ -94,7 +97,7 @@ function listCustomers(preferred) {
   const wanted = searchable(byId("customer-search").value);
   const sites = CUSTOMERS.filter((site) => SITE_TEXT[site].includes(wanted) && itemsAt(site).length);
   const found = sites.map((site) => ({ site, isExact: searchable(plan.ids[site]) === wanted, ...troubleOf(itemsAt(site)) }));
-  found.sort((a, b) => b.isExact - a.isExact || b.lost - a.lost || b.risk - a.risk || b.isLow - a.isLow);
+  found.sort((a, b) => b.isExact - a.isExact || byTrouble(a, b));
   fillList(byId("customer-list"), found, customerItem);
   byId("customer-view").classList.toggle("blank", !found.length);
   if (found.length) showCustomer(sites.includes(preferred) ? preferred : found[0].site);

@@ -13,6 +13,9 @@ function drawTimeline(routes) {
   const place = (node, from, to) => {
     node.style.left = `${share(from)}%`;
     node.style.width = `${share(to) - share(from)}%`;
+    // What goes on beyond the axis must not seem to begin or end there.
+    if (from < first) node.style.borderLeft = "none";
+    if (to === null || to > last) node.style.borderRight = "none";
     return node;
   };
 
@@ -39,7 +42,7 @@ function tripBar(route, colour, place) {
   const bar = span(
     choice.route && choice.route !== route ? "trip faded" : "trip",
     part("driving", summary, route.start, route.end),
-    part("loading", `${summary}\nLoading`, route.start, route.start + plan.loadingMinutes),
+    part("loading", `${summary}\nLoading`, route.start, route.departure),
   );
   route.sites.forEach((site, stop) => {
     const [arrival, start, departure] = route.times[stop];
