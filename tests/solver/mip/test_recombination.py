@@ -43,6 +43,11 @@ def test_trips_of_several_plans_are_joined():
     assert steered_cost(TASK, better) == 2 * 10 + 31 + 2 * 20
 
 
+def test_a_tiny_problem_is_also_offered_tours_that_no_plan_has():
+    better = recombine(TASK, untimed(), [POORLY_LOADED, plan()], 1)
+    assert (2,) in [trip.sites for trip in better.trips]
+
+
 def test_a_skip_for_lack_of_time_replays():
     hurried = Budget(SolverSettings(time_limit=1e-9))
     assert recombine(TASK, hurried, [POORLY_LOADED], 1) is None
