@@ -10,21 +10,15 @@ from printing import print_table
 from pidrp import NoPlanError, solve
 
 sys.path.insert(0, str(THIS_CHECKOUT))
-from tests.problems import random_problem
+from tests.problems import TINY_FAMILIES, random_problem
 
-FAMILIES = {
-    "One product": {},
-    "Products": {"products": 3},
-    "Clock": {"clock": True},
-    "Products and clock": {"products": 3, "clock": True},
-}
 TARGET = 0.005
 ROUNDING = 1e-6
 
 
 def gap(family: str, seed: int, iterations: int, exact_seconds: float) -> float | None:
     """None if `exact` proves nothing in time."""
-    problem = random_problem(seed, **FAMILIES[family])
+    problem = random_problem(seed, **TINY_FAMILIES[family])
     try:
         best = solve(problem, method="exact", time_limit=exact_seconds)
     except NoPlanError:
@@ -40,12 +34,12 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=100)
     parser.add_argument("--iterations", type=int, default=20_000)
     parser.add_argument("--exact-seconds", type=float, default=10.0)
-    parser.add_argument("--family", choices=FAMILIES, action="append", help="default: all")
+    parser.add_argument("--family", choices=TINY_FAMILIES, action="append", help="default: all")
     arguments = parser.parse_args()
     cases = (THIS_CHECKOUT / "tests" / "problems.py").read_text()
 
     rows, misses = [], []
-    for family in arguments.family or FAMILIES:
+    for family in arguments.family or TINY_FAMILIES:
         gaps = []
         for seed in range(arguments.seeds):
             case = family, seed, arguments.iterations, arguments.exact_seconds

@@ -1,4 +1,4 @@
-"""Problems for tests: the two small workspaces, and seeded random tiny ones."""
+"""Problems for tests: the small workspaces, and seeded random tiny ones."""
 
 import datetime as dt
 import math
@@ -18,6 +18,13 @@ BENCHMARKS = Path(__file__).parents[2] / "shared" / "benchmarks"
 needs_benchmarks = pytest.mark.skipif(
     not BENCHMARKS.is_dir(), reason="the public benchmark files are not beside the checkout"
 )
+# Arguments of `random_problem`.
+TINY_FAMILIES = {
+    "One product": {},
+    "Products": {"products": 3},
+    "Clock": {"clock": True},
+    "Products and clock": {"products": 3, "clock": True},
+}
 
 
 def workspace_arguments(name):

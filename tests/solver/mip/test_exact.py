@@ -8,7 +8,6 @@ import pytest
 from pidrp import InputError, Problem, Product, Production, VehicleType, solve
 from pidrp.benchmarks.generator import generate
 from pidrp.solver.mip import exact
-from tests.problems import workspace_problem
 
 
 def test_a_run_that_was_cut_short_replays(monkeypatch):
@@ -22,14 +21,6 @@ def test_a_run_that_was_cut_short_replays(monkeypatch):
     assert stopped.lower_bound < stopped.total_cost
     assert again.deliveries.equals(stopped.deliveries)
     assert (again.notes, again.lower_bound) == (stopped.notes, stopped.lower_bound)
-
-
-@pytest.mark.parametrize(
-    ("name", "optimum"), [("no_road", 1402.28), ("products", 1004.95), ("clock", 1433.95)]
-)
-def test_proven_optima(name, optimum):
-    plan = solve(workspace_problem(name), method="exact", iterations=1)
-    assert (plan.total_cost, plan.lower_bound) == pytest.approx((optimum, optimum), abs=0.005)
 
 
 @pytest.mark.parametrize("seed", range(8))
