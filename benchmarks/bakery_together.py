@@ -31,7 +31,7 @@ RIVALS = "Each alone", "Each alone, routed together by PyVRP", "MIP, then PyVRP"
 
 def sales_from(file: Path, start: dt.date) -> np.ndarray:
     """By site, product and day, after an empty row for the warehouse."""
-    rows = pl.read_csv(file, try_parse_dates=True).with_columns(
+    rows = pl.read_csv(file, try_parse_dates=True, infer_schema_length=None).with_columns(
         pl.col("site_id").rank("dense"),
         pl.col("product").rank("dense") - 1,
         day=(pl.col("date") - start).dt.total_days(),

@@ -7,6 +7,7 @@ from pyvrp.stop import MaxIterations
 
 from pidrp import check, read_instance
 from pidrp.benchmarks.baseline import solve_baseline
+from pidrp.benchmarks.baseline.pyvrp_model import day_model
 from pidrp.benchmarks.baseline.routing import route_with_pyvrp
 from pidrp.benchmarks.generator import generate
 from pidrp.model.settings import SolverSettings
@@ -35,7 +36,17 @@ def test_pyvrp_does_as_well_as_through_its_own_reader(name, rounding, unit):
     own = pyvrp.solve(pyvrp.read(file, rounding), MaxIterations(200), collect_stats=False)
     verdict = routed(read_instance(file), 200)
     assert verdict.ok
-    assert verdict.total_cost == pytest.approx(own.cost() / unit, rel=1e-4)
+    # Barred legs are shorter than its reader's, so that search takes other steps.
+    close = 5e-3 if name.startswith("site_dependent") else 1e-4
+    assert verdict.total_cost == pytest.approx(own.cost() / unit, rel=close)
+
+
+@needs_benchmarks
+def test_barred_legs_cannot_overflow_pyvrps_penalties():
+    problem = read_instance(BENCHMARKS / "routing" / "site_dependent" / "PR04.vrp")
+    data = day_model(problem, 0, problem.demand[:, 0]).data
+    longest = max(int(matrix.max()) for matrix in data.duration_matrices())
+    assert 2 * problem.n_sites * longest * pyvrp.PenaltyParams().max_penalty < 2**63
 
 
 def test_pyvrp_is_told_every_rule_of_the_day():

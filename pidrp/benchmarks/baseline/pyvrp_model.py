@@ -19,6 +19,9 @@ SCALES = (1, 10, 1000)
 CENTS = 100
 NO_LIMIT = int(np.iinfo(np.int64).max)
 FLOAT_NOISE = 1e-6
+# The driving time of a barred leg. PyVRP multiplies lateness by up to 1e5, so a few legs of
+# MAX_VALUE would overflow its costs, and its local search would never end.
+BARRED_DURATION = 2**32
 
 
 class DayModel(NamedTuple):
@@ -87,7 +90,10 @@ class _Builder:
         barred[PLANT] = False
         closed = self.no_road | barred | barred[:, None]
         distance = (self.distance * self.scale).round().astype(np.int64)
-        matrices = [np.where(closed, MAX_VALUE, m) for m in (distance, _up(minutes, self.scale))]
+        matrices = [
+            np.where(closed, MAX_VALUE, distance),
+            np.where(closed, BARRED_DURATION, _up(minutes, self.scale)),
+        ]
         for matrix in matrices:
             np.fill_diagonal(matrix, 0)
         return matrices[0], matrices[1]
