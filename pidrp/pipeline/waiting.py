@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pidrp.config import Workspace
 from pidrp.feeds import feed_files
-from pidrp.feeds.sources.databases import is_database
+from pidrp.feeds.sources.databases import is_database_file
 
 POLL_SECONDS = 0.5
 # Between tries of a remote feed. The pause doubles, since each try reads all feeds anew.
@@ -82,12 +82,4 @@ def _differences(before: Sighting, after: Sighting) -> set[tuple[str, Path]]:
 
 def _plain_files(files: set[tuple[str, Path]]) -> list[tuple[str, Path]]:
     """Leave out databases, which are read in a transaction and may never come to rest."""
-    return sorted((feed, path) for feed, path in files if not _is_database(path))
-
-
-def _is_database(path: Path) -> bool:
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return is_database(file.peek())
-    return False
+    return sorted((feed, path) for feed, path in files if not is_database_file(path))

@@ -1,31 +1,45 @@
 """Write a new workspace, never over anything that is there."""
 
 import csv
-from collections.abc import Mapping, Sequence
+import io
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from pidrp.config import CONFIG_FILE, Workspace, load_workspace
-from pidrp.errors import InputError
+from pidrp.errors import InputError, writing_to
 
 Rows = Sequence[Mapping[str, Any]]
 
 
 def write_workspace(folder: Path, template: str, feeds: Mapping[str, Rows]) -> Workspace:
     """Write the configuration `template` of this package, and each feed as `feeds/<name>.csv`."""
-    paths = {name: folder / "feeds" / f"{name}.csv" for name in feeds}
-    try:
-        for path in (folder / CONFIG_FILE, *paths.values()):
-            if path.exists():
-                raise InputError(f"{path} is there already; choose another folder")
-        (folder / "feeds").mkdir(parents=True, exist_ok=True)
-        for name, rows in feeds.items():
-            with paths[name].open("w", encoding="utf-8", newline="") as file:
-                writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-                writer.writeheader()
-                writer.writerows(rows)
-        (folder / CONFIG_FILE).write_bytes(files("pidrp.samples").joinpath(template).read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot write a workspace in {folder}: {error.strerror}") from None
+    contents = {f"feeds/{name}.csv": _as_csv(rows) for name, rows in feeds.items()}
+    configuration = files("pidrp.samples").joinpath(template).read_bytes()
+    refuse_existing(folder, [CONFIG_FILE])
+    write_files(folder, contents | {CONFIG_FILE: configuration})
     return load_workspace(folder)
+
+
+def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
+    refuse_existing(folder, contents)
+    with writing_to(folder):
+        for name, content in contents.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+
+
+def refuse_existing(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
+        if os.path.lexists(folder / name):
+            raise InputError(f"{folder / name} is there already; choose another folder")
+
+
+def _as_csv(rows: Rows) -> bytes:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode()

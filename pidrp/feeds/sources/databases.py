@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import duckdb
@@ -22,6 +22,14 @@ NUMBER_OR_TEXT = pa.struct({"number": pa.string(), "text": pa.string()})
 
 def is_database(head: bytes) -> bool:
     return head.startswith(SQLITE_MAGIC) or (head[8:12] == b"DUCK" and b"\0" in head[12:20])
+
+
+def is_database_file(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return is_database(file.peek())
+    return False
 
 
 def export_table(database: Path, head: bytes, source: FeedSource, target: Path) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from pidrp.config import Config, Workspace
 from pidrp.config.address import Url
 from pidrp.config.feeds import FeedSource
+from pidrp.feeds.sources.added_rows import snapshot_added_rows
 from pidrp.feeds.sources.files import matching_files, snapshot_files
 from pidrp.feeds.sources.objects import snapshot_objects
 from pidrp.feeds.sources.postgres import snapshot_database
@@ -42,6 +43,8 @@ def snapshot_feeds(workspace: Workspace, store: Path) -> Snapshot:
         {f: url for f, url in urls.items() if not url.is_postgres}, config, store
     )
     files += _from_databases({f: url for f, url in urls.items() if url.is_postgres}, config, store)
+    if "sites" in sources and config.feeds.sites.added_rows:
+        files.append(snapshot_added_rows(config.feeds.sites, store))
     return tuple(sorted(files, key=lambda file: list(sources).index(file.feed)))
 
 

@@ -1,0 +1,145 @@
+"""Which table is which feed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pidrp.feeds.readers.context import plain_header
+from pidrp.feeds.schema import Contract, load_contracts
+from pidrp.onboarding.columns import Ids, header_score, match_columns, shared_column
+from pidrp.onboarding.tables import Table, is_date
+from pidrp.onboarding.vocabulary import bundled, understand
+
+# The columns without which a table is not that feed. For the others, a default can stand in.
+_ESSENTIAL = {
+    "sites": {"site_id"},
+    "inventory": {"site_id", "on_hand"},
+    "fleet": {"vehicle_type", "capacity"},
+}
+# These look like other feeds, so only their name tells.
+_KNOWN_BY_NAME = {
+    "orders",
+    "receipts",
+    "closures",
+    "fleet_days",
+    "production_days",
+    "site_products",
+}
+_PLACES = ({"latitude", "longitude"}, {"x", "y"})
+FEW_DAYS = 2
+
+
+@dataclass
+class Match:
+    """`tables` have the same headers. A grid has a column for each date, or for each site."""
+
+    tables: list[Table]
+    columns: dict[str, str]
+    is_grid: bool = False
+
+    @property
+    def table(self) -> Table:
+        return self.tables[0]
+
+    def values(self, name: str) -> list[str]:
+        found = (table.values.get(self.columns.get(name, ""), []) for table in self.tables)
+        return list(dict.fromkeys(text for texts in found for text in texts))
+
+    @property
+    def is_placed(self) -> bool:
+        return any(pair <= self.columns.keys() for pair in _PLACES)
+
+
+def assign(tables: Sequence[Table]) -> dict[str, Match]:
+    """The sites come first, since their ids show which column of another table is the site."""
+    contracts, left, ids = load_contracts("feeds"), list(tables), {}
+    matches: dict[str, Match] = {}
+    rest = [feed for feed in contracts if feed not in ("sites", "demand", "inventory")]
+    for feeds in ["sites"], ["demand", "inventory"], rest:
+        while best := _best([contracts[f] for f in feeds if f not in matches], left, ids):
+            feed, match = best
+            left.remove(match.table)
+            if feed == "demand":
+                match.tables += [table for table in left if _continues(table, match.table)]
+                left = [table for table in left if table not in match.tables]
+            matches[feed] = match
+            link = "site_id" if feed == "sites" else "product"
+            if link in match.columns and link not in ids:
+                _link(match, contracts[feed], link, left)
+                ids[link] = set(match.values(link))
+    if "inventory" not in matches and "sites" in matches:
+        # A small firm keeps its stock in the store list.
+        match = _match(matches["sites"].table, contracts["inventory"], ids)
+        if match and "stock" in understand(match.columns["on_hand"]).meanings:
+            matches["inventory"] = match
+    return matches
+
+
+def _best(contracts: list[Contract], tables: list[Table], ids: Ids) -> tuple[str, Match] | None:
+    scored = [
+        (score, contract.name, match)
+        for contract in contracts
+        for table in tables
+        if (match := _match(table, contract, ids)) and (score := _score(match, contract)) > 0
+    ]
+    return max(scored, key=lambda found: found[0])[1:] if scored else None
+
+
+def _match(table: Table, contract: Contract, ids: Ids) -> Match | None:
+    columns = match_columns(table, contract, ids)
+    if contract.name == "sites":
+        placed = Match([table], columns).is_placed
+        if placed and table.columns and "site_id" not in columns:
+            columns["site_id"] = next(iter(table.columns))
+    if contract.name == "demand" and sum(map(is_date, table.columns)) > 1 and "site_id" in columns:
+        return Match([table], {n: columns[n] for n in ("site_id", "product") if n in columns}, True)
+    sites = ids.get("site_id", frozenset())
+    if (
+        contract.name == "distances"
+        and sites
+        and 2 * len(sites & table.columns.keys()) > len(sites)
+    ):
+        return Match([table], {}, True)
+    required = {name for name, column in contract.columns.items() if column.required}
+    essential = _ESSENTIAL.get(contract.name, required)
+    return Match([table], columns) if essential <= columns.keys() else None
+
+
+def _score(match: Match, contract: Contract) -> float:
+    """Above 0 if the table can be this feed, and the higher the more speaks for it."""
+    feed, table = contract.name, match.table
+    topics = set(bundled("headers.yaml").get(feed, {}).get("named", "").split())
+    is_own_name = plain_header(feed) == plain_header(table.sheet or table.path.stem)
+    is_named = is_own_name or bool(topics & table.topics)
+    if feed in _KNOWN_BY_NAME and not is_named:
+        return 0
+    if feed in ("sites", "products") and table.repeats([match.columns[contract.key[0]]]):
+        # A store listed twice is a fault to show, and no reason to overlook the list.
+        return float(match.is_placed)
+    headers = sum(header_score(header, contract, name) for name, header in match.columns.items())
+    score = 1 + headers / len(contract.columns) + 2 * (is_named + is_own_name + match.is_grid)
+    said = {meaning for header in table.columns for meaning in understand(header).meanings}
+    if feed == "sites":
+        is_other = bool({"stock", "sales"} & table.topics or {"product", "quantity"} & said)
+        return score + 5 if match.is_placed else score * (not is_other and len(match.columns) > 1)
+    if feed in ("demand", "inventory"):
+        is_many_days = match.is_grid or len(match.values("date")) > FEW_DAYS
+        score += bool(topics & said) + (is_many_days == (feed == "demand"))
+        return (
+            0
+            if feed == "inventory" and is_many_days and "stock" not in said | table.topics
+            else score
+        )
+    return score * (is_named or feed != "fleet" or "vehicle" in said)
+
+
+def _continues(table: Table, first: Table) -> bool:
+    """Whether it is one more month of the same export."""
+    is_alike = list(table.columns) == list(first.columns) and table.sheet == first.sheet
+    # Names such as orders.csv and sales.csv keep two files apart; sales_mar.csv is no other topic.
+    return is_alike and not (table.topics ^ first.topics) & {"order", "receipt", "stock"}
+
+
+def _link(match: Match, contract: Contract, name: str, others: Sequence[Table]) -> None:
+    if header := shared_column(match.table, contract, name, others):
+        kept = {ours: theirs for ours, theirs in match.columns.items() if theirs != header}
+        match.columns = {name: header} | kept | {name: header}

@@ -1,0 +1,64 @@
+"""Tell history from a forecast, and so find the first day to plan and the horizon."""
+
+import datetime as dt
+
+import polars as pl
+
+from pidrp.onboarding.assignment import Match
+from pidrp.onboarding.draft import Draft
+from pidrp.onboarding.survey import Survey
+from pidrp.onboarding.vocabulary import understand
+
+WEEK, FORTNIGHT = 7, 14
+DAY = dt.timedelta(days=1)
+
+
+def settle_days(draft: Draft, demand: Match, survey: Survey, today: dt.date) -> dt.date:
+    """Return the plan date that these files are good for."""
+    if survey.demand_days is None:
+        return today
+    first, last = survey.demand_days
+    readings = survey.inventory.group_by("site_id", "product").agg(pl.max("date"))["date"]
+    read_on = readings.drop_nulls().sort()
+    if len(read_on):
+        # Stock that is dated the last day of the sales was read that evening.
+        plan_date: dt.date = read_on[-1] + DAY * (first < last == read_on[-1])
+        _allow_age(draft, (plan_date - read_on[0]).days)
+    elif last < today or (_is_called_history(demand) and (last - first).days > FORTNIGHT):
+        plan_date = last + DAY
+    else:
+        plan_date = max(first, today)
+
+    days_ahead = (last - plan_date).days + 1
+    if days_ahead < WEEK and (plan_date - first).days >= max(days_ahead, 1):
+        why = f"demand ends on {last}, so it is history, and the days to plan are forecast"
+        draft.assume("forecast", "history_days", 730, why)
+    else:
+        horizon = max(min(days_ahead, FORTNIGHT), 1)
+        why = f"demand from {plan_date} on is your forecast, and {horizon} days are planned"
+        draft.assume("plan", "horizon_days", horizon, why)
+    series = survey.demand.n_unique(["site_id", "product"])
+    is_sparse = survey.demand.height < series * ((last - first).days + 1)
+    if (is_sparse or _has_idle_sites(survey)) and not draft.config.feeds.demand.is_sparse:
+        draft.assume("feeds.demand", "missing_is_zero", True, "a day without a row has no demand")
+    return plan_date
+
+
+def _allow_age(draft: Draft, days: int) -> None:
+    if days:
+        why = f"stock may have been read up to {days} day(s) before the plan date"
+        draft.assume("contracts.inventory.fresh_stock", "max_value", days, why)
+
+
+def _is_called_history(demand: Match) -> bool:
+    said = demand.table.topics | understand(demand.columns.get("quantity", "")).meanings
+    return "forecast" not in said and (not demand.is_grid or "sales" in said)
+
+
+def _has_idle_sites(survey: Survey) -> bool:
+    """Beside the plant, or a product that is in stock and does not sell."""
+    sold, stocked = (
+        rows.select("site_id", "product").unique() for rows in (survey.demand, survey.inventory)
+    )
+    unsold = stocked.join(sold, ["site_id", "product"], how="anti", nulls_equal=True)
+    return len((set(survey.sites["site_id"]) - set(sold["site_id"])) | set(unsold["site_id"])) > 1

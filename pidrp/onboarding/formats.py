@@ -1,0 +1,80 @@
+"""Settle how dates and numbers are written, with the evidence of all the files together."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from pidrp.feeds.schema import load_contracts
+from pidrp.feeds.staging.dates import read_dates
+from pidrp.onboarding.assignment import Match
+from pidrp.onboarding.draft import Draft
+from pidrp.onboarding.tables import TIME_OF_DAY
+
+_EITHER_ORDER = re.compile(r"\d{1,2}([/-])\d{1,2}\1(\d{4}|\d\d)")
+_ORDERS = {"%d/%m/%Y": "the day", "%m/%d/%Y": "the month", "%y/%m/%d": "the year"}
+_EITHER_MARK = re.compile(r"\D?[1-9]\d{0,2}[.,]\d{3}\D?")
+_DECIMAL_MARK = re.compile(
+    r"-?(?:\d+([.,])(?:\d{1,2}|\d{4,})|(?:0|\d{4,})([.,])\d+|\d+[.,]\d{3}([.,])\d{1,2})-?"
+)
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+def settle_dates(draft: Draft, matches: Mapping[str, Match], today: dt.date) -> None:
+    """A format is set even where tonight's dates show it, since those of 3 April will not."""
+    days = {feed: _days(match) for feed, match in matches.items()}
+    every_day = [day for texts in days.values() for day in texts]
+    for feed, texts in days.items():
+        if example := next(filter(_EITHER_ORDER.fullmatch, texts), None):
+            orders = [order for order in _ORDERS if order[1] != "y" or len(example) == 8]
+            order = min(orders, key=lambda o: _oddness(o, texts, every_day, today))
+            why = f"dates such as {example} have {_ORDERS[order]} first"
+            date_format = order.replace("/", "-" if "-" in example else "/")
+            draft.assume(f"feeds.{feed}", "date_format", date_format, why)
+
+
+def _days(match: Match) -> list[str]:
+    texts = match.table.columns if match.is_grid else match.values("date")
+    return list(dict.fromkeys(TIME_OF_DAY.sub("", text) for text in texts))
+
+
+def _oddness(order: str, own: list[str], every_day: list[str], today: dt.date) -> tuple[int, ...]:
+    """The right order reads every date, and leaves the fewest gaps between the files' dates."""
+    readings = read_dates(every_day, order, dt.UTC)
+    dates = {date for found in readings.values() for date in found} or {today}
+    return (
+        sum(not readings[text] for text in own),
+        sum(not found for found in readings.values()),
+        (max(dates) - min(dates)).days,
+        abs((max(dates) - today).days),
+    )
+
+
+def settle_numbers(draft: Draft, matches: Mapping[str, Match]) -> None:
+    marks = {feed: _decimal_marks(match) for feed, match in matches.items()}
+    everywhere = sum(marks.values(), Counter[str]())
+    for feed, match in matches.items():
+        numbers = _numbers(feed, match)
+        if example := next(filter(_EITHER_MARK.fullmatch, numbers), None):
+            ((mark, _),) = (marks[feed] or everywhere or Counter(".")).most_common(1)
+            plain = example.replace("," if mark == "." else ".", "").replace(",", ".")
+            why = f"the decimal mark is a {_MARK_NAMES[mark]}, so {example} is {plain}"
+            draft.assume(f"feeds.{feed}", "decimal_mark", mark, why)
+
+
+def _numbers(feed: str, match: Match) -> Iterable[str]:
+    if match.is_grid:
+        cells = match.table.values.items()
+        return (text for h, texts in cells if h not in match.columns.values() for text in texts)
+    columns = load_contracts("feeds")[feed].columns
+    return (text for name in columns if columns[name].is_numeric for text in match.values(name))
+
+
+def _decimal_marks(match: Match) -> Counter[str]:
+    """Prices show it too, though we read none. A latitude is never in the thousands."""
+    table = match.table
+    found = (_DECIMAL_MARK.fullmatch(text) for h in table.numeric for text in table.values[h])
+    marks = Counter("".join(filter(None, number.groups())) for number in found if number)
+    return marks + Counter(
+        mark for text in match.values("latitude") for mark in ".," if mark in text
+    )

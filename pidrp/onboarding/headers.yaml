@@ -1,0 +1,85 @@
+# By feed: what a file's name may speak of, and how its columns are known. A column is one whose
+# header has the meanings (see words.yaml) of one of its `any`, the best first, and beyond those only
+# the meanings of `also`. A contract's own name for a column needs no entry.
+sites:
+  named: site
+  columns:
+    site_id: &site_id
+      any: [site id, site, plant id, plant, id, site name, plant name, name]
+      also: plant delivery sales storage
+    name: {any: [site name, name, plant name, site], also: plant}
+    kind: {any: [site kind, kind], also: plant}
+    latitude: {any: [latitude], also: site}
+    longitude: {any: [longitude], also: site}
+    storage_capacity:
+      any: [storage capacity, capacity, max stock, max storage, max quantity]
+      also: site plant stock unit max
+    holding_cost: {any: [holding cost, storage cost, plant cost], also: stock unit date money}
+    safety_stock: {any: [safety stock, min stock], also: unit quantity plant}
+    service_minutes: {any: [service minutes, service min, service time], also: time}
+    closed_weekdays: {any: [closed], also: date weekday}
+    window_start: &window_start {any: [window start, delivery start], also: delivery time}
+    window_end: &window_end {any: [window end, delivery end], also: delivery time}
+demand:
+  named: sales forecast
+  columns:
+    site_id: *site_id
+    product: &product
+      any: [product id, product, stock id, barcode, product name]
+      also: id
+    date: &date
+      any: [delivery date, sales date, forecast date, date, order date, time]
+      also: time other stock count sales order delivery available
+    quantity: &quantity
+      any:
+        [sales quantity, forecast quantity, delivery quantity, quantity, sales unit, forecast,
+        order quantity, sales count, unit, count, delivery, sales, order]
+      also: unit sales product date
+inventory:
+  named: stock
+  columns:
+    site_id: *site_id
+    product: *product
+    date: {<<: *date, any: [stock date, count date, date, time]}
+    on_hand:
+      any: [stock quantity, stock, available, quantity, unit, count]
+      also: unit available plant site count quantity end start
+fleet:
+  named: vehicle
+  columns:
+    vehicle_type: {any: [vehicle kind, kind, vehicle, vehicle name, vehicle id, name, id]}
+    count: {any: [count, available, quantity, id, name], also: vehicle}
+    capacity: {any: [capacity, max unit, unit], also: vehicle unit max}
+    cost_per_distance: {any: [cost distance, money distance], also: money}
+    fixed_cost: {any: [fixed cost, cost date], also: money date}
+    speed: {any: [speed], also: distance}
+distances:
+  named: distance
+  columns:
+    from_site_id: {any: [start], also: site id}
+    to_site_id: {any: [end], also: site id}
+    distance: {any: [distance]}
+    minutes: {any: [minutes, min, time], also: time}
+products:
+  named: product
+  columns:
+    product: {<<: *product, any: [product id, product, stock id, id, barcode, product name]}
+    name: {any: [product name, name]}
+    weight: {any: [weight], also: unit money product}
+orders:
+  named: order
+  columns: {site_id: *site_id, product: *product, date: *date, quantity: *quantity}
+receipts:
+  named: receipt
+  columns: {product: *product, date: *date, quantity: *quantity}
+closures:
+  named: closed
+  columns: {site_id: *site_id, date: {any: [date, closed], also: closed}}
+windows:
+  named: window
+  columns:
+    site_id: *site_id
+    weekday: {any: [weekday, date]}
+    date: *date
+    window_start: {<<: *window_start, any: [start], also: window delivery time}
+    window_end: {<<: *window_end, any: [end], also: window delivery time}
