@@ -5,8 +5,10 @@ sites:
   named: site
   columns:
     site_id: &site_id
-      any: [site id, site, plant id, plant, id, site name, plant name, name]
-      also: plant delivery sales storage
+      any:
+        [site id, site, sales site, delivery site, plant id, plant, storage site, stock site, id,
+        site name, plant name, name]
+      also: plant
     name: {any: [site name, name, plant name, site], also: plant}
     kind: {any: [site kind, kind], also: plant}
     latitude: {any: [latitude], also: site}

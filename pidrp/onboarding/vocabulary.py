@@ -14,6 +14,7 @@ LONGEST_PHRASE = 3
 LONGEST_WORD = 40
 # Shorter words turn up inside others by chance. These few are common at the end of one.
 SHORTEST_PART = 3
+SHORTEST_LAST_PART = 5
 _SHORT_PARTS = {"id", "no", "nr"}
 _WITHOUT_DECOMPOSITION = str.maketrans({"ł": "l", "Ł": "L", "ß": "ss", "ø": "o"})
 _SIGNS = str.maketrans({"#": " no ", "€": " eur ", "$": " usd ", "£": " gbp ", "º": " "})
@@ -41,7 +42,7 @@ def understand(text: str) -> Phrase:
                 break
         else:
             length, parts = 1, _compound(words[0][:LONGEST_WORD])
-            meanings.update(parts or ())
+            meanings.update(parts or _last_part(words[0]))
             unknown += parts is None and not words[0].isdigit()
         words = words[length:]
     return Phrase(frozenset(meanings - {"filler"}), unknown)
@@ -68,6 +69,12 @@ def _compound(word: str, is_part: bool = False) -> tuple[str, ...] | None:
         if (first := _meaning(word[:cut], True)) and (rest := _compound(word[cut:], True)):
             return (first, *rest)
     return None
+
+
+def _last_part(word: str) -> tuple[str, ...]:
+    """A compound is a kind of its last part, as "Warenbestand" is of "Bestand"."""
+    ends = (word[-length:] for length in range(LONGEST_WORD, SHORTEST_LAST_PART - 1, -1))
+    return next(((meaning,) for end in ends if (meaning := _meaning(end, True))), ())
 
 
 def _meaning(word: str, is_part: bool) -> str | None:

@@ -5,7 +5,8 @@ site: >-
   pos filiale filial markt laden kunde standort geschaft verkaufsstelle warenempfanger debitor
   magasin boutique pointdevente pdv tienda sucursal cliente local puntodeventa negozio negozi
   clienti puntovendita puntivendita winkel filiaal vestiging klant locatie loja sklep sklepu sklepy
-  klient klienta butik butiker kund kunnr kunwe
+  klient klienta butik butiker kund kunnr kunwe kd
+  lagerort
 plant: >-
   plant depot warehouse whs dc factory hub distribution werk werks lager zentrale fabrik entrepot
   usine plateforme almacen fabrica planta distribucion cedis magazzino deposito stabilimento
