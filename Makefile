@@ -11,7 +11,8 @@ setup: .venv/installed
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
-# The tests run real OSRM. Its wheel asks for Python 3.12, but the programs in it need no Python.
+# The tests run real OSRM, from the wheel that its own project publishes. That asks for Python 3.12,
+# but the programs in it need no Python.
 osrm: .venv/osrm
 
 .venv/osrm: | .venv/installed
