@@ -79,6 +79,7 @@ class FeedSource(Formats):
 
 class SitesSource(FeedSource):
     plant: Annotated[str, BeforeValidator(_as_id), Field(min_length=1)] | None = None
+    added_rows: list[dict[str, Cell]] = Field(default=[])
 
 
 class QuantitySource(FeedSource):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pidrp.feeds.readers.context import plain_header
+from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract, load_contracts
 from pidrp.onboarding.columns import Ids, header_score, match_columns, shared_column
 from pidrp.onboarding.tables import Table, is_date

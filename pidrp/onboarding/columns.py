@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence, Set
 
-from pidrp.feeds.readers.context import plain_header
+from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract
 from pidrp.onboarding.tables import Table
 from pidrp.onboarding.vocabulary import bundled, understand

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from pidrp.feeds.schema import load_contracts
-from pidrp.feeds.staging.dates import read_dates
+from pidrp.feeds.spellings.dates import read_dates
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.tables import TIME_OF_DAY

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from glob import escape
 from pathlib import Path
 
-from pidrp.feeds.readers.context import plain_header
+from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract, load_contracts
 from pidrp.feeds.sources.databases import is_database_file
 from pidrp.feeds.staging.defaults import PLAN_DATE

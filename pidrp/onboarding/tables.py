@@ -11,7 +11,7 @@ from pathlib import Path
 from pidrp.feeds import preview
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.sources.files import is_lock_file
-from pidrp.feeds.staging.dates import read_dates
+from pidrp.feeds.spellings.dates import read_dates
 from pidrp.onboarding.vocabulary import understand
 
 ROWS_LOOKED_AT = 50_000
