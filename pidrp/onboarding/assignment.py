@@ -90,6 +90,8 @@ def _match(table: Table, contract: Contract, ids: Ids) -> Match | None:
         placed = Match([table], columns).is_placed
         if placed and table.columns and "site_id" not in columns:
             columns["site_id"] = next(iter(table.columns))
+    if contract.name == "fleet" and "vehicle_type" in columns:
+        _tell_trucks_apart(table, columns)
     if contract.name == "demand" and sum(map(is_date, table.columns)) > 1 and "site_id" in columns:
         return Match([table], {n: columns[n] for n in ("site_id", "product") if n in columns}, True)
     sites = ids.get("site_id", frozenset())
@@ -102,6 +104,15 @@ def _match(table: Table, contract: Contract, ids: Ids) -> Match | None:
     required = {name for name, column in contract.columns.items() if column.required}
     essential = _ESSENTIAL.get(contract.name, required)
     return Match([table], columns) if essential <= columns.keys() else None
+
+
+def _tell_trucks_apart(table: Table, columns: dict[str, str]) -> None:
+    """A list with a row for each truck repeats its type, but not its number plate."""
+    if table.repeats([columns["vehicle_type"]]):
+        free = (h for h in table.columns if h not in columns.values() and all(table.columns[h]))
+        columns["vehicle_type"] = next(
+            (h for h in free if not table.repeats([h])), columns["vehicle_type"]
+        )
 
 
 def _score(match: Match, contract: Contract) -> float:

@@ -21,9 +21,11 @@ def settle_days(draft: Draft, demand: Match, survey: Survey, today: dt.date) -> 
     readings = survey.inventory.group_by("site_id", "product").agg(pl.max("date"))["date"]
     read_on = readings.drop_nulls().sort()
     if len(read_on):
-        # Stock that is dated the last day of the sales was read that evening.
+        # A day whose sales are in is over.
         plan_date: dt.date = read_on[-1] + DAY * (first < last == read_on[-1])
         _allow_age(draft, (plan_date - read_on[0]).days)
+    elif last < today <= last + FORTNIGHT * DAY:
+        plan_date = today
     elif last < today or (_is_called_history(demand) and (last - first).days > FORTNIGHT):
         plan_date = last + DAY
     else:
@@ -46,7 +48,10 @@ def settle_days(draft: Draft, demand: Match, survey: Survey, today: dt.date) -> 
 
 def _allow_age(draft: Draft, days: int) -> None:
     if days:
-        why = f"stock may have been read up to {days} day(s) before the plan date"
+        why = (
+            f"a reading may be {days} day(s) old; it counts as that day's opening stock, and the "
+            "sales since are taken off"
+        )
         draft.assume("contracts.inventory.fresh_stock", "max_value", days, why)
 
 

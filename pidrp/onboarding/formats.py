@@ -1,4 +1,4 @@
-"""Settle how dates and numbers are written, with the evidence of all the files together."""
+"""Settle how dates, numbers and places are written, with the evidence of all the files together."""
 
 import datetime as dt
 import re
@@ -17,6 +17,8 @@ _EITHER_MARK = re.compile(r"\D?[1-9]\d{0,2}[.,]\d{3}\D?")
 _DECIMAL_MARK = re.compile(
     r"-?(?:\d+([.,])(?:\d{1,2}|\d{4,})|(?:0|\d{4,})([.,])\d+|\d+[.,]\d{3}([.,])\d{1,2})-?"
 )
+_DEGREES = re.compile(r"-?\d+[.,]\d{3,}")
+WIDEST_DEGREES = 15
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -58,8 +60,26 @@ def settle_numbers(draft: Draft, matches: Mapping[str, Match]) -> None:
         if example := next(filter(_EITHER_MARK.fullmatch, numbers), None):
             ((mark, _),) = (marks[feed] or everywhere or Counter(".")).most_common(1)
             plain = example.replace("," if mark == "." else ".", "").replace(",", ".")
-            why = f"the decimal mark is a {_MARK_NAMES[mark]}, so {example} is {plain}"
+            why = f"the decimal mark is a {_MARK_NAMES[mark]}, so {example} is {_as_number(plain):g}"
             draft.assume(f"feeds.{feed}", "decimal_mark", mark, why)
+
+
+def _as_number(text: str) -> float:
+    return float(re.sub(r"[^\d.]", "", text).strip("."))
+
+
+def settle_degrees(draft: Draft, sites: Match) -> None:
+    """Map programs call them X and Y. Taken for a plane, a whole town would be 0.1 wide."""
+    if not {"x", "y"} <= sites.columns.keys() or "latitude" in sites.columns:
+        return
+    for name, most in ("x", 180), ("y", 90):
+        texts = sites.values(name)
+        found = [abs(float(t.replace(",", "."))) for t in texts if _DEGREES.fullmatch(t)]
+        if 2 * len(found) <= len(texts) or not max(found) <= min(most, min(found) + WIDEST_DEGREES):
+            return
+    x, y = sites.columns.pop("x"), sites.columns.pop("y")
+    sites.columns |= {"latitude": y, "longitude": x}
+    draft.assumed.append(f"sites: {y} and {x} look like degrees, so are latitude and longitude")
 
 
 def _numbers(feed: str, match: Match) -> Iterable[str]:

@@ -6,8 +6,8 @@ sites:
   columns:
     site_id: &site_id
       any:
-        [site id, site, sales site, delivery site, plant id, plant, storage site, stock site, id,
-        site name, plant name, name]
+        [site id, site reference, site, sales site, delivery site, plant id, plant, storage site,
+        stock site, id, site name, plant name, name]
       also: plant
     name: {any: [site name, name, plant name, site], also: plant}
     kind: {any: [site kind, kind], also: plant}
@@ -20,15 +20,16 @@ sites:
     safety_stock: {any: [safety stock, min stock], also: unit quantity plant}
     service_minutes: {any: [service minutes, service min, service time], also: time}
     closed_weekdays: {any: [closed], also: date weekday}
-    window_start: &window_start {any: [window start, delivery start], also: delivery time}
+    # The Dutch for "from" is "van".
+    window_start: &window_start {any: [window start, delivery start, window vehicle], also: delivery time}
     window_end: &window_end {any: [window end, delivery end], also: delivery time}
 demand:
   named: sales forecast
   columns:
     site_id: *site_id
     product: &product
-      any: [product id, product, stock id, barcode, product name]
-      also: id
+      any: [product id, product, reference, stock id, barcode, product name]
+      also: id reference
     date: &date
       any: [delivery date, sales date, forecast date, date, order date, time]
       also: time other stock count sales order delivery available
@@ -65,7 +66,7 @@ distances:
 products:
   named: product
   columns:
-    product: {<<: *product, any: [product id, product, stock id, id, barcode, product name]}
+    product: {<<: *product, any: [product id, product, reference, stock id, id, barcode, product name]}
     name: {any: [product name, name]}
     weight: {any: [weight], also: unit money product}
 orders:

@@ -25,6 +25,8 @@ def describe_feeds(draft: Draft, matches: Mapping[str, Match], folder: Path) -> 
         draft.set(section, "path", _path(draft, feed, match, folder))
         if sheet := match.table.sheet:
             draft.set(section, "table" if is_database_file(match.table.path) else "sheet", sheet)
+        if encoding := match.table.encoding:
+            draft.assume(section, "encoding", encoding, "the text is Central European")
         _name_columns(draft, load_contracts("feeds")[feed], match)
         if feed in _WITH_LINES and _has_lines(feed, match):
             why = "several lines of a site, product and day add up"

@@ -18,6 +18,7 @@ from pidrp.onboarding.assignment import Match
 
 RECENT_DAYS = 56
 _FEEDS = ("sites", "demand", "inventory")
+_STOCK = "SELECT site_id, product, date, on_hand FROM inventory"
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,10 @@ class Survey:
                 for table in (matches[feed].tables if feed in matches else ())
             )
             with ingest(snapshot, store, config) as staged:
-                sites, demand, stock = map(staged.frame, _FEEDS)
-        assert sites is not None and demand is not None and stock is not None
+                sites, demand = staged.frame("sites"), staged.frame("demand")
+                # Not as a frame, which would leave out the readings that have no date.
+                stock = staged.connection.sql(_STOCK).pl()
+        assert sites is not None and demand is not None
         return cls(
             sites.drop_nulls("site_id"),
             demand.drop_nulls(["site_id", "date", "quantity"]),

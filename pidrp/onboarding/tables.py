@@ -3,14 +3,18 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from pidrp.feeds import preview
+from pidrp.config.feeds import FeedSource
+from pidrp.feeds import Preview, preview
 from pidrp.feeds.faults import UnreadableError
-from pidrp.feeds.sources.files import is_lock_file
+from pidrp.feeds.sources.databases import is_database_file, table_names
+from pidrp.feeds.sources.files import copy_file, is_lock_file
 from pidrp.feeds.spellings.dates import read_dates
 from pidrp.onboarding.vocabulary import understand
 
@@ -18,7 +22,7 @@ ROWS_LOOKED_AT = 50_000
 TEXTS_TRIED = 50
 # Totals, notes and "n/a" are no reason to take a column for another.
 SHARE_THAT_FITS = 0.7
-_NUMBER = re.compile(r"['(+−–-]*\s*[.,]?\d[\d.,'’\s]*(e[+-]?\d+)?[)-]?", re.IGNORECASE)
+_NUMBER = re.compile(r"['(+−–-]*\s*[.,]?\d([.,'’\s]?\d)*[.,]?(e[+-]?\d+)?[)-]?", re.IGNORECASE)
 TIME_OF_DAY = re.compile(r",?[ T]+(\d{1,2}:\d\d.*)$")
 
 
@@ -29,6 +33,7 @@ class Table:
     path: Path
     sheet: str | None
     columns: dict[str, list[str]]
+    encoding: str | None = None
 
     def __str__(self) -> str:
         return self.path.name + (f" [{self.sheet}]" if self.sheet else "")
@@ -71,13 +76,41 @@ def read_tables(paths: Iterable[Path]) -> tuple[list[Table], list[str]]:
     tables, unread = [], []
     for path in dict.fromkeys(file.absolute() for given in paths for file in _files(given)):
         try:
-            for found in preview(path, ROWS_LOOKED_AT):
+            for found in _previews(path):
                 cells = zip_longest(found.header, *found.rows, fillvalue="")
                 columns = {h.strip(): [c.strip() for c in rest] for h, *rest in cells if h.strip()}
-                tables.append(Table(path, found.sheet, columns))
+                tables.append(_in_its_code_page(Table(path, found.sheet, columns)))
         except UnreadableError as error:
             unread.append(f"{path.name}: expected {error}")
     return tables, unread
+
+
+def _in_its_code_page(table: Table) -> Table:
+    """No bytes tell a Central European file from a Western one, but its words do."""
+
+    def recoded(text: str) -> str:
+        return text.encode("cp1252").decode("cp1250")
+
+    def unknown_words(headers: Iterable[str]) -> int:
+        return sum(understand(header).unknown_words for header in headers)
+
+    with suppress(UnicodeError):
+        if unknown_words(map(recoded, table.columns)) < unknown_words(table.columns):
+            columns = {recoded(h): list(map(recoded, cells)) for h, cells in table.columns.items()}
+            return replace(table, columns=columns, encoding="cp1250")
+    return table
+
+
+def _previews(path: Path) -> Iterator[Preview]:
+    if not is_database_file(path):
+        yield from preview(path, ROWS_LOOKED_AT)
+        return
+    for name, quoted in table_names(path).items():
+        source = FeedSource(path="file", query=f"SELECT * FROM {quoted} LIMIT {ROWS_LOOKED_AT}")
+        # One broken view is no reason to overlook the tables.
+        with TemporaryDirectory(prefix="pidrp-") as folder, suppress(UnreadableError):
+            copy_file(path, "", source, Path(folder, "rows"))
+            yield replace(preview(Path(folder, "rows"), ROWS_LOOKED_AT)[0], sheet=name)
 
 
 def _files(path: Path) -> list[Path]:

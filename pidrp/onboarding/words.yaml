@@ -5,16 +5,16 @@ site: >-
   pos filiale filial markt laden kunde standort geschaft verkaufsstelle warenempfanger debitor
   magasin boutique pointdevente pdv tienda sucursal cliente local puntodeventa negozio negozi
   clienti puntovendita puntivendita winkel filiaal vestiging klant locatie loja sklep sklepu sklepy
-  klient klienta butik butiker kund kunnr kunwe kd
-  lagerort
+  klient klienta butik butiker kund kunnr kunwe kd lagerort pv
 plant: >-
   plant depot warehouse whs dc factory hub distribution werk werks lager zentrale fabrik entrepot
   usine plateforme almacen fabrica planta distribucion cedis magazzino deposito stabilimento
-  magazijn fabriek distributie armazem magazyn
+  terminal refinery brewery dairy magazijn fabriek distributie armazem magazyn
 product: >-
-  product prod item sku article material part artikel produkt produit reference ref producto
-  articulo referencia prodotto prodotti articolo articoli produto artigo towar towaru produktu indeks
+  product prod item sku article material part artikel produkt produit producto
+  articulo prodotto prodotti articolo articoli produto artigo towar towaru produktu indeks
   matnr art plu
+reference: reference ref referencia
 barcode: ean gtin upc barcode
 vehicle: >-
   vehicle truck van lorry fleet fahrzeug lkw fuhrpark flotte vehicule camion vehiculo flota veicolo
@@ -22,7 +22,7 @@ vehicle: >-
 id: id no nr n num number code cod key nummer numero codigo codice kod kode numer
 name: >-
   name name1 description desc text bezeichnung bez kurztext nom libelle designation nombre descripcion
-  nome descrizione naam omschrijving descricao nazwa namn
+  nome descrizione naam omschrijving descricao nazwa namn ragionesociale raisonsociale razonsocial
 kind: kind type role format category typ tipo categorie categoria soort rodzaj
 date: >-
   date dt day datum tag stichtag jour fecha dia data giorno dag dzien asof budat fkdat lfdat wadat

@@ -2,6 +2,8 @@
 
 import datetime as dt
 import json
+import sqlite3
+from contextlib import closing
 
 import xlsxwriter
 
@@ -153,6 +155,31 @@ def sap(folder):
     )
     lines = [(s, p, f"{q}.000") for s, p, q in [*STOCK, ("900", "4711", 1250)]]
     text_file(folder / "mard.txt", "WERKS\tMATNR\tLABST", lines, "\t")
+
+
+def polish(folder):
+    """A code page that only the words give away, and a map program's names for degrees."""
+    options = {"separator": ";", "encoding": "cp1250"}
+    places = [(s, comma(lon), comma(lat)) for s, lat, lon in STORES]
+    text_file(folder / "sklepy.csv", "Nr sklepu;X;Y", places, **options)
+    text_file(folder / "a.csv", "Data sprzedaży;Nr sklepu;Indeks;Rok;Ilość", [(*x[:3], 2027, x[3]) for x in LINES], **options)  # fmt: skip
+    text_file(folder / "b.csv", "Nr sklepu;Indeks;Stan", STOCK, **options)
+
+
+def web_shop(folder):
+    """One database. Its trucks have a row each, so that their types repeat."""
+    tables = {
+        "customers(cust_ref, name, lat, lng)": [(s, f"C{s}", *at) for s, *at in STORES],
+        "order_lines(created_at, cust_ref, product_id, quantity)": [
+            (f"{day}T10:00:00Z", *line) for day, *line in LINES
+        ],
+        "stock_levels(cust_ref, product_id, quantity)": STOCK,
+        "vehicles(plate, vehicle_type, capacity)": [("AB 1", "van", 90), ("AB 2", "van", 90)],
+    }
+    with closing(sqlite3.connect(folder / "shop.db")) as database, database:
+        for table, rows in tables.items():
+            database.execute(f"CREATE TABLE {table}")
+            database.executemany(f"INSERT INTO {table} VALUES (?{', ?' * table.count(',')})", rows)
 
 
 def finnish(folder):

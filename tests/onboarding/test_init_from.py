@@ -8,6 +8,7 @@ import pytest
 from pidrp import feeds
 from pidrp.config import load_workspace
 from pidrp.onboarding import write_workspace_for
+from pidrp.pipeline.demand import forecast_demand
 from tests.commands import output_of
 from tests.feeds.support import WORKSPACES
 from tests.onboarding import companies
@@ -27,7 +28,8 @@ def onboard(exports):
 def problem_of(folder):
     with feeds.read_feeds(load_workspace(folder), PLAN_DATE) as (staged, report):
         assert list(report.lines("blocking")) == []
-        return feeds.build_problem(staged, PLAN_DATE), staged.frame("demand")
+        forecast = forecast_demand(staged, PLAN_DATE).rows
+        return feeds.build_problem(staged, PLAN_DATE, demand=forecast), staged.frame("demand")
 
 
 @pytest.mark.parametrize(
@@ -39,13 +41,16 @@ def problem_of(folder):
         ("french", "ENT", 1250, 2),
         ("spanish", "PLANT", 0, 2),
         ("sap", "900", 1250, 2),
+        ("polish", "PLANT", 0, 2),
+        ("web_shop", "PLANT", 0, 2),
         ("finnish", "PLANT", 0, 1),
     ],
 )
 def test_stores_sales_and_stock_make_a_problem(exports, company, plant, at_plant, products):
     getattr(companies, company)(exports)
     outcome = onboard(exports)
-    assert outcome.draft.missing == []
+    assert outcome.draft.missing == [] and outcome.plan_date == PLAN_DATE
+    assert {"latitude", "longitude"} <= outcome.matches["sites"].columns.keys()
     assert load_workspace(exports.parent / "net").config.forecast
     problem, demand = problem_of(exports.parent / "net")
     assert list(problem.site_ids) == [plant, *(store for store, *_ in STORES)]

@@ -37,8 +37,26 @@ def export_table(database: Path, head: bytes, source: FeedSource, target: Path) 
     try:
         write_batches(read(database, source), target)
     except (sqlite3.Error, duckdb.Error, pa.ArrowException) as error:
-        reason = str(error).partition("\n")[0]
-        raise UnreadableError(f"a database that can be read ({reason})") from None
+        raise _unreadable(error) from None
+
+
+def table_names(database: Path) -> dict[str, str]:
+    """Return each table and view as `table` would name it, with its name in SQL."""
+    try:
+        with database.open("rb") as file:
+            is_sqlite = file.peek().startswith(SQLITE_MAGIC)
+        if is_sqlite:
+            with _open_sqlite(database) as connection:
+                return _sqlite_tables(connection)
+        with _open_duckdb(database) as duck:
+            return _duckdb_tables(duck)
+    except (sqlite3.Error, duckdb.Error) as error:
+        raise _unreadable(error) from None
+
+
+def _unreadable(error: Exception) -> UnreadableError:
+    reason = str(error).partition("\n")[0]
+    return UnreadableError(f"a database that can be read ({reason})")
 
 
 def write_batches(batches: Iterator[pa.RecordBatch], target: Path) -> None:
@@ -52,14 +70,21 @@ def write_batches(batches: Iterator[pa.RecordBatch], target: Path) -> None:
             writer.write(batch)
 
 
+def _open_duckdb(database: Path) -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(database, read_only=True, config=dict(OFFLINE))
+
+
+def _duckdb_tables(connection: duckdb.DuckDBPyConnection) -> dict[str, str]:
+    listed = connection.sql("SELECT table_schema, table_name FROM information_schema.tables")
+    return {
+        f"{schema}.{name}".removeprefix("main."): f"{identifier(schema)}.{identifier(name)}"
+        for schema, name in listed.fetchall()
+    }
+
+
 def _duckdb_batches(database: Path, source: FeedSource) -> Iterator[pa.RecordBatch]:
-    with duckdb.connect(database, read_only=True, config=dict(OFFLINE)) as connection:
-        listed = connection.sql("SELECT table_schema, table_name FROM information_schema.tables")
-        tables = {
-            f"{schema}.{name}".removeprefix("main."): f"{identifier(schema)}.{identifier(name)}"
-            for schema, name in listed.fetchall()
-        }
-        query = source.query or f"FROM {_choose(source.table, tables)}"
+    with _open_duckdb(database) as connection:
+        query = source.query or f"FROM {_choose(source.table, _duckdb_tables(connection))}"
         # Read-only as the connection is, COPY would still write files.
         if [s.type for s in connection.extract_statements(query)] != [duckdb.StatementType.SELECT]:
             raise UnreadableError("the feed's `query` to be a single SELECT")
@@ -68,13 +93,21 @@ def _duckdb_batches(database: Path, source: FeedSource) -> Iterator[pa.RecordBat
         yield from reader
 
 
+def _open_sqlite(database: Path) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(f"{database.resolve().as_uri()}?mode=ro", uri=True))
+
+
+def _sqlite_tables(connection: sqlite3.Connection) -> dict[str, str]:
+    listed = connection.execute(
+        "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') "
+        "AND name NOT GLOB 'sqlite_*'"
+    )
+    return {name: identifier(name) for (name,) in listed}
+
+
 def _sqlite_batches(database: Path, source: FeedSource) -> Iterator[pa.RecordBatch]:
-    with closing(sqlite3.connect(f"{database.resolve().as_uri()}?mode=ro", uri=True)) as connection:
-        listed = connection.execute(
-            "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') "
-            "AND name NOT GLOB 'sqlite_*'"
-        )
-        tables = {name: identifier(name) for (name,) in listed}
+    with _open_sqlite(database) as connection:
+        tables = _sqlite_tables(connection)
         # Only a SELECT can stand in brackets.
         rows_of = source.query and f"({source.query.strip().rstrip(';')}\n)"
         cursor = connection.execute(f"SELECT * FROM {rows_of or _choose(source.table, tables)}")
