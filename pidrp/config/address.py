@@ -18,7 +18,9 @@ _LOGIN = re.compile(
     rf"([^:/?]*):(?!\d+/[^?@]*{_QUERY})(.*?)@(?=[^@]*(?:$|{_QUERY}))|([^/?]*)@", re.DOTALL
 )
 # What is left of an address that is no URL: a mistyped one, or libpq's `host=db password=...`.
-_STRAY_PASSWORD = re.compile(r"(?is)(\bpassword\s*=|\bpostgres\w*:/?[^:/]+:(?=.*@)).*")
+_STRAY_PASSWORD = re.compile(
+    r"(?is)(\bpassword\s*=|(?:\bpostgres\w*:/?[^:/]+|^\s*[\w+.%-]{2,}):(?=.*@)).*"
+)
 _HARMLESS_OPTIONS = {
     "anon", "application_name", "connect_timeout", "dbname", "endpoint_url", "host", "port",
     "profile", "service", "sslmode", "user",

@@ -20,6 +20,7 @@ from pidrp.remote.server import RemoteError, Server, UnavailableError
 MAX_ANSWER_BYTES = 100 * 10**6
 _BUSY = {408, 429, 500, 502, 503, 504}
 _URL_TOO_LONG = {413, 414, 431}
+_ROUTING_OPTIONS = {"exclude", "snapping", "scale_factor", "fallback_speed", "fallback_coordinate"}
 
 
 class TooBigError(RemoteError):
@@ -41,6 +42,12 @@ class Osrm(Server):
         super().__init__(url, limits)
         self.service = service_url(url, roads)
         self.block_size = roads.max_table_size
+
+    @property
+    def question(self) -> str:
+        """All that decides the answers, beside the map. A key in the address is no part of it."""
+        options = sorted(item for item in self.url.options.items() if item[0] in _ROUTING_OPTIONS)
+        return self.service + "".join(f"&{name}={value}" for name, value in options)
 
     def may_pass(self, error: Exception) -> bool:
         return isinstance(error, httpx.TransportError)

@@ -70,7 +70,7 @@ class RoadTable:
 
 def road_table(osrm: Osrm, coordinates: Floats, cache: Path) -> RoadTable:
     """Return the roads between sites, given as longitude and latitude."""
-    path = cache / f"{hashlib.sha256(osrm.service.encode()).hexdigest()[:16]}.npz"
+    path = cache / f"{hashlib.sha256(osrm.question.encode()).hexdigest()[:16]}.npz"
     coordinates = coordinates.round(DECIMALS)
     known = RoadTable.read(path)
     wanted = dict.fromkeys(map(tuple, coordinates.tolist()))

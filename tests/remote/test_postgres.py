@@ -6,7 +6,6 @@ from urllib.parse import quote
 import pytest
 
 from pidrp.errors import InputError
-from pidrp.feeds.sources import databases
 from pidrp.remote import postgres as client
 from tests.flows.support import eventually
 from tests.remote.servers import PASSWORD
@@ -118,10 +117,14 @@ def test_a_slow_query_times_out(plain, database):
     assert "timed out after 1 s" in fault_of(plain, "fleet")
 
 
-def test_the_row_limit_holds(plain, database, monkeypatch):
-    monkeypatch.setattr(databases, "MAX_ROWS_PER_FEED", 10)
+@pytest.mark.parametrize(
+    ("limit", "expected"),
+    [("databases.MAX_ROWS_PER_FEED", "rows in a feed"), ("postgres.MAX_FILE_BYTES", "GB")],
+)
+def test_the_size_limits_hold(plain, database, monkeypatch, limit, expected):
+    monkeypatch.setattr(f"pidrp.feeds.sources.{limit}", 10)
     move(plain, database, "demand")
-    assert "rows in a feed" in fault_of(plain, "demand")
+    assert expected in fault_of(plain, "demand")
 
 
 def test_a_missing_driver_or_variable_is_named(plain, database, monkeypatch):

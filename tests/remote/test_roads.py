@@ -57,6 +57,15 @@ def test_a_night_asks_only_about_the_sites_that_moved(roads, answered):
     assert sum(map(math.prod, answered)) == 6 + 5
 
 
+def test_other_routing_options_are_not_answered_from_the_cache(roads, osrm_url):
+    first, path = distances(roads), roads.path / "pidrp.toml"
+    path.write_text(
+        path.read_text("utf-8").replace(osrm_url, f"{osrm_url}?scale_factor=2"), "utf-8"
+    )
+    for pair, (km, minutes) in distances(roads).items():
+        assert (km, minutes) == pytest.approx((first[pair][0], 2 * first[pair][1]), rel=0.01)
+
+
 def test_a_damaged_cache_is_filled_again(roads):
     first = distances(roads)
     (cache,) = (roads.path / "warehouse/roads").iterdir()
