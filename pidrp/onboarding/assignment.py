@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract, load_contracts
 from pidrp.onboarding.columns import Ids, header_score, match_columns, shared_column
-from pidrp.onboarding.tables import Table, is_date
+from pidrp.onboarding.tables import TIME_OF_DAY, Table, is_date
 from pidrp.onboarding.vocabulary import bundled, understand
 
 # The columns without which a table is not that feed. For the others, a default can stand in.
@@ -25,6 +25,7 @@ _KNOWN_BY_NAME = {
     "site_products",
 }
 _PLACES = ({"latitude", "longitude"}, {"x", "y"})
+_OF_SALES = {"sales", "delivery", "order"}
 FEW_DAYS = 2
 
 
@@ -133,7 +134,7 @@ def _score(match: Match, contract: Contract) -> float:
         is_other = bool({"stock", "sales"} & table.topics or {"product", "quantity"} & said)
         return score + 5 if match.is_placed else score * (not is_other and len(match.columns) > 1)
     if feed in ("demand", "inventory"):
-        is_many_days = match.is_grid or len(match.values("date")) > FEW_DAYS
+        is_many_days = match.is_grid or _has_many_days(match)
         score += bool(topics & said) + (is_many_days == (feed == "demand"))
         return (
             0
@@ -141,6 +142,14 @@ def _score(match: Match, contract: Contract) -> float:
             else score
         )
     return score * (is_named or feed != "fleet" or "vehicle" in said)
+
+
+def _has_many_days(match: Match) -> bool:
+    """In its date column, or in another that dates sales."""
+    table = match.table
+    of_sales = (h for h in table.dated - table.numeric if understand(h).meanings & _OF_SALES)
+    columns = [match.values("date"), *(table.values[header] for header in of_sales)]
+    return any(len({TIME_OF_DAY.sub("", text) for text in texts}) > FEW_DAYS for texts in columns)
 
 
 def _continues(table: Table, first: Table) -> bool:

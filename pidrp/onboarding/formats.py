@@ -60,7 +60,9 @@ def settle_numbers(draft: Draft, matches: Mapping[str, Match]) -> None:
         if example := next(filter(_EITHER_MARK.fullmatch, numbers), None):
             ((mark, _),) = (marks[feed] or everywhere or Counter(".")).most_common(1)
             plain = example.replace("," if mark == "." else ".", "").replace(",", ".")
-            why = f"the decimal mark is a {_MARK_NAMES[mark]}, so {example} is {_as_number(plain):g}"
+            why = (
+                f"the decimal mark is a {_MARK_NAMES[mark]}, so {example} is {_as_number(plain):g}"
+            )
             draft.assume(f"feeds.{feed}", "decimal_mark", mark, why)
 
 
