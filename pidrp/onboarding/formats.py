@@ -59,15 +59,13 @@ def settle_numbers(draft: Draft, matches: Mapping[str, Match]) -> None:
         numbers = _numbers(feed, match)
         if example := next(filter(_EITHER_MARK.fullmatch, numbers), None):
             ((mark, _),) = (marks[feed] or everywhere or Counter(".")).most_common(1)
-            plain = example.replace("," if mark == "." else ".", "").replace(",", ".")
-            why = (
-                f"the decimal mark is a {_MARK_NAMES[mark]}, so {example} is {_as_number(plain):g}"
-            )
+            number = _as_number(example, mark)
+            why = f"the decimal mark is a {_MARK_NAMES[mark]}, so {example} is {number:g}"
             draft.assume(f"feeds.{feed}", "decimal_mark", mark, why)
 
 
-def _as_number(text: str) -> float:
-    return float(re.sub(r"[^\d.]", "", text).strip("."))
+def _as_number(text: str, mark: str) -> float:
+    return float(re.sub(rf"[^\d{mark}]", "", text).strip(mark).replace(",", "."))
 
 
 def settle_degrees(draft: Draft, sites: Match) -> None:

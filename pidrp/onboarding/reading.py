@@ -52,8 +52,9 @@ def _path(draft: Draft, feed: str, match: Match, folder: Path) -> str:
     paths = [table.path for table in match.tables]
     if len(paths) == 1:
         return _relative(paths[0], folder)
-    # Not os.path.commonprefix alone: sales_2027-0* would miss October.
-    start = re.sub(r"\d[\d_.-]*$", "", os.path.commonprefix([path.name for path in paths]))
+    shared = os.path.commonprefix([path.name for path in paths])  # noqa: RUF071  (of names)
+    # Without its last digits: sales_2027-0* would miss October.
+    start = re.sub(r"\d[\d_.-]*$", "", shared)
     pattern, parent = f"{escape(start)}*{escape(paths[0].suffix)}", paths[0].parent
     if set(parent.glob(pattern)) == set(paths):
         return f"{escape(_relative(parent, folder))}/{pattern}"

@@ -109,12 +109,18 @@ def german(folder):
 def french(folder):
     """One workbook. The depot is only in the stock list, and there is a sheet of trucks."""
     sheets = {
-        "Magasins": (["Code magasin", "Libellé", "Latitude", "Longitude"], [(s, f"M{s}", *at) for s, *at in STORES]),
-        "Ventes": (["Date de vente", "Magasin", "Réf. article", "Qté vendue", "CA HT"], [(*line, 9.9) for line in LINES]),
+        "Magasins": (
+            ["Code magasin", "Libellé", "Latitude", "Longitude"],
+            [(s, f"M{s}", *at) for s, *at in STORES],
+        ),
+        "Ventes": (
+            ["Date de vente", "Magasin", "Réf. article", "Qté vendue", "CA HT"],
+            [(*line, 9.9) for line in LINES],
+        ),
         "Stocks": (["Magasin", "Réf. article", "Quantité"], [*STOCK, ("ENT", "4711", 1250)]),
         "Camions": (["Véhicule", "Capacité"], [("Porteur 1", 300), ("Porteur 2", 200)]),
         "Notes": (["Auteur", "Remarque"], [("x", "y")]),
-    }  # fmt: skip
+    }
     options = {"default_date_format": "dd/mm/yyyy"}
     with xlsxwriter.Workbook(folder / "données.xlsx", options) as book:
         for name, (header, rows) in sheets.items():
@@ -162,7 +168,12 @@ def polish(folder):
     options = {"separator": ";", "encoding": "cp1250"}
     places = [(s, comma(lon), comma(lat)) for s, lat, lon in STORES]
     text_file(folder / "sklepy.csv", "Nr sklepu;X;Y", places, **options)
-    text_file(folder / "a.csv", "Data sprzedaży;Nr sklepu;Indeks;Rok;Ilość", [(*x[:3], 2027, x[3]) for x in LINES], **options)  # fmt: skip
+    text_file(
+        folder / "a.csv",
+        "Data sprzedaży;Nr sklepu;Indeks;Rok;Ilość",
+        [(*x[:3], 2027, x[3]) for x in LINES],
+        **options,
+    )
     text_file(folder / "b.csv", "Nr sklepu;Indeks;Stan", STOCK, **options)
 
 
