@@ -185,7 +185,7 @@ def street_map():
 @pytest.fixture(scope="session")
 def osrm_url(tmp_path_factory):
     if not OSRM.exists():
-        pytest.skip("OSRM's programs are not in this environment; `make setup` installs them")
+        pytest.skip("OSRM's programs are not in this environment; `make osrm` installs them")
     folder, port, programs = tmp_path_factory.mktemp("map"), free_port(), OSRM / "bin"
     (folder / "map.osm").write_text(street_map())
     profile = OSRM / "share/profiles/car.lua"
