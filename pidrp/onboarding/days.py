@@ -49,8 +49,8 @@ def settle_days(draft: Draft, demand: Match, survey: Survey, today: dt.date) -> 
 def _allow_age(draft: Draft, days: int) -> None:
     if days:
         why = (
-            f"a reading may be {days} day(s) old; it counts as that day's opening stock, and the "
-            "sales since are taken off"
+            f"a reading may be {days} day(s) old; the sales since are taken off, and those of its "
+            "own day unless its time is 18:00 or later"
         )
         draft.assume("contracts.inventory.fresh_stock", "max_value", days, why)
 
