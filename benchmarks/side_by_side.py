@@ -46,9 +46,10 @@ def main() -> None:
 
 def row(name: str, *both: float) -> tuple[str, ...]:
     cost, speed, spread, other_cost, other_speed, other_spread = both
+    ratio = f"{speed / other_speed:.2f}" if other_speed else "–"
     return (
         *(name, f"{cost:,.0f}", f"{other_cost:,.0f}", change(cost, other_cost)),
-        *(f"{speed:,.0f}", f"{other_speed:,.0f}", f"{speed / other_speed:.2f}"),
+        *(f"{speed:,.0f}", f"{other_speed:,.0f}", ratio),
         *(f"{spread:.2%}", f"{other_spread:.2%}"),
     )
 
