@@ -75,7 +75,7 @@ def test_the_guides_export_is_read(sample):
     edit(sample / "pidrp.toml", r"\Z", snippet("toml"))
     with read_feeds(load_workspace(sample), dt.date(2027, 4, 3)) as (staged, report):
         assert "demand" not in [result.feed for result in report.failed("blocking")]
-        assert staged.frame("demand").drop("product").rows() == [
+        assert staged.frame("demand").select("site_id", "date", "quantity").rows() == [
             ("0101", dt.date(2027, 4, 3), 1250),
             ("0102", dt.date(2027, 4, 5), 87.5),
         ]

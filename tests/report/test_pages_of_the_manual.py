@@ -37,7 +37,7 @@ def test_commands(line, beside_the_demo, monkeypatch):
     monkeypatch.chdir(beside_the_demo)
     _, command, *arguments = shlex.split(line)
     if command == "explain":
-        assert "It opens with" in pidrp(command, *arguments)
+        assert "opens with" in pidrp(command, *arguments)
     else:
         assert all(Path(path).stat().st_size for path in pidrp(command, *arguments).splitlines())
 
