@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-_RULE = re.compile(r"(?=.*[-=─━═]{3})[-=+|:,;\s\u2500-\u257f]+")
+_RULE = re.compile(r"(?=.*[-=─━═]{3})[-=+|:,;\s\u2500-\u257f]+|```\w*\s*")
 # Without delimiters, sqlcmd and SQL*Plus show each column's extent in the rule.
 _SPACED_RULE = re.compile(r" *-+( +-+)+\s*")
 _BARS = str.maketrans("│┃║┆", "||||")

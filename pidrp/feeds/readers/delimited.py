@@ -1,6 +1,7 @@
 """Read CSV and its kin as text, accounting for every line."""
 
 import csv
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -21,6 +22,7 @@ from pidrp.feeds.readers.headers import (
 )
 from pidrp.feeds.readers.plain_blocks import PlainBlocks
 from pidrp.feeds.readers.rows import Row, frames
+from pidrp.feeds.spellings.totals import NAMED_TOTAL
 
 DELIMITERS = ",;\t|"
 # Each record comes with the line on which it starts, and the number of lines it spans.
@@ -133,7 +135,8 @@ def _whole_rows(
         expected = f"{width} fields, as in the header, but there are {len(cells)}"
         if len(cells) > width:
             return f"{expected}; put quotes around a value that holds {delimiter!r}"
-        return f"{expected}; {context.footer_advice}" if len(cells) == 1 else expected
+        is_note = len(cells) == 1 or re.fullmatch(NAMED_TOTAL, cells[0])
+        return f"{expected}; {context.footer_advice}" if is_note else expected
 
     for line, span, cells in records:
         if span > 1 and any(_holds_rows(cell, delimiter, width) for cell in cells):

@@ -38,7 +38,7 @@ def read_file(path: Path, context: ReadContext, packings: int = 0) -> Iterator[p
         if packings == MOST_PACKINGS:
             raise UnreadableError(f"a file that is packed at most {MOST_PACKINGS} times")
         with TemporaryDirectory(prefix="pidrp-") as folder:
-            unpack(path, kind, Path(folder, "unpacked"))
+            unpack(path, kind, Path(folder, "unpacked"), context)
             yield from read_file(Path(folder, "unpacked"), context, packings + 1)
     elif head.startswith(PARQUET_MAGIC):
         yield from read_parquet(path, context)

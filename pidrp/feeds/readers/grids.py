@@ -82,7 +82,7 @@ def _are_weekdays(cells: Sequence[str | None]) -> bool:
 
 def _labels(cells: Sequence[str]) -> dict[int, str]:
     texts = (normalize("NFC", re.sub(GUARDED, r"\1\2", cell.strip(BLANKS))) for cell in cells)
-    return {at: text for at, text in enumerate(texts) if text}
+    return {at: text.replace("\xa0", " ") for at, text in enumerate(texts) if text}
 
 
 def _shape(text: str) -> str:

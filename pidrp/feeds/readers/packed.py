@@ -14,6 +14,7 @@ from typing import IO
 
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES
+from pidrp.feeds.readers.context import ReadContext
 
 _MAGIC = {
     "gzip": rb"\x1f\x8b",
@@ -45,34 +46,44 @@ def packing(path: Path, head: bytes) -> str | None:
     return kind
 
 
-def unpack(path: Path, kind: str, target: Path) -> None:
+def unpack(path: Path, kind: str, target: Path, context: ReadContext) -> None:
     with target.open("wb") as copy:
-        for block in _blocks(path, kind):
+        for block in _blocks(path, kind, context):
             if copy.tell() + len(block) > MAX_FILE_BYTES:
                 raise UnreadableError(FILE_SIZE_LIMIT)
             copy.write(block)
 
 
-def _blocks(path: Path, kind: str) -> Iterator[bytes]:
-    with _refusing_damage(f"{kind} file"), _open(path, kind) as file:
+def _blocks(path: Path, kind: str, context: ReadContext) -> Iterator[bytes]:
+    with _refusing_damage(f"{kind} file"), _open(path, kind, context) as file:
         while block := file.read(1 << 20):
             yield block
 
 
-def _open(path: Path, kind: str) -> IO[bytes] | BufferedIOBase:
+def _open(path: Path, kind: str, context: ReadContext) -> IO[bytes] | BufferedIOBase:
     if kind != "zip":
         return {"gzip": gzip.GzipFile, "bzip2": bz2.BZ2File, "xz": lzma.LZMAFile}[kind](path)
     with zipfile.ZipFile(path) as archive:
         names = [name for name in archive.namelist() if not _LITTER.search(name)]
-        if len(names) != 1:
-            held = ", ".join(names[:5]) + ", ..." * (len(names) > 5) or "none"
-            raise UnreadableError(f"a zip of one file, but it holds {held}; unpack it first")
-        if archive.getinfo(names[0]).file_size > MAX_FILE_BYTES:
+        name = _choose_member(names, context)
+        if archive.getinfo(name).file_size > MAX_FILE_BYTES:
             raise UnreadableError(FILE_SIZE_LIMIT)
         try:
-            return archive.open(names[0])
+            return archive.open(name)
         except RuntimeError:
             raise UnreadableError("a zip without a password, packed in the usual way") from None
+
+
+def _choose_member(names: list[str], context: ReadContext) -> str:
+    if not names:
+        raise UnreadableError("a zip of one file, but it is empty")
+    stated = context.source.table
+    fitting = [name for name in names if not stated or stated in (name, name.rpartition("/")[2])]
+    if len(fitting) != 1:
+        held = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
+        setting = context.setting(f'table = "{names[0]}"')
+        raise UnreadableError(f"a zip of one file, but it holds {held}; choose one with {setting}")
+    return fitting[0]
 
 
 @contextmanager

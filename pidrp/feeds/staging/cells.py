@@ -12,7 +12,8 @@ def tidied(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
         return batch.clear()
     batch = batch.with_columns(_trimmed(batch[name]) for name in context.headers)
     is_empty = pl.all_horizontal(pl.col(*context.headers) == "")
-    is_header = pl.all_horizontal(pl.col(c) == h.strip(BLANKS) for c, h in context.headers.items())
+    headers = zip(context.headers, _trimmed(pl.Series([*context.headers.values()])), strict=True)
+    is_header = pl.all_horizontal(pl.col(name) == header for name, header in headers)
     return batch.remove(is_empty | is_header).with_columns(
         pl.when(~pl.col(name).is_in(_blank_values(name, context))).then(name)
         for name in context.headers
@@ -20,7 +21,7 @@ def tidied(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
 
 
 def _trimmed(cells: pl.Series) -> pl.Series:
-    cells = cells.fill_null("").str.strip_chars(BLANKS)
+    cells = cells.fill_null("").str.strip_chars(BLANKS).str.replace_all("\xa0", " ", literal=True)
     is_guarded = cells.str.starts_with("=") | cells.str.starts_with("'")
     return cells.str.replace(GUARDED, "$1$2") if is_guarded.any() else cells
 

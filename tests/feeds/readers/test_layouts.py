@@ -112,7 +112,7 @@ FORMS = {
     "grid on its side": "date,0017,017,A-4,Total\n2027-03-08,24,,0,24\n2027-03-09,1.125,,13,14.125",
 }
 REFUSED = {
-    "zip of two": (zipped({"a.csv": CSV, "b.csv": CSV}), None, "holds a.csv, b.csv"),
+    "zip of two": (zipped({"a.csv": CSV, "b.csv": CSV}), None, '`table = "a.csv"` under'),
     "cut zip": (zipped({"a.csv": CSV})[:-30], None, "cut off"),
     "packed thrice": (gzip.compress(gzip.compress(gzip.compress(b"x"))), None, "at most 2 times"),
     "7z": (b"7z\xbc\xaf\x27\x1c", None, "this is a 7z archive"),
@@ -124,6 +124,7 @@ REFUSED = {
     "cut XML": (XML_2003[:-5], 10, "whole XML"),
     "XML entities": ('<!DOCTYPE r [<!ENTITY a "b">]><r>&a;</r>', None, "no entities"),
     "rows lost from a console": (f"{PSQL}(5 rows)\n", None, "5 rows, as its last line says"),
+    "short total": (CSV + "Total,38.125\n", 6, "`footer_rows`"),
     "wrong total": (CSV + "Total,,50\n", 6, "the sum of the others, 38.125"),
     "grid without years": (f"site_id,8 Mar,9 Mar\n{GRID}", 1, "day, month and year"),
     "unknown site across": ("date,0017,017,A-4,230\n2027-03-08,1,2,3,4", 1, "ignored"),
@@ -177,6 +178,11 @@ def test_a_grid_has_products_and_takes_a_default_for_its_blanks(plain):
     ((rows, faults),) = plain.read_each("demand", [grid], "defaults = { quantity = 7 }")
     read = {(product, day.day, quantity) for _, day, quantity, product, _ in rows}
     assert (read, faults) == ({("Rye", 8, 7), ("Rye", 9, 2), ("Bun", 8, 7), ("Bun", 9, 7)}, [])
+
+
+def test_the_setting_chooses_a_file_of_a_zip(plain):
+    both = zipped({"out/old.csv": "x", "out/new.csv": CSV})
+    assert plain.read_each("demand", [both], 'table = "new.csv"') == [(DEMAND, [])]
 
 
 def test_a_site_called_total_is_no_total(plain):

@@ -41,6 +41,8 @@ ORDINARY = {
     "spaced header": lambda t: with_header(t, lambda h: h.upper().replace("_", " ")),
     "wrapped header": lambda t: t.replace("holding_cost", '"Holding\ncost"'),
     "padding": lambda t: t.replace(",customer,", " , Customer\xa0,"),
+    "no-break spaces": lambda t: t.replace(" ", "\xa0"),
+    "markdown fence": lambda t: f"```csv\n{t}```\n",
     "ids kept from excel": lambda t: t.replace("0017", '="0017"'),
     "repeated header": lambda t: t.replace("A-4", t.split("\n")[0] + "\nA-4"),
     "note left off most rows": lambda t: with_header(t, lambda h: h + ",note"),
