@@ -84,6 +84,20 @@ def show_warnings(*_: Any, **__: Any) -> None:
         logging.getLogger(name).addHandler(_SCREEN)
 
 
+@contextmanager
+def exceptions_shown_later() -> Iterator[None]:
+    """For a command that itself shows the commitments that a plan breaks."""
+
+    def is_other(record: logging.LogRecord) -> bool:
+        return (record.module, record.levelno) != ("commitments", logging.WARNING)
+
+    _SCREEN.addFilter(is_other)
+    try:
+        yield
+    finally:
+        _SCREEN.removeFilter(is_other)
+
+
 def set_prefect_defaults() -> None:
     """Call this before importing Prefect, which reads its environment only once."""
     home = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser()

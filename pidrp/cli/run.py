@@ -60,11 +60,12 @@ def run_night(
     nightly: Any, workspace: "Workspace", plan_date: dt.date, **options: Any
 ) -> "StoredRun":
     from pidrp.cli.display import progress_bar
+    from pidrp.cli.launcher import exceptions_shown_later
     from pidrp.pipeline.run import PROGRESS, STARTED_RUNS, Run
     from pidrp.warehouse.stored import read_run
 
     started: list[Run] = []
-    with progress_bar() as progress:
+    with progress_bar() as progress, exceptions_shown_later():
         PROGRESS.set(progress)
         STARTED_RUNS.set(started)
         nightly(str(workspace.folder), plan_date, **options)

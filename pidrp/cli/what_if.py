@@ -55,8 +55,8 @@ def command(
     **flags: Any,
 ) -> None:
     """Compare scenarios with tonight's plan; publish nothing."""
+    from pidrp.cli import launcher
     from pidrp.cli.display import progress_bar
-    from pidrp.cli.launcher import require_dask, set_prefect_defaults, show_warnings
     from pidrp.config import load_workspace
     from pidrp.report.rendering import save
     from pidrp.what_if import presentation, searches
@@ -65,14 +65,14 @@ def command(
     from pidrp.what_if.scenarios import read_scenarios
 
     if scheduler:
-        require_dask("--scheduler")
-        set_prefect_defaults()
-    show_warnings()
+        launcher.require_dask("--scheduler")
+        launcher.set_prefect_defaults()
+    launcher.show_warnings()
     workspace = load_workspace(folder)
     plan_date = plan_date or workspace.today()
     tries = searches.seeded(workspace.solver_settings(**flags), seeds)
     scenarios = read_scenarios(file, workspace.config)
-    with progress_bar() as progress:
+    with progress_bar() as progress, launcher.exceptions_shown_later():
         progress("Reading the feeds", 0, None)
         requests = build_requests(workspace, plan_date, scenarios)
         if scheduler:

@@ -44,7 +44,9 @@ def compare(
 def _scatter(plans: Sequence[Plan]) -> float | None:
     """The range of the searches' costs. One search tells none, unless it proved its plan."""
     costs, bound = [plan.total_cost for plan in plans], plans[0].lower_bound
-    is_proven = bound is not None and math.isclose(bound, costs[0], rel_tol=1e-6)
+    # Under a price on change or risk, the exact plan is not the cheapest. A note tells a time-out.
+    is_exact = plans[0].record and plans[0].record.method == "exact" and not plans[0].notes
+    is_proven = is_exact or (bound is not None and math.isclose(bound, costs[0], rel_tol=1e-6))
     return _money(max(costs) - min(costs)) if len(costs) > 1 or is_proven else None
 
 

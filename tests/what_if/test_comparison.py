@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import polars as pl
 import pytest
@@ -8,10 +9,10 @@ from pidrp.what_if.comparison import compare
 from tests.pipeline.test_ranking import PROBLEM, plan
 
 
-def compared(tonight, scenario, proven=False):
+def compared(tonight, scenario, proven=False, **how):
     def costing(amount):
         costs = pl.DataFrame({"component": ["routing"], "amount": [float(amount)]})
-        return replace(plan(), costs=costs, lower_bound=amount if proven else 1)
+        return replace(plan(), costs=costs, lower_bound=amount if proven else 1, **how)
 
     plans = {"Tonight": list(map(costing, tonight)), "Other": list(map(costing, scenario))}
     rows = compare(dict.fromkeys(plans, SolveRequest(PROBLEM, None, None)), plans)
@@ -34,3 +35,6 @@ def test_a_difference_counts_only_beyond_the_scatter(tonight, scenario, expected
 
 def test_proven_plans_have_no_scatter():
     assert compared([100], [99], proven=True) == (-1, 0, "cheaper")
+    exact = SimpleNamespace(method="exact")
+    assert compared([100], [99], record=exact) == (-1, 0, "cheaper")
+    assert compared([100], [99], record=exact, notes=("out of time",))[1] is None
