@@ -21,6 +21,8 @@ def test_a_night_plans_from_history_and_is_replayed(depot, endpoint):
     first = load_run(depot.warehouse)
     assert "forecast" in first.stage_timings["stage"]
     assert "published.forecasts" in first.contract_results["feed"]
+    complete = json.loads((depot.warehouse / "openlineage.jsonl").read_text().splitlines()[-1])
+    assert {"forecasts", "demand_history"} <= {table["name"] for table in complete["outputs"]}
     assert first.forecasts.height == 3 * len(SITES)
     assert first.forecasts.filter(source="feed")["site_id", "date", "quantity"].rows() == own.rows()
     assert first.problem.demand.sum() == first.forecasts["quantity"].sum()

@@ -10,6 +10,7 @@ import polars as pl
 import pytest
 
 from pidrp import read_instance, solver
+from pidrp.pipeline import publishing
 from pidrp.warehouse import load_run
 from tests.flows.as_feeds import write_workspace
 from tests.flows.support import ROOT, SECRET, Depot, eventually
@@ -38,6 +39,7 @@ def test_a_night_is_published_with_its_lineage(depot, endpoint, prefect_api):
     assert "1,393.15" in depot.run("--seed", "7")
 
     assert depot.sql("SELECT round(sum(amount), 2) FROM current_costs") == [(1393.15,)]
+    assert depot.sql("SELECT round(lower_bound, 2), workers > 0 FROM runs") == [(1393.15, True)]
     [(flow_run_id, seed, versions, configuration, snapshot, sha256, rows)] = depot.sql("""
         SELECT DISTINCT flow_run_id, seed, versions, configuration, snapshot, sha256, rows
         FROM deliveries JOIN runs USING (run_id) JOIN run_inputs USING (run_id)
@@ -108,6 +110,16 @@ def test_a_broken_plan_is_never_published(depot, endpoint, monkeypatch):
     assert endpoint.events == ["run failed for 2027-03-08"]
 
 
+def test_tables_that_break_their_contract_are_never_published(depot, monkeypatch):
+    def with_a_site_twice(*arguments, tables_of=publishing.published_tables):
+        tables = tables_of(*arguments)
+        return tables | {"sites": pl.concat([tables["sites"], tables["sites"].head(1)])}
+
+    monkeypatch.setattr(publishing, "published_tables", with_a_site_twice)
+    assert "break their contracts" in depot.run(exit_code=1)
+    assert (depot.statuses, depot.sql("FROM sites")) == (["failed"], [])
+
+
 def test_nights_build_on_each_other(depot):
     shorten_horizon(depot, "frozen_days = 1\nchange_cost = 5\nend_stock_days = 2")
     depot.edit("pidrp.toml", "lead_time_days = 0", "lead_time_days = 2")
@@ -146,7 +158,7 @@ def test_a_timed_run_is_replayed_after_everything_around_it_changed(depot, tmp_p
     depot.edit("pidrp.toml", "lead_time_days = 0", "lead_time_days = 2")
     depot.run()
     next_night(depot, 10)
-    depot.run("--method", "default", "--time-limit", "1", day=10)
+    depot.run("--method", "default", "--time-limit", "0.5", day=10)
     run_id = load_run(depot.warehouse).run_id
 
     shutil.rmtree(depot.folder / "feeds")
@@ -184,7 +196,7 @@ def test_retention_removes_old_runs_with_their_files(depot):
 def test_the_referee_accepts_a_benchmark_planned_from_csv_feeds(depot):
     [instance] = SHARED.glob("benchmarks/boudia/B_050_instance1.prp")
     write_workspace(read_instance(instance), depot.folder)
-    depot.run("--time-limit", "4")
+    depot.run("--iterations", "300")
 
     stored = load_run(depot.warehouse)
     tables = shutil.copytree(stored.folder, depot.folder.parent / "plan")

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -45,3 +46,17 @@ def test_a_fault_at_any_step_leaves_one_whole_plan(warehouse, tmp_path, fault):
     assert [] not in endings[2:]
     assert endings.count(["failed"]) > 15
     assert endings.count(["published"]) > 1
+
+
+def test_all_of_a_run_is_on_the_disk_before_readers_see_it(warehouse, monkeypatch):
+    """A power cut keeps only what was synced."""
+    synced_in_time = set()
+
+    def fsync(descriptor):
+        if not warehouse.catalog.exists():
+            synced_in_time.add(os.fstat(descriptor).st_ino)
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    folder = warehouse.runs / publish(warehouse, day(8))
+    needed = [*folder.iterdir(), folder, warehouse.runs, warehouse.catalog.resolve().parent]
+    assert [path for path in needed if path.stat().st_ino not in synced_in_time] == []

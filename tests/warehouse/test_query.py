@@ -1,7 +1,13 @@
+import datetime as dt
 import json
 
+import numpy as np
 import pytest
 
+from pidrp import Problem, VehicleType
+from pidrp.model.tables import Trip, plan_from_decisions
+from pidrp.warehouse.history import History
+from pidrp.warehouse.pending import PendingRun
 from tests.commands import invoke
 from tests.warehouse.small_runs import day, publish
 
@@ -34,3 +40,30 @@ def test_only_reading_is_allowed(query, tmp_path):
     assert not target.exists()
     for sql in "SHOW TABLES", "DESCRIBE runs", "PIVOT costs ON component USING sum(amount)":
         assert query(sql).exit_code == 0, sql
+
+
+def test_stops_show_the_local_time_on_either_side_of_a_change_of_the_clocks(warehouse):
+    zone = "Europe/Berlin"
+    for first in day(27), dt.date(2027, 10, 30):
+        problem = Problem(
+            demand=[[0, 0], [0, 0]],
+            distance=[[0, 10], [10, 0]],
+            fleet=[VehicleType(count=1, capacity=1, speed=60)],
+            window_start=[0, 390],
+            start_date=first,
+            timezone=zone,
+        )
+        trips = [Trip(period, 0, (1,), (0,)) for period in (0, 1)]
+        configuration = json.dumps({"plan": {"timezone": zone}})
+        run = PendingRun.begin(warehouse, first, configuration=configuration)
+        run.add_table("stops", plan_from_decisions(problem, trips, np.zeros(2)).stops)
+        run.commit(History(warehouse), "published")
+
+    sql = "SELECT start_time FROM stops ORDER BY date"
+    shown = invoke("query", warehouse.folder.parent, sql, "--format", "csv").output
+    assert shown.splitlines()[1:] == [
+        "2027-03-27 06:30:00+01:00",
+        "2027-03-28 06:30:00+02:00",
+        "2027-10-30 06:30:00+02:00",
+        "2027-10-31 06:30:00+01:00",
+    ]
