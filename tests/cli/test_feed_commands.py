@@ -1,11 +1,8 @@
 """`init` and `validate`, and the walk through docs/own-network.md."""
 
 import datetime as dt
-import os
 import re
 import shlex
-import subprocess
-import sys
 
 import pytest
 from click.testing import CliRunner
@@ -34,15 +31,13 @@ def edit(path, pattern, replacement):
     path.write_text(re.sub(pattern, replacement, path.read_text("utf-8")), "utf-8")
 
 
-def test_the_guides_commands_publish_a_plan_that_later_feeds_are_compared_with(tmp_path):
-    environment = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")}
-    environment["PREFECT_HOME"] = str(tmp_path / "prefect")
+def test_the_guides_commands_publish_a_plan_that_later_feeds_are_compared_with(
+    tmp_path, prefect_api, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
     for line in snippet("sh").splitlines():
-        command = [sys.executable, "-m", *shlex.split(line)]
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
+        done = pidrp(*shlex.split(line)[1:])
+        assert done.exit_code == 0, done.output
     assert "0101" in done.stdout
 
     edit(tmp_path / "mynet" / "feeds" / "demand.csv", r"(?m)(\d)$", r"\g<1>000")

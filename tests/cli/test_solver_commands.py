@@ -73,7 +73,7 @@ def test_benchmark_resumes_and_compares(tmp_path):
 
 def test_benchmark_runs_the_baseline_beside_the_default(tmp_path):
     file = written(tmp_path, "a.prp", PRP)
-    invoke("benchmark", file, "--out", tmp_path, "--baseline", "--time-limit", 3)
+    invoke("benchmark", file, "--out", tmp_path, "--baseline", "--time-limit", 1)
     costs = dict(pl.read_csv(tmp_path / "results.csv").select("method", "cost").rows())
     assert costs["default"] <= costs["baseline"]
 

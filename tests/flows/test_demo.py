@@ -32,7 +32,7 @@ def demo(tmp_path_factory):
     """The folder in which `pidrp demo` ran, and what it printed."""
     folder = tmp_path_factory.mktemp("newcomer")
     environment = without_server() | {"PREFECT_HOME": str(folder / "home")}
-    with running("pidrp", "demo", "--time-limit", "2", cwd=folder, env=environment) as process:
+    with running("pidrp", "demo", "--time-limit", "1", cwd=folder, env=environment) as process:
         server = eventually(lambda: psutil.Process(process.pid).children())
         output = process.communicate()[0]
     assert process.returncode == 0, output
@@ -55,6 +55,7 @@ def test_the_demo_plans_two_nights_and_its_suggestions_work(demo, pidrp):
     summary, suggestions = demo[1].split("Try next\n")
     assert summary.count("Published the plan") == 2
     assert len(summary.splitlines()) < 45
+    assert "Warning" not in summary.replace("Warning: Compiling", "")
     first, second = rows(pidrp, "FROM runs ORDER BY run_number LIMIT 2")
     assert second["previous_run_id"] == first["run_id"]
     for line in suggestions.splitlines():

@@ -20,6 +20,7 @@ from tests.flows.support import (
     running,
     without_server,
 )
+from tests.prefect_server import EAGER
 
 EVERY_TEN_SECONDS = "* * * * * */10"
 ZONE = "Pacific/Kiritimati"
@@ -95,7 +96,7 @@ def test_serve_starts_a_server_fires_and_stops(tmp_path, endpoint):
     depot = Depot(tmp_path / "Zoë's 100% depot", endpoint)
     move_feeds_to_today(depot)
     depot.edit("pidrp.toml", "[schedule]", f'[schedule]\ncron = "{EVERY_TEN_SECONDS}"')
-    environment = without_server() | {"PREFECT_HOME": str(tmp_path / "home")}
+    environment = without_server() | EAGER | {"PREFECT_HOME": str(tmp_path / "home")}
 
     with running("pidrp", "serve", depot.folder, "--port", "0", env=environment) as serve:
         assert serve.stdout.readline().startswith("Serving pidrp-nightly/")
