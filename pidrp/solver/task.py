@@ -17,6 +17,8 @@ from pidrp.model.trips import Trip
 from pidrp.solver.risk import StockTiers, stock_tiers
 
 BREACH_FACTOR = 10
+# Where one product's customers differ by more than this, SCIP's LPs fail, and say so on stderr.
+MOST_DEMAND_RATIO = 1e5
 
 
 class Decisions(NamedTuple):
@@ -111,6 +113,14 @@ class Task:
         total = np.where(total > 0, total, problem.product_receipts.mean(axis=1))
         flow[: problem.n_products] = total
         return np.maximum(np.where(flow > 0, flow, total[problem.item_product])[:, None], self.step)
+
+    @cached_property
+    def suits_scip(self) -> bool:
+        """No scaling helps a row that adds up quantities of very different sizes."""
+        problem = self.problem
+        demand, largest = problem.demand.sum(axis=1), np.zeros(problem.n_products)
+        np.maximum.at(largest, problem.item_product, demand)
+        return bool((largest[problem.item_product] <= MOST_DEMAND_RATIO * demand)[demand > 0].all())
 
     @cached_property
     def leftover(self) -> Floats:

@@ -91,3 +91,14 @@ def test_a_site_in_reach_only_by_way_of_another_is_served(method):
 def test_exact_refuses_a_large_problem():
     with pytest.raises(InputError, match=r"at most 8 customers.*has 9 customers"):
         solve(random_problem(0, customers=9), method="exact")
+
+
+@pytest.mark.parametrize("marker", [99_999, 3_579_140, 214_748_364.7, math.inf])
+def test_a_site_that_only_markers_reach_runs_short_and_spoils_nothing_else(marker):
+    problem = workspace_problem("no_road")
+    distance = np.where(problem.no_road, marker, problem.distance)
+    distance[:, 3] = marker
+    plan = solve(problem.replace(distance=distance), iterations=1000, workers=1)
+    reasons = plan.shortages.select("site_id", "reason", "proven").unique().rows()
+    assert reasons == [(problem.site_ids[3], "out_of_reach", True)]
+    assert plan.routes["distance"].max() < 1000

@@ -65,7 +65,8 @@ def _improve(
 ) -> list[Any] | None:
     cells = task.problem.demand.size
     expected, before = LEAST_SECONDS + SECONDS_PER_CELL * cells * len(found), seconds_left()
-    if not found or expected > (before if before < math.inf else UNTIMED_SECONDS):
+    has_time = expected <= (before if before < math.inf else UNTIMED_SECONDS)
+    if not (found and has_time and task.suits_scip):
         return None
     to_beat = steered_cost(task, found[0])
     # The answer must be judged too, and SCIP takes a moment to stop.

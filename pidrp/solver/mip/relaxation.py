@@ -74,7 +74,8 @@ class _Allocation:
         bound = max(map(self._simple_bound, self._hauls))
         best = Relaxation(self._lot_sizes() if has_choice else possible, bound)
         seconds = SECONDS_TO_START + SECONDS_PER_SETUP * possible.size
-        if possible.size <= MOST_SETUPS_FOR_SCIP and self._seconds_left() > seconds:
+        is_tractable = possible.size <= MOST_SETUPS_FOR_SCIP and task.suits_scip
+        if is_tractable and self._seconds_left() > seconds:
             best = self._improve(best, has_choice)
 
         customers = slice(problem.n_products, None)
