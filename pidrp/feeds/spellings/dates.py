@@ -42,15 +42,21 @@ def read_dates(
     readings = {text: _readings(text, date_format, zone) for text in texts}
     open_ended = {text: found for text, found in readings.items() if found and None not in found}
     every_order = {DAY_FIRST, MONTH_FIRST, YEAR_FIRST}
-    orders = every_order.intersection(*open_ended.values())
+    dotted = {text for text in open_ended if _DOTTED.search(text)}
+    orders = every_order.intersection(*open_ended.values()) or every_order
+    dotted_orders = every_order.intersection(*(open_ended[text] for text in dotted))
     if date_format:
-        orders = {_order_of(date_format)}
-    elif DAY_FIRST in orders and all(_DOTTED.search(text) for text in open_ended):
-        # Hardly anyone puts the month first between dots.
-        orders = {DAY_FIRST}
-    allowed = {None, *(orders or every_order)}
+        orders = dotted_orders = {_order_of(date_format)}
+    elif DAY_FIRST in dotted_orders:
+        # Hardly anyone puts the month first between dots, whatever stands between strokes nearby.
+        dotted_orders = {DAY_FIRST}
+    allowed = dict.fromkeys(dotted, dotted_orders or every_order)
     return {
-        text: {date for order, date in by_order.items() if order in allowed}
+        text: {
+            date
+            for order, date in by_order.items()
+            if order is None or order in allowed.get(text, orders)
+        }
         for text, by_order in readings.items()
     }
 

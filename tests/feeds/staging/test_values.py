@@ -41,6 +41,7 @@ def test_day_and_month_are_told_apart_only_on_evidence():
     assert meanings("08/03/2027", "03/13/2027") == {AUGUST_3}
     assert meanings("08/03/2027", "03/13/2027", "13/03/2027") == {MARCH_8, AUGUST_3}
     assert meanings("08.03.2027", "03.13.2027") == {AUGUST_3}
+    assert meanings("08.03.2027", "03/13/2027") == {MARCH_8}
     assert meanings("27-03-08") == {MARCH_8, dt.date(2008, 3, 27)}
 
 
