@@ -1,4 +1,4 @@
-"""Measure replanning on the demo: 28 nights, warm starts, and churn. Prints Markdown tables."""
+"""Measure replanning on the demo: warm starts and churn. Prints Markdown tables."""
 
 import argparse
 import datetime as dt
@@ -10,34 +10,18 @@ import numpy as np
 from printing import print_table
 
 from pidrp import solve
-from pidrp.backtest import backtest
-from pidrp.backtest.comparison import comparison, describe
 from pidrp.backtest.loading import load_scenario
 from pidrp.backtest.nights import Replanner, roll
 from pidrp.backtest.scenario import Scenario
 from pidrp.model.carryover import with_end_stock
 from pidrp.model.settings import SolverSettings
-from pidrp.report.wording import money, percent
+from pidrp.report.wording import money
 from pidrp.samples import write_plain_demo
 
 FIRST_NIGHT = dt.date(2027, 3, 8)
 FORECAST_ERROR = 0.2
-BACKTEST_NIGHTS, BACKTEST_SECONDS = 28, 3
 COLD_SECONDS, WARM_SECONDS = 60, (1, 3, 6, 12)
 CHURN_NIGHTS, CHURN_SECONDS, CHANGE_COSTS = 14, 2, (0, 8, 30)
-
-
-def against_reorder_points(exact: Scenario, noisy: Scenario, scale: float) -> None:
-    settings = SolverSettings(time_limit=BACKTEST_SECONDS * scale)
-    first, second = backtest(exact, settings), backtest(noisy, settings)
-    error = f"{percent(FORECAST_ERROR)} error"
-    print_table(
-        f"{exact.nights} nights",
-        ("", "pidrp", "Reorder point", f"pidrp, {error}", f"Reorder point, {error}"),
-        comparison(first.replanned, first.reordered, second.replanned, second.reordered),
-    )
-    print(f"\nTuned for exact forecasts: {describe(first.policy)}")
-    print(f"Tuned for {error}: {describe(second.policy)}")
 
 
 def warm_start(scenario: Scenario, scale: float) -> None:
@@ -45,9 +29,9 @@ def warm_start(scenario: Scenario, scale: float) -> None:
     rules = scenario.rules.model_copy(update={"frozen_days": 0, "change_cost": 0})
     replanner = Replanner(rules, SolverSettings(time_limit=COLD_SECONDS * scale))
     first_night = roll(replace(scenario, nights=1), replanner).plan
-    started = np.zeros(scenario.history.n_days)
+    started = np.zeros((1, scenario.history.n_days))
     batches = replanner.plan.production.filter(start_date=FIRST_NIGHT)
-    started[scenario.history.lead_time_days] = batches["quantity"].sum()
+    started[0, scenario.history.lead_time_days] = batches["quantity"].sum()
     problem = scenario.as_foreseen(1, first_night.inventory["closing"].to_numpy(), started)
     problem = with_end_stock(problem, rules.end_stock_days)
 
@@ -68,7 +52,6 @@ def warm_start(scenario: Scenario, scale: float) -> None:
 
 
 def churn(scenario: Scenario, scale: float) -> None:
-    scenario = replace(scenario, nights=min(scenario.nights, CHURN_NIGHTS))
     settings = SolverSettings(time_limit=CHURN_SECONDS * scale)
     outcomes = [
         roll(scenario, Replanner(scenario.rules.model_copy(update={"change_cost": cost}), settings))
@@ -93,14 +76,13 @@ def churn(scenario: Scenario, scale: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", type=float, default=1, help="multiply every time limit")
-    parser.add_argument("--nights", type=int, default=BACKTEST_NIGHTS, help="at least 2")
+    parser.add_argument("--nights", type=int, default=CHURN_NIGHTS, help="at least 2")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         exact = load_scenario(
             write_plain_demo(Path(folder), FIRST_NIGHT), FIRST_NIGHT, arguments.nights
         )
     noisy = exact.with_forecast_error(FORECAST_ERROR, seed=0)
-    against_reorder_points(exact, noisy, arguments.scale)
     warm_start(noisy, arguments.scale)
     churn(noisy, arguments.scale)
 

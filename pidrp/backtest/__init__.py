@@ -1,23 +1,28 @@
-"""Replan night after night on history, beside a reorder-point policy. Publishes nothing."""
+"""Replan night after night on history, beside two rules and foresight. Publishes nothing."""
 
 from dataclasses import dataclass
 
 from pidrp.backtest.nights import Outcome, Replanner, roll
-from pidrp.backtest.reorder import ReorderPolicy
-from pidrp.backtest.reorder_routes import solved_routes
+from pidrp.backtest.routes import solved_routes
+from pidrp.backtest.rules import Rule
 from pidrp.backtest.scenario import Scenario
-from pidrp.backtest.tuning import shortlist
+from pidrp.backtest.tuning import FIRST_GUESSES, shortlist
+from pidrp.backtest.valuation import stock_values
+from pidrp.model.arrays import Floats
 from pidrp.model.settings import Progress, SolverSettings
 
-# The share of the time that goes to the nightly plans; a policy only has single days routed.
+# The share of the time that goes to the nightly plans; a rule only has single days routed.
 REPLANNING_SHARE = 0.8
 
 
 @dataclass(frozen=True)
 class Backtest:
+    """`foresight` is None if the forecasts were exact. `stock_values` are per unit, by item."""
+
     replanned: Outcome
-    reordered: Outcome
-    policy: ReorderPolicy
+    rules: dict[Rule, Outcome]
+    foresight: Outcome | None
+    stock_values: Floats
 
 
 def backtest(
@@ -26,20 +31,20 @@ def backtest(
     def part(phase: str, start: float, share: float) -> Progress:
         return lambda night, done, _: progress(f"{phase} {night}", start + share * done, None)
 
-    replanner = Replanner(scenario.rules, settings)
-    replanned = roll(scenario, replanner, part("Planning", 0, REPLANNING_SHARE))
+    share = REPLANNING_SHARE / (2 if scenario.forecasts else 1)
+    replanned = roll(scenario, Replanner(scenario.rules, settings), part("Planning", 0, share))
+    foresight = None
+    if scenario.forecasts:
+        replanner = Replanner(scenario.rules, settings)
+        foresight = roll(scenario.with_foresight(), replanner, part("Foreseeing", share, share))
+    values = stock_values(scenario.played, (foresight or replanned).plan)
 
-    progress("Tuning the reorder points", REPLANNING_SHARE, None)
-    policies = shortlist(scenario)
     router = solved_routes(settings, scenario.rules.horizon_days)
-    share = (1 - REPLANNING_SHARE) / len(policies)
-    outcomes = {
-        policy: roll(
-            scenario,
-            policy.decider(router),
-            part("Reordering", REPLANNING_SHARE + rank * share, share),
-        )
-        for rank, policy in enumerate(policies)
-    }
-    best = min(outcomes, key=lambda policy: outcomes[policy].plan.total_cost)
-    return Backtest(replanned, outcomes[best], best)
+    rules, share = {}, (1 - REPLANNING_SHARE) / len(FIRST_GUESSES)
+    for number, guess in enumerate(FIRST_GUESSES):
+        progress(f"Tuning the rule: {guess.name}", REPLANNING_SHARE + number * share, None)
+        finalists = shortlist(scenario, guess, values)
+        outcomes = {rule: roll(scenario, rule.decider(scenario, router)) for rule in finalists}
+        best = min(outcomes, key=lambda rule: outcomes[rule].net_cost(values))
+        rules[best] = outcomes[best]
+    return Backtest(replanned, rules, foresight, values)

@@ -4,10 +4,19 @@ import datetime as dt
 
 import polars as pl
 
+from pidrp.backtest.forecasts import Sales
 from pidrp.backtest.scenario import Scenario
 from pidrp.config import Workspace
 from pidrp.errors import FeedsRejectedError, InputError
-from pidrp.feeds import StagedFeeds, ValidationReport, build_problem, read_feeds, validate
+from pidrp.feeds import (
+    StagedFeeds,
+    ValidationReport,
+    build_problem,
+    demand_history,
+    read_feeds,
+    stocked_pairs,
+    validate,
+)
 from pidrp.model.carryover import by_day, with_started_batches
 from pidrp.model.problem import Problem
 from pidrp.warehouse.history import History
@@ -16,25 +25,48 @@ from pidrp.warehouse.layout import Warehouse
 
 def load_scenario(workspace: Workspace, first_night: dt.date, nights: int) -> Scenario:
     """Read the feeds as a run on `first_night` would, but over all the days that will be played."""
-    rules = workspace.config.plan
+    rules, is_forecast = workspace.config.plan, workspace.config.forecast is not None
+    span = nights + rules.horizon_days - 1
     with read_feeds(workspace, first_night) as (staged, first_report):
-        if days := _days_of_demand(staged, first_night):
-            if days < nights:
-                last = first_night + dt.timedelta(days=days - 1)
-                raise InputError(
-                    f"the demand feed ends on {last}, which allows --nights {days} at most"
-                )
-            span = {"horizon_days": min(days, nights + rules.horizon_days - 1)}
-            staged.config = staged.config.model_copy(update={"plan": rules.model_copy(update=span)})
-        _require_passed(validate(staged, first_night) if days else first_report, first_night)
-        history = build_problem(staged, first_night)
+        days = _days_of_demand(staged, first_night)
+        last = first_night + dt.timedelta(days=days - 1)
+        if days <= 0:
+            _require_passed(first_report, first_night)
+            raise InputError(f"the demand feed has no day from {first_night} on; start earlier")
+        if days < nights:
+            raise InputError(
+                f"the demand feed ends on {last}, which allows --nights {days} at most"
+            )
+        span = span if is_forecast else min(days, span)
+        plan = rules.model_copy(update={"horizon_days": span})
+        staged.config = staged.config.model_copy(update={"plan": plan})
+        _require_passed(validate(staged, first_night), first_night)
+        sales = _sales(staged, first_night)
+        demand = sales and sales.completed(first_night, span, last)
+        history = build_problem(staged, first_night, demand=demand)
         receipts = staged.frame("receipts")
 
     if history.production and receipts is not None:
         history, receipts = _without_later_production(history, receipts)
     started = History(Warehouse(workspace.warehouse)).started_batches(first_night)
     history = with_started_batches(history, started, receipts)
-    return Scenario(history, history.demand, nights, rules)
+    if sales is None:
+        return Scenario(history, nights, rules)
+    forecasts = [sales.forecast(history, night, rules.horizon_days) for night in range(nights)]
+    return Scenario(history, nights, rules, forecasts)
+
+
+def _sales(staged: StagedFeeds, first_night: dt.date) -> Sales | None:
+    if (forecast := staged.config.forecast) is None:
+        return None
+    options = {
+        "history_days": forecast.history_days,
+        "missing_is_zero": staged.config.feeds.demand.is_sparse,
+        "series": stocked_pairs(staged, first_night),
+        "sites": staged.frame("sites"),
+        "closures": staged.frame("closures"),
+    }
+    return Sales(demand_history(staged, first_night), options)
 
 
 def _days_of_demand(staged: StagedFeeds, first_night: dt.date) -> int:
@@ -58,4 +90,4 @@ def _without_later_production(
     kept = receipts.filter(
         pl.col("kind").ne_missing("production") | (pl.col("date") < first_arrival)
     )
-    return history.replace(receipts=by_day(history, kept)), kept
+    return history.at_fixed_prices().replace(receipts=by_day(history, kept)), kept

@@ -9,23 +9,27 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from pidrp.backtest.scenario import Scenario, cut
+from pidrp.backtest.scenario import Scenario
 from pidrp.config.schema import PlanConfig
-from pidrp.model.carryover import with_end_stock
+from pidrp.model.arrays import Floats
+from pidrp.model.carryover import by_day, with_end_stock
 from pidrp.model.changes import VISIT_CHANGES, plan_changes
 from pidrp.model.diagnosis.levels import trips_of
 from pidrp.model.plan import Plan
-from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem import Problem
 from pidrp.model.settings import Progress, SolverSettings
 from pidrp.model.tables import Trip, delivered_by_day, plan_from_decisions
 from pidrp.solver import solve
 
 
 class Decision(NamedTuple):
-    """What is done on a night's first day. `changed_visits` is None without a plan to change."""
+    """What is done on a night's first day.
+
+    `batches` are by product. `changed_visits` is None without a plan to change.
+    """
 
     trips: list[Trip]
-    batch: float
+    batches: Floats
     changed_visits: int | None = None
 
 
@@ -41,6 +45,11 @@ class Outcome:
     churn: float | None
     plant_stock: float
     customer_stock: float
+    # By item, the opening stock less the closing stock.
+    stock_used: Floats
+
+    def net_cost(self, stock_values: Floats) -> float:
+        return self.plan.total_cost + float(stock_values @ self.stock_used)
 
 
 class Replanner:
@@ -64,16 +73,16 @@ class Replanner:
         started = self.plan.production.filter(start_date=problem.start_date)
         return Decision(
             trips=[trip for trip in trips_of(problem, self.plan) if trip.day == 0],
-            batch=float(started["quantity"].sum()),
-            changed_visits=changes.height if previous else None,
+            batches=by_day(problem, started).reshape(problem.n_products, -1).sum(axis=1),
+            changed_visits=changes.n_unique(["date", "site_id"]) if previous else None,
         )
 
 
 def roll(scenario: Scenario, decide: Decider, progress: Progress | None = None) -> Outcome:
     history, lead_time = scenario.history, scenario.history.lead_time_days
-    stock = history.opening_stock
+    stock, plant = history.opening_stock, slice(history.n_products)
     trips: list[Trip] = []
-    made = np.zeros(history.n_days + lead_time)
+    made = np.zeros((history.n_products, history.n_days + lead_time))
     churn = []
     for night in range(scenario.nights):
         if progress:
@@ -82,23 +91,25 @@ def roll(scenario: Scenario, decide: Decider, progress: Progress | None = None) 
             decision = decide(scenario.as_foreseen(night, stock, made))
         today = [trip._replace(day=night) for trip in decision.trips]
         trips += today
-        made[night + lead_time] = decision.batch
+        made[:, night + lead_time] = decision.batches
         if decision.changed_visits is not None:
             churn.append(decision.changed_visits)
 
         inflow = delivered_by_day(history, today)[:, night]
-        inflow[PLANT] = history.receipts[night] + made[night] - inflow.sum()
+        shipped = np.bincount(history.item_product, inflow)
+        inflow[plant] = history.product_receipts[:, night] + made[:, night] - shipped
         stock = np.maximum(stock + inflow - history.demand[:, night], 0).round(history.decimals)
 
-    played = cut(history, slice(0, scenario.nights))
-    plan = plan_from_decisions(played, trips, made[: scenario.nights])
+    played = scenario.played
+    plan = plan_from_decisions(played, trips, made[:, : scenario.nights])
     demand = played.demand.sum()
     return Outcome(
         plan=plan,
         fill_rate=1 - float(plan.shortages["quantity"].sum()) / demand if demand else 1,
         churn=float(np.mean(churn)) if churn else None,
-        plant_stock=float(stock[PLANT]),
-        customer_stock=float(stock[1:].sum()),
+        plant_stock=float(stock[plant].sum()),
+        customer_stock=float(stock[plant.stop :].sum()),
+        stock_used=history.opening_stock - stock,
     )
 
 

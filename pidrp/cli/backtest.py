@@ -37,12 +37,13 @@ def command(
 ) -> None:
     """Replan night after night on history; publish nothing.
 
-    Sets the result beside a reorder-point policy. The solver's limits apply to each night.
+    Sets the result beside reorder points, fixed delivery days and perfect foresight. With
+    [forecast], each night sees only the sales before it. The solver's limits apply to each night.
     """
     from rich.table import Column, Table
 
     from pidrp.backtest import backtest
-    from pidrp.backtest.comparison import comparison, describe
+    from pidrp.backtest.comparison import comparison, verdict
     from pidrp.backtest.loading import load_scenario
     from pidrp.cli.display import console, progress_bar
     from pidrp.config import load_workspace
@@ -56,13 +57,18 @@ def command(
         scenario = scenario.with_forecast_error(forecast_error, settings.seed)
         result = backtest(scenario, settings, progress)
 
-    forecast = f"forecast error {percent(forecast_error)}" if forecast_error else "exact forecasts"
+    forecast = "forecasts from the sales before each" if scenario.forecasts else "exact forecasts"
+    if forecast_error:
+        forecast = f"forecast error {percent(forecast_error)}"
     console.print(f"{counted(nights, 'night')} from {first_night.date()}, {forecast}\n")
-    columns = (Column(title, justify="right") for title in ("pidrp", "Reorder point"))
+    header, *rows = comparison(result)
+    columns = (Column(title, justify="right", overflow="fold") for title in header[1:])
     table = Table("", *columns, box=None, pad_edge=False)
-    for row in comparison(result.replanned, result.reordered):
+    for row in rows:
         table.add_row(*row)
     console.print(table)
-    console.print(f"\nReorder points were tuned on the same nights. {describe(result.policy)}")
+    console.print(f"\n{verdict(result)} The rules were tuned on the same nights.")
+    for rule in result.rules:
+        console.print(rule.describe(has_line=bool(scenario.history.is_made.any())))
     if nights < scenario.rules.horizon_days:
         console.print("Note: so few nights favour putting off deliveries; play two horizons.")

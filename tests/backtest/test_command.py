@@ -1,11 +1,13 @@
 import datetime as dt
+import shutil
 
+import polars as pl
 import pytest
 
 from pidrp import solve
 from pidrp.backtest.loading import load_scenario
 from pidrp.config import load_workspace
-from tests.problems import PLAN_DATE, workspace_problem
+from tests.problems import PLAN_DATE, WORKSPACES, workspace_problem
 from tests.report.runs import new_workspace, pidrp, publish
 
 
@@ -22,7 +24,7 @@ def backtest(folder, nights, *flags, first=PLAN_DATE, exit_code=0):
 def test_perfect_forecasts_realise_the_best_plan_and_publish_nothing(folder):
     before = sorted(folder.rglob("*"))
     lines = [line.split() for line in backtest(folder, 5).splitlines()]
-    _, _, planned, reordered = next(line for line in lines if line[:1] == ["Realised"])
+    _, _, planned, reordered, _ = next(line for line in lines if line[:1] == ["Realised"])
     assert planned == "2,607.60"
     assert float(reordered.replace(",", "")) > 2607.60
     assert sorted(folder.rglob("*")) == before
@@ -52,3 +54,39 @@ def test_only_production_from_before_the_first_night_arrives(folder):
     )
     history = load_scenario(load_workspace(folder), PLAN_DATE, 3).history
     assert history.receipts.tolist() == [20 + 112, 0, 0, 5, 0]
+
+
+def with_sales_history(folder, future=1):
+    """Eight weeks of the plan date's demand, then the days to play at `future` times that."""
+    config, demand = folder / "pidrp.toml", folder / "feeds" / "demand.csv"
+    if "[forecast]" not in (text := config.read_text()):
+        config.write_text(text + "\n[forecast]\n")
+    sites = pl.read_csv(demand, infer_schema=False)["site_id"].unique().sort()
+    rows = [
+        (site, PLAN_DATE + dt.timedelta(day), 20 * (future if day >= 1 else 1))
+        for site in sites
+        for day in range(-56, 3)
+    ]
+    pl.DataFrame(rows, ["site_id", "date", "quantity"], orient="row").write_csv(demand)
+    return load_scenario(load_workspace(folder), PLAN_DATE, 3)
+
+
+def test_each_night_sees_only_the_sales_before_it(folder):
+    steady, boom = with_sales_history(folder), with_sales_history(folder, future=2)
+    assert boom.history.demand[1, :3].tolist() == [20, 40, 40]
+    assert [night.mean.shape[1] for night in boom.forecasts] == [5, 5, 5]
+    same = [(a.mean == b.mean).all() for a, b in zip(steady.forecasts, boom.forecasts, strict=True)]
+    assert same[:2] == [True, True]
+    assert boom.forecasts[2].std.sum() > steady.forecasts[2].std.sum() or not same[2]
+    assert "Fixed days  Foresight" in backtest(folder, 2)
+
+
+def test_several_products_and_the_clock(tmp_path):
+    folder = tmp_path / "workspace"
+    shutil.copytree(WORKSPACES / "products_and_clock", folder, copy_function=shutil.copyfile)
+    problem = workspace_problem("products_and_clock")
+    lines = [line.split() for line in backtest(folder, problem.n_days).splitlines()]
+    costs = next(line for line in lines if line[:1] == ["Realised"])[2:]
+    planned, *rules = (float(cost.replace(",", "")) for cost in costs)
+    assert planned == pytest.approx(solve(problem, method="exact").total_cost, abs=0.01)
+    assert all(planned <= cost < 3 * planned for cost in rules)

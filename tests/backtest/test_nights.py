@@ -6,11 +6,15 @@ import pytest
 from pidrp import Problem, Production, VehicleType, check
 from pidrp.backtest import backtest
 from pidrp.backtest.nights import Replanner, roll
-from pidrp.backtest.reorder_routes import nearest_neighbour_routes
-from pidrp.backtest.scenario import Scenario, cut
-from pidrp.backtest.tuning import FIRST_GUESS, shortlist
+from pidrp.backtest.routes import nearest_neighbour_routes
+from pidrp.backtest.rules import FixedDays
+from pidrp.backtest.scenario import Scenario
+from pidrp.backtest.tuning import FIRST_GUESSES, shortlist
+from pidrp.backtest.valuation import stock_values
 from pidrp.config.schema import PlanConfig
+from pidrp.forecasting.method import Prediction
 from pidrp.model.settings import SolverSettings
+from tests.problems import random_problem
 
 EXACT = SolverSettings(method="exact")
 
@@ -30,11 +34,11 @@ def scenario(nights, lead_time=2, **rules):
         shortage_cost=100,
         closed=np.outer([1, 0, 0], np.arange(days) % 7 == 6),
     )
-    return Scenario(history, history.demand, nights, PlanConfig(horizon_days=5, **rules))
+    return Scenario(history, nights, PlanConfig(horizon_days=5, **rules))
 
 
 def assert_keeps_every_rule(played, outcome):
-    result = check(cut(played.history, slice(0, played.nights)), outcome.plan)
+    result = check(played.played, outcome.plan)
     assert result.violations == ()
 
 
@@ -57,7 +61,7 @@ def test_started_batches_arrive_exactly_once():
     def decide(problem):
         arrived.append(problem.receipts[0])
         decision = replanner(problem)
-        started.append(decision.batch)
+        started.append(decision.batches[0])
         return decision
 
     outcome = roll(played, decide)
@@ -70,20 +74,24 @@ def test_started_batches_arrive_exactly_once():
 
 def test_forecast_error_is_seeded_unbiased_and_of_the_stated_size():
     exact = scenario(2000)
-    noisy = exact.with_forecast_error(0.3, seed=1)
-    factors = noisy.forecast[1:] / exact.history.demand[1:]
-    assert (factors.mean(), factors.std()) == pytest.approx((1, 0.3), abs=0.02)
-    assert (exact.with_forecast_error(0.3, seed=1).forecast == noisy.forecast).all()
-    assert (exact.with_forecast_error(0.3, seed=2).forecast != noisy.forecast).any()
-    assert (exact.with_forecast_error(0, seed=1).forecast == exact.history.demand).all()
+
+    def factors(seed):
+        forecasts = exact.with_forecast_error(0.3, seed).forecasts
+        return np.array([night.mean[1:, 0] for night in forecasts]) / [10, 14]
+
+    assert (factors(1).mean(), factors(1).std()) == pytest.approx((1, 0.3), abs=0.02)
+    assert (factors(1) == factors(1)).all()
+    assert (factors(1) != factors(2)).any()
+    assert not exact.with_forecast_error(0, seed=1).forecasts
 
 
 def test_the_real_demand_is_what_counts():
     played = scenario(6)
-    blind = replace(played, forecast=0 * played.forecast)
+    blind = replace(played, forecasts=[Prediction(*np.zeros((2, 3, 5)))] * 6)
     outcome = roll(blind, Replanner(played.rules, EXACT))
     assert_keeps_every_rule(played, outcome)
     assert outcome.fill_rate < 1
+    assert roll(blind.with_foresight(), Replanner(played.rules, EXACT)).fill_rate == 1
 
 
 def test_change_cost_removes_churn():
@@ -94,19 +102,61 @@ def test_change_cost_removes_churn():
     assert churn(200) < churn(0)
 
 
-@pytest.mark.parametrize("lead_time", [0, 2])
-def test_the_reorder_policy_is_a_fair_rival(lead_time):
-    played = scenario(10, lead_time)
+def test_the_rules_are_fair_rivals():
+    played = scenario(7)
     result = backtest(played, EXACT)
-    assert_keeps_every_rule(played, result.reordered)
-    assert result.reordered.fill_rate == 1
-    assert result.reordered.plan.total_cost < 1.3 * result.replanned.plan.total_cost
+    planned = result.replanned.net_cost(result.stock_values)
+    assert [rule.name for rule in result.rules] == ["Reorder point", "Fixed days"]
+    for outcome in result.rules.values():
+        assert_keeps_every_rule(played, outcome)
+        assert outcome.fill_rate == 1
+        assert outcome.net_cost(result.stock_values) < 1.3 * planned
+
+
+def roughly(played, rule):
+    return roll(played, rule.decider(played, nearest_neighbour_routes))
 
 
 def test_tuning_improves_on_the_first_guess():
-    played = scenario(10)
-    tuned, untuned = (
-        roll(played, policy.decider(nearest_neighbour_routes)).plan.total_cost
-        for policy in (shortlist(played)[0], FIRST_GUESS)
+    played, guess, values = scenario(6), FIRST_GUESSES[0], np.ones(3)
+    tuned = roughly(played, shortlist(played, guess, values)[0])
+    assert tuned.net_cost(values) < roughly(played, guess).net_cost(values)
+
+
+@pytest.mark.parametrize(
+    ("staggered", "first", "second"), [(False, [1, 4, 8], [1, 4, 8]), (True, [2, 5, 8], [3, 6, 9])]
+)
+def test_fixed_days_wait_for_the_next_open_day(staggered, first, second):
+    played = scenario(9, lead_time=0)
+    fleet = [VehicleType(count=1, capacity=200)]
+    played = replace(
+        played, history=played.history.replace(opening_stock=[300, 25, 30], fleet=fleet)
     )
-    assert tuned < untuned
+    settings = {"buffer_days": 0, "order_days": 3, "plant_buffer_days": 0, "batch_days": 3}
+    stops = roughly(played, FixedDays(**settings, staggered=staggered)).plan.stops
+    assert [stops.filter(site_id=site)["period"].to_list() for site in "12"] == [first, second]
+
+
+def test_stock_is_worth_what_it_cost_to_make_and_bring():
+    played = scenario(10)
+    outcome = roughly(played, FIRST_GUESSES[0])
+    plan, values = outcome.plan, stock_values(played.played, outcome.plan)
+    making = 60 * plan.production.height / plan.production["quantity"].sum()
+    bringing = plan.routes["cost"].sum() / plan.deliveries["quantity"].sum()
+    assert values == pytest.approx([making, making + bringing, making + bringing])
+    credit = making * (outcome.plant_stock - 50) + values[1] * (outcome.customer_stock - 55)
+    assert outcome.net_cost(values) == pytest.approx(plan.total_cost - credit)
+
+
+@pytest.mark.parametrize("seed", [*range(8), 24])
+def test_the_rules_keep_every_rule_of_products_and_the_clock(seed):
+    history = random_problem(seed, customers=4, days=5, products=3, clock=seed % 3 > 0)
+    # Receipts can flood the plant, whatever a rule does.
+    room = np.append(np.inf, history.storage_capacity[1:])
+    shelves = np.where(history.item_site == 0, np.inf, history.item_capacity)
+    history = history.replace(
+        orders=np.nan, shortage_cost=50, storage_capacity=room, item_capacity=shelves
+    )
+    played = Scenario(history, 5, PlanConfig(horizon_days=3))
+    for rule in FIRST_GUESSES:
+        assert_keeps_every_rule(played, roughly(played, rule))

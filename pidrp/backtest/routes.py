@@ -1,0 +1,111 @@
+"""Two ways to route a rule's orders: the real search, and a rough guess for tuning."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pidrp.model.arrays import Bools, Floats
+from pidrp.model.diagnosis.levels import trips_of
+from pidrp.model.problem import PLANT, Problem
+from pidrp.model.quantities import floor_to_grid
+from pidrp.model.settings import DEFAULT_TIME_LIMIT, SolverSettings
+from pidrp.model.timetable import timetable
+from pidrp.model.trips import Trip
+from pidrp.solver import solve
+
+# Takes a problem, its first day's orders by item, and what the plant can load by product.
+Router = Callable[[Problem, Floats, Floats], list[Trip]]
+
+# Below this, the search would spend its time on starting up.
+LEAST_SECONDS = 0.3
+# When this many of the nearest stops do not fit the shift, a rough route ends.
+MOST_MISSES = 5
+
+
+def solved_routes(settings: SolverSettings, horizon_days: int) -> Router:
+    """Route with the nightly search, which gets the same time per planned day."""
+    if settings.method == "paper":  # It knows no firm orders.
+        settings = replace(settings, method="default")
+    if settings.method == "default" and (settings.time_limit or settings.iterations is None):
+        seconds = (settings.time_limit or DEFAULT_TIME_LIMIT) / horizon_days
+        settings = replace(settings, time_limit=max(seconds, LEAST_SECONDS))
+
+    def route(problem: Problem, orders: Floats, supply: Floats) -> list[Trip]:
+        customers = slice(problem.n_products, None)
+        one_day = problem.days_from(
+            0,
+            1,
+            orders=np.append(np.full(problem.n_products, math.nan), orders[customers]),
+            production=None,
+            receipts=0,
+            demand_std=0,
+            opening_stock=np.append(supply, problem.opening_stock[customers]),
+        )
+        return trips_of(one_day, solve(one_day, **vars(settings)))
+
+    return route
+
+
+def grand_tour(problem: Problem) -> list[int]:
+    """All sites from the plant on, each followed by the nearest of the rest."""
+    tour, waiting = [PLANT], np.arange(1, problem.n_sites)
+    while waiting.size:
+        nearest = problem.distance[tour[-1], waiting].argmin()
+        tour.append(int(waiting[nearest]))
+        waiting = np.delete(waiting, nearest)
+    return tour
+
+
+def nearest_neighbour_routes(problem: Problem, orders: Floats, supply: Floats) -> list[Trip]:
+    """Fill truck after truck, the largest first. Orders that find no place are left out."""
+    site, product = problem.item_site, problem.item_product
+    loads = np.array(
+        [np.bincount(site, orders * a[product]) for a in (problem.size, problem.weight)]
+    )
+    # An order beyond any truck comes in equal parts.
+    largest = max(truck.capacity for truck in problem.fleet)
+    parts = np.ceil(loads[0] / largest).clip(1, problem.max_stops)
+    drops = floor_to_grid(orders / parts[site], problem.product_decimals[product])
+    stops_left = parts * (loads[0] > 0)
+
+    trips: list[Trip] = []
+    for vehicle in np.argsort([-truck.capacity for truck in problem.fleet]).tolist():
+        for truck in range(problem.vehicle_counts[vehicle, 0]):
+            tours: list[list[int]] = []
+            while len(tours) < problem.fleet[vehicle].max_trips and (
+                sites := _next_tour(problem, vehicle, tours, loads / parts, stops_left > 0)
+            ):
+                quantities = tuple(drops[problem.items_of(sites)].tolist())
+                trips.append(Trip(0, vehicle, tuple(sites), quantities, truck, len(tours)))
+                tours.append(sites)
+                stops_left[sites] -= 1
+            if not tours:
+                break
+    return trips
+
+
+def _next_tour(
+    problem: Problem, vehicle: int, earlier: list[list[int]], loads: Floats, waiting: Bools
+) -> list[int]:
+    truck = problem.fleet[vehicle]
+    is_timed = problem.has_clock or truck.max_minutes < math.inf or problem.no_road.any()
+    sites: list[int] = []
+    spare, misses = np.array([[truck.capacity], [truck.max_weight]], dtype=np.float64), 0
+    waiting &= problem.allowed[vehicle]
+    while (
+        misses < MOST_MISSES and (fitting := np.flatnonzero(waiting & (loads <= spare).all(0))).size
+    ):
+        # Starting far out leaves no stragglers for the last truck.
+        distance = problem.distance[sites[-1]] if sites else -problem.distance[PLANT]
+        site = int(fitting[distance[fitting].argmin()])
+        waiting[site] = False
+        for tour in [[*sites, site], [site, *sites]][: 1 + problem.has_windows]:
+            if not is_timed or timetable(problem, 0, vehicle, [*earlier, tour]).is_feasible:
+                sites = tour
+                spare -= loads[:, site, None]
+                break
+        else:
+            misses += bool(sites or earlier)
+    return sites
