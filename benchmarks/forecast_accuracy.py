@@ -19,7 +19,7 @@ import pidrp
 from pidrp.model.arrays import Floats
 
 HORIZON, FIRST_ORIGIN = 7, 400
-# The libraries' models do no better on more, and take longer.
+# As many as pidrp fits its level and pattern to.
 LIBRARY_DAYS = 364
 NINTH_DECILE = 1.28
 # From complete history, sorted by series and date, to `quantity` and perhaps `std` in that order.
@@ -102,8 +102,13 @@ def compared(methods: dict[str, Method], sales: pl.DataFrame, every: int) -> lis
     scores = {name: score(method, sales, every) for name, method in methods.items()}
     baseline = next(iter(scores.values()))[0]
     return [
-        [name, f"{error:.1%}", f"{error / baseline - 1:+.1%}", f"{covered:.1%}" if covered else "–"]
-        + [f"{milliseconds:.1f}"]
+        [
+            name,
+            f"{error:.1%}",
+            f"{error / baseline - 1:+.1%}",
+            f"{covered:.1%}" if covered else "–",
+            f"{milliseconds:.1f}",
+        ]
         for name, (error, covered, milliseconds) in scores.items()
     ]
 

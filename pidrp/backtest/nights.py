@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from pidrp.backtest.scenario import Scenario
 from pidrp.config.schema import PlanConfig
 from pidrp.model.arrays import Floats
 from pidrp.model.carryover import by_day, with_end_stock
-from pidrp.model.changes import VISIT_CHANGES, plan_changes
+from pidrp.model.changes import count_visits, plan_changes
 from pidrp.model.diagnosis.levels import trips_of
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
@@ -69,12 +68,11 @@ class Replanner:
             frozen_days=self.rules.frozen_days,
             change_cost=self.rules.change_cost,
         )
-        changes = plan_changes(previous, self.plan).filter(pl.col("change").is_in(VISIT_CHANGES))
         started = self.plan.production.filter(start_date=problem.start_date)
         return Decision(
             trips=[trip for trip in trips_of(problem, self.plan) if trip.day == 0],
             batches=by_day(problem, started).reshape(problem.n_products, -1).sum(axis=1),
-            changed_visits=changes.n_unique(["date", "site_id"]) if previous else None,
+            changed_visits=count_visits(plan_changes(previous, self.plan)) if previous else None,
         )
 
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.forecasting.averages import ratio
-from pidrp.model.arrays import Bools, Floats, Ints
+from pidrp.model.arrays import Bools, Floats, Ints, ratio
 from pidrp.model.diagnosis.limits import Limits
 from pidrp.model.problem import Problem
 from pidrp.model.quantities import floor_to_grid

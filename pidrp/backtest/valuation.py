@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from pidrp.forecasting.averages import ratio
-from pidrp.model.arrays import Floats
+from pidrp.model.arrays import Floats, ratio
 from pidrp.model.plan import Plan
 from pidrp.model.problem import PLANT, Problem
 

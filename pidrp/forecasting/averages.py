@@ -1,16 +1,8 @@
 """Weighted averages along the days and across the series, for all series at once."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pidrp.model.arrays import Bools, Floats, Ints
-
-
-def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = 0) -> Floats:
-    """Divide where `bottom` is positive."""
-    top, bottom, otherwise = np.broadcast_arrays(top, bottom, otherwise)
-    quotient: Floats = np.divide(top, bottom, out=otherwise.astype(np.float64), where=bottom > 0)
-    return quotient
 
 
 def recency(days: int, half_life: float) -> Floats:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter
 
-from pidrp.forecasting.averages import by_weekday, over_days, ratio, run_lengths
-from pidrp.model.arrays import Bools, Floats
+from pidrp.forecasting.averages import by_weekday, over_days, run_lengths
+from pidrp.model.arrays import Bools, Floats, ratio
 
 # A run of zeros that chance would give this rarely means that the site was shut.
 UNLIKELY = 1e-3

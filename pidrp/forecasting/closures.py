@@ -5,10 +5,10 @@ from typing import NamedTuple, Self
 import numpy as np
 import polars as pl
 
-from pidrp.forecasting.averages import by_weekday, ratio
+from pidrp.forecasting.averages import by_weekday
 from pidrp.forecasting.history import History
 from pidrp.forecasting.holidays import SpecialDays
-from pidrp.model.arrays import Bools, Floats
+from pidrp.model.arrays import Bools, Floats, ratio
 from pidrp.model.frames import Frame
 from pidrp.model.frames.table import Table
 from pidrp.model.spellings import parse_weekdays

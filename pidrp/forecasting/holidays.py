@@ -9,8 +9,8 @@ import numpy as np
 from dateutil.easter import easter
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from pidrp.forecasting.averages import by_weekday, over_days, ratio
-from pidrp.model.arrays import Bools, Floats
+from pidrp.forecasting.averages import by_weekday, over_days
+from pidrp.model.arrays import Bools, Floats, ratio
 
 # Fewer series cannot tell a holiday from one site's odd day, unless it comes every year.
 FEWEST_SERIES = 5

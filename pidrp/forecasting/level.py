@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.forecasting.averages import pooled, ratio, recency, smoothed
-from pidrp.model.arrays import Floats, Ints
+from pidrp.forecasting.averages import pooled, recency, smoothed
+from pidrp.model.arrays import Floats, Ints, ratio
 
 # Of the last days, the last weeks, the level that the others correct, and the long run.
 HALF_LIVES = (1, 4, 14, 56)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.forecasting.averages import over_days, pooled, ratio
+from pidrp.forecasting.averages import over_days, pooled
 from pidrp.forecasting.cleaning import spells_without_sales, without_spikes
 from pidrp.forecasting.closures import Closures, closure_factors, weekdays_open
 from pidrp.forecasting.history import History
@@ -14,7 +14,7 @@ from pidrp.forecasting.level import forecast_level
 from pidrp.forecasting.seasons import season
 from pidrp.forecasting.spread import UNKNOWN_ERROR, error_variance
 from pidrp.forecasting.weekdays import weekday_profile
-from pidrp.model.arrays import Bools, Floats, Ints
+from pidrp.model.arrays import Bools, Floats, Ints, ratio
 
 # Older days only tell of holidays.
 FITTED_DAYS = 364

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from pidrp.forecasting.averages import by_weekday, over_days, pooled, ratio
-from pidrp.model.arrays import Floats, Ints
+from pidrp.forecasting.averages import by_weekday, over_days, pooled
+from pidrp.model.arrays import Floats, Ints, ratio
 
 YEAR_DAYS, EARLIER_YEARS = 365, 2
 SMOOTHING_DAYS = 7

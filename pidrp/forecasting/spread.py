@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pidrp.forecasting.averages import by_weekday, over_days, pooled, ratio, recency
+from pidrp.forecasting.averages import by_weekday, over_days, pooled, recency
 from pidrp.forecasting.level import Level
-from pidrp.model.arrays import Floats, Ints
+from pidrp.model.arrays import Floats, Ints, ratio
 
 HALF_LIFE_DAYS = 70
 # Variance grows with this power of the mean: 1 for independent buyers, 2 for shared causes.

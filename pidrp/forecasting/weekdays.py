@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from pidrp.forecasting.averages import by_weekday, over_days, pooled, ratio, recency
-from pidrp.model.arrays import Floats, Ints
+from pidrp.forecasting.averages import by_weekday, over_days, pooled, recency
+from pidrp.model.arrays import Floats, Ints, ratio
 
 HALF_LIFE_DAYS = 84
 # Each day is set against the three weeks around it, so that a trend is not taken for a pattern.

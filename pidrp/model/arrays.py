@@ -72,3 +72,10 @@ def condensed(array: NDArray[Any]) -> Any:
     if array.size and (array == array.flat[0]).all():
         return array.flat[0].item()
     return array[:, 0] if array.ndim == 2 and (array == array[:, :1]).all() else array
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = 0) -> Floats:
+    """Divide where `bottom` is positive."""
+    top, bottom, otherwise = np.broadcast_arrays(top, bottom, otherwise)
+    quotient: Floats = np.divide(top, bottom, out=otherwise.astype(np.float64), where=bottom > 0)
+    return quotient
