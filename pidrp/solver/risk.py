@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import MAX_VALUE, Bools, Floats, Ints
+from pidrp.model.arrays import MAX_VALUE, Bools, Floats, Ints, ratio
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
 from pidrp.model.roads import round_trips
-from pidrp.model.shortage_risk import PERSISTENCE
+from pidrp.model.shortage_risk import ForecastError, summed_error
 
 # Each tier costs the search some speed.
 RISK_TIERS = 4
@@ -18,8 +18,6 @@ STOP_SHARE, RESCUE_SHARE = 0.17, 0.25
 TOGETHERNESS = 0.15
 # A unit that the plant lacks cuts a delivery short. That costs this many times bringing a unit.
 CUT_DELIVERY = 3
-# Errors are log-normal, with a coefficient of variation in this range: the larger, the more skewed.
-SKEW = 0.3, 2
 # The top tier ends where the chance of running short is in this range.
 TAIL = 0.002, 0.25
 # A lost unit counts for at most this many rescues per standard deviation, or days of holding it.
@@ -64,12 +62,12 @@ def stock_tiers(problem: Problem, frozen_days: int = 0) -> StockTiers:
     error, unanswered = _error_since(std, first), _error_since(std, answered)
 
     holding = problem.holding_cost[:, None]
-    rescue = _divided(supply.rescue[:, None], error)
+    rescue = ratio(supply.rescue[:, None], error)
     most = np.maximum(MOST_RESCUES * rescue, MOST_HOLDING * holding)
     price = np.minimum(supply.shortage[:, None], np.where(most > 0, most, 1))
     # The part of the error that shows in time is met by a rescue, where that is cheaper.
     rescue = np.clip(rescue, LEAST_HOLDING * holding, price)
-    late = _divided(unanswered, error)
+    late = ratio(unanswered, error)
     price = np.minimum(price**late * rescue ** (1 - late), MAX_VALUE)
 
     risk = _expected_shortage(problem, _sum_since(mean, first), error, price)
@@ -100,20 +98,20 @@ def _supply(problem: Problem, daily: Floats) -> _Supply:
     rescue[plant] = RESCUE_SHARE * problem.setup_cost
     cycle = np.minimum.reduce(
         [
-            np.sqrt(_divided(2 * lot, holding, np.inf)),
-            _divided(problem.storage_capacity[site], room, np.inf) - 1,
-            _divided(problem.item_capacity, daily, np.inf) - 1,
+            np.sqrt(ratio(2 * lot, holding, np.inf)),
+            ratio(problem.storage_capacity[site], room, np.inf) - 1,
+            ratio(problem.item_capacity, daily, np.inf) - 1,
         ]
     ).clip(1, problem.n_days)
 
     # A product's share of a stop is that of the room it takes.
     stops = np.where(
-        site == PLANT, 0, _divided(daily * problem.size[product], room) * STOP_SHARE * trip / cycle
+        site == PLANT, 0, ratio(daily * problem.size[product], room) * STOP_SHARE * trip / cycle
     )
     shortage = problem.shortage_cost.copy()
     cheapest = np.full(problem.n_products, np.inf)
     np.minimum.at(cheapest, product[site != PLANT], shortage[site != PLANT])
-    bringing = _divided(np.bincount(product, stops), daily[plant])
+    bringing = ratio(np.bincount(product, stops), daily[plant])
     shortage[plant] = np.minimum(CUT_DELIVERY * bringing, cheapest / 2)
     return _Supply(cycle, rescue, shortage)
 
@@ -148,36 +146,22 @@ def _sum_since(values: Floats, first: Ints) -> Floats:
 
 
 def _error_since(std: Floats, first: Ints) -> Floats:
-    shared, own = _sum_since(std, first) ** 2, _sum_since(std**2, first)
-    return np.sqrt(PERSISTENCE * shared + (1 - PERSISTENCE) * own)
+    return summed_error(_sum_since(std, first), _sum_since(std**2, first))
 
 
 def _expected_shortage(problem: Problem, mean: Floats, error: Floats, price: Floats) -> StockTiers:
     """Join points of the expected cost by straight lines, up to where holding costs more."""
-    from scipy.special import ndtr, ndtri
-
-    variation = _divided(error, mean, np.inf).clip(*SKEW)
-    scale, spread = error / variation, np.sqrt(np.log1p(variation**2))
-    tail = _divided(problem.holding_cost[:, None], price).clip(*TAIL)
-    top = scale * np.expm1(-spread * ndtri(tail) - spread**2 / 2)
+    holding = problem.holding_cost[:, None]
+    top = ForecastError(mean, error).margin_for(ratio(holding, price).clip(*TAIL))
+    top = np.maximum(top, error / 2)
     room = problem.storage_capacity[problem.item_site] / problem.size[problem.item_product]
-    most = np.minimum(np.minimum(room, problem.item_capacity), MAX_VALUE)[:, None]
-    top = np.minimum(np.maximum(top, error / 2), most)
+    top = np.minimum(top, np.minimum(np.minimum(room, problem.item_capacity), MAX_VALUE)[:, None])
 
     steps = top[..., None] * np.linspace(0, 1, RISK_TIERS + 1)
     points = 0 - floor_to_grid(-steps, problem.product_decimals[problem.item_product])
-    scale, spread = scale[..., None], spread[..., None]
-    beyond = spread / 2 - np.log1p(_divided(points, scale)) / spread
-    shortage = scale * ndtr(beyond) - (scale + points) * ndtr(beyond - spread)
-    slopes = _divided(-np.diff(shortage), np.diff(points)) * price[..., None]
+    cost = ForecastError(mean[..., None], error[..., None]).expected_above(points)
+    cost *= price[..., None]
+    slopes = ratio(-np.diff(cost), np.diff(points))
     # Tiers that the grid has merged have no width, and take the slope of the next.
     slopes = np.maximum.accumulate(slopes.clip(0)[..., ::-1], axis=2)[..., ::-1]
     return StockTiers(points[..., 1:], 0 - np.diff(slopes, append=0))
-
-
-def _divided(top: Floats, bottom: Floats, otherwise: float = 0) -> Floats:
-    top, bottom = np.broadcast_arrays(top, bottom)
-    quotient: Floats = np.divide(
-        top, bottom, out=np.full(top.shape, float(otherwise)), where=bottom > 0
-    )
-    return quotient
