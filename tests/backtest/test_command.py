@@ -1,4 +1,5 @@
 import datetime as dt
+import shlex
 import shutil
 
 import polars as pl
@@ -7,6 +8,8 @@ import pytest
 from pidrp import solve
 from pidrp.backtest.loading import load_scenario
 from pidrp.config import load_workspace
+from pidrp.samples import write_full_demo
+from tests.manual import blocks
 from tests.problems import PLAN_DATE, WORKSPACES, workspace_problem
 from tests.report.runs import new_workspace, pidrp, publish
 
@@ -90,3 +93,12 @@ def test_several_products_and_the_clock(tmp_path):
     planned, *rules = (float(cost.replace(",", "")) for cost in costs)
     assert planned == pytest.approx(solve(problem, method="exact").total_cost, abs=0.01)
     assert all(planned <= cost < 3 * planned for cost in rules)
+
+
+def test_the_command_of_the_manual_runs_on_the_demo(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_full_demo(tmp_path / "pidrp-demo", dt.date(2027, 3, 8), customers=6)
+    (command,) = blocks("sh", "backtest")
+    briefly = command.replace("--nights 28 --time-limit 3", "--nights 2 --iterations 200")
+    assert briefly != command
+    assert "forecasts from the sales before each" in pidrp(*shlex.split(briefly)[1:])
