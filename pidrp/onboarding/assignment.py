@@ -52,7 +52,8 @@ class Match:
 
 def assign(tables: Sequence[Table]) -> dict[str, Match]:
     """The sites come first, since their ids show which column of another table is the site."""
-    contracts, left, ids = load_contracts("feeds"), list(tables), {}
+    contracts, left = load_contracts("feeds"), list(tables)
+    ids: dict[str, set[str]] = {}
     matches: dict[str, Match] = {}
     rest = [feed for feed in contracts if feed not in ("sites", "demand", "inventory")]
     for feeds in ["sites"], ["demand", "inventory"], rest:
@@ -69,9 +70,9 @@ def assign(tables: Sequence[Table]) -> dict[str, Match]:
                 ids[link] = set(match.values(link))
     if "inventory" not in matches and "sites" in matches:
         # A small firm keeps its stock in the store list.
-        match = _match(matches["sites"].table, contracts["inventory"], ids)
-        if match and "stock" in understand(match.columns["on_hand"]).meanings:
-            matches["inventory"] = match
+        stock = _match(matches["sites"].table, contracts["inventory"], ids)
+        if stock and "stock" in understand(stock.columns["on_hand"]).meanings:
+            matches["inventory"] = stock
     return matches
 
 

@@ -30,10 +30,9 @@ def match_columns(table: Table, contract: Contract, ids: Ids) -> dict[str, str]:
         if score > 0 and name not in found and header not in found.values():
             found[name] = header
     for name, column in contract.columns.items():
-        if name not in found and name in ("date", "quantity", "on_hand") and column.required:
-            found |= (
-                dict.fromkeys([name], header) if (header := _only_one(table, name, found)) else {}
-            )
+        is_open = name not in found and name in ("date", "quantity", "on_hand") and column.required
+        if is_open and (only := _only_one(table, name, found)):
+            found[name] = only
     return {name: found[name] for name in contract.columns if name in found}
 
 

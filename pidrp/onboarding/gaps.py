@@ -58,7 +58,8 @@ def fill_fleet(draft: Draft, matches: Mapping[str, Match], survey: Survey) -> No
 def fill_sites(draft: Draft, matches: Mapping[str, Match], survey: Survey, plant: str) -> None:
     is_added = plant not in survey.sites["site_id"]
     if is_added or survey.sites["storage_capacity"].has_nulls():
-        room = _rounded_up(DAYS_OF_ROOM * survey.daily_demand + survey.inventory["on_hand"].sum())
+        stock = float(survey.inventory["on_hand"].sum())
+        room = _rounded_up(DAYS_OF_ROOM * survey.daily_demand + stock)
         why = "where no storage capacity is given, there is room for anything"
         draft.assume("feeds.sites", "defaults.storage_capacity", room, why)
     if is_added or survey.sites["holding_cost"].has_nulls():

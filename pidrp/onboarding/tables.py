@@ -10,6 +10,7 @@ from itertools import zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from pidrp.config.address import Address
 from pidrp.config.feeds import FeedSource
 from pidrp.feeds import Preview, preview
 from pidrp.feeds.faults import UnreadableError
@@ -106,7 +107,8 @@ def _previews(path: Path) -> Iterator[Preview]:
         yield from preview(path, ROWS_LOOKED_AT)
         return
     for name, quoted in table_names(path).items():
-        source = FeedSource(path="file", query=f"SELECT * FROM {quoted} LIMIT {ROWS_LOOKED_AT}")
+        first_rows = f"SELECT * FROM {quoted} LIMIT {ROWS_LOOKED_AT}"
+        source = FeedSource(path=Address("file"), query=first_rows)
         # One broken view is no reason to overlook the tables.
         with TemporaryDirectory(prefix="pidrp-") as folder, suppress(UnreadableError):
             copy_file(path, "", source, Path(folder, "rows"))

@@ -101,7 +101,8 @@ class Osrm(Server):
                 kind = TooBigError if answer["code"] == "TooBig" else RemoteError
                 raise kind(self.without_secrets(f"{answer['code']}: {answer.get('message')}"))
             return Table(
-                *(_matrix(answer[name], shape) for name in ("distances", "durations")),
+                _matrix(answer["distances"], shape),
+                _matrix(answer["durations"], shape),
                 _snaps(answer["sources"], shape[0]),
                 _snaps(answer["destinations"], shape[1]),
             )
