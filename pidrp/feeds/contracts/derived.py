@@ -46,7 +46,7 @@ def vehicle_access(staged: StagedFeeds) -> pl.DataFrame:
             return str(error)
 
     query = "SELECT _file, _line, vehicle_types FROM sites WHERE vehicle_types IS NOT NULL"
-    sites = staged.connection.sql(query).pl()
+    sites: pl.DataFrame = staged.connection.sql(query).pl()
     causes = [cause(listed) for listed in sites["vehicle_types"]]
     return sites.with_columns(cause=pl.Series(causes, dtype=pl.String))
 

@@ -57,10 +57,10 @@ def locate_columns(cells: Cells, line: int | None, context: ReadContext) -> dict
     positions = {name: at for name, at in found.items() if at is not None}
     plain = [plain_header(cell) for cell in cells]
     for name, at in positions.items():
-        twins = _named_exactly(name, cells, context) or [p for p in plain if p and p == plain[at]]
-        if len(twins) > 1:
+        count = len(_named_exactly(name, cells, context)) or plain.count(plain[at])
+        if plain[at] and count > 1:
             advice = f"set {context.setting(f'columns.{name}')} to a header that is there once"
-            expected = f"one column named {name}, but there are {len(twins)}; {advice}"
+            expected = f"one column named {name}, but there are {count}; {advice}"
             context.fault("required_columns", expected, line=line)
     context.headers = {n: n if at is None else cells[at].strip() or n for n, at in found.items()}
     context.across = {f"_across{at}": label for at, label in labels.items()}

@@ -134,7 +134,7 @@ def _flat(record: Any, line: int) -> Record:
     """A nested key is joined to its parent's, so that {"site": {"id": 7}} has `site.id`."""
     if not isinstance(record, dict):
         raise UnreadableError('a record such as {"site_id": "0017", ...}', line)
-    cells = {}
+    cells: Record = {}
     for key, value in record.items():
         if isinstance(value, dict):
             cells |= {f"{key}.{inner}": cell for inner, cell in _flat(value, line).items()}

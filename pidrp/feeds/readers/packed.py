@@ -6,7 +6,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from io import BufferedIOBase
 from pathlib import Path
@@ -21,6 +21,11 @@ _MAGIC = {
     "bzip2": rb"BZh[1-9]1AY&SY",
     "xz": rb"\xfd7zXZ\x00",
     "zip": rb"PK(\x03\x04|\x05\x06)",
+}
+_STREAMS: dict[str, Callable[[Path], BufferedIOBase]] = {
+    "gzip": gzip.GzipFile,
+    "bzip2": bz2.BZ2File,
+    "xz": lzma.LZMAFile,
 }
 _NOT_READ = {
     "a tar archive": rb"(?s).{257}ustar[\x00 ]",
@@ -62,7 +67,7 @@ def _blocks(path: Path, kind: str, context: ReadContext) -> Iterator[bytes]:
 
 def _open(path: Path, kind: str, context: ReadContext) -> IO[bytes] | BufferedIOBase:
     if kind != "zip":
-        return {"gzip": gzip.GzipFile, "bzip2": bz2.BZ2File, "xz": lzma.LZMAFile}[kind](path)
+        return _STREAMS[kind](path)
     with zipfile.ZipFile(path) as archive:
         names = [name for name in archive.namelist() if not _LITTER.search(name)]
         name = _choose_member(names, context)

@@ -40,7 +40,8 @@ def preview(path: Path, rows: int = 200) -> list[Preview]:
 
 
 def _context(path: Path, sheet: str | None) -> ReadContext:
-    return ReadContext(path.name, _ANY_COLUMNS, FeedSource(path="file", sheet=sheet), FaultLog())
+    source = FeedSource.model_validate({"path": "file", "sheet": sheet})
+    return ReadContext(path.name, _ANY_COLUMNS, source, FaultLog())
 
 
 def _first_rows(path: Path, context: ReadContext, most: int) -> Preview:

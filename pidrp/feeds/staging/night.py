@@ -72,7 +72,7 @@ def stock_readings(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
     day = f"if(_second >= {3600 * CLOSING_HOUR} AND date < $1, date + 1, date)"
     readings = f"""SELECT site_id, {day} AS date, greatest(on_hand, 0) AS on_hand, product
         FROM readings AS feed {_OF_PAIRS} ORDER BY site_id, product"""
-    return staged.connection.sql(readings, params=[plan_date]).pl()
+    return pl.DataFrame(staged.connection.sql(readings, params=[plan_date]).pl())
 
 
 def demand_history(
@@ -83,7 +83,8 @@ def demand_history(
     By default that is as far back as `[forecast]` reads.
     """
     describe_night(staged, plan_date)
-    days = days or (staged.config.forecast and staged.config.forecast.history_days)
+    if not days and staged.config.forecast:
+        days = staged.config.forecast.history_days
     first = plan_date - dt.timedelta(days) if days else None
     customers = f"{_OF_PAIRS} AND NOT is_plant"
     return staged.rows("demand", customers, first, _last_day(staged, plan_date))
@@ -92,9 +93,8 @@ def demand_history(
 def stocked_pairs(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
     """Return `site_id` and `product` of what the customers stock."""
     describe_night(staged, plan_date)
-    return staged.connection.sql(
-        "SELECT site_id, product FROM pairs WHERE NOT is_plant ORDER BY ALL"
-    ).pl()
+    query = "SELECT site_id, product FROM pairs WHERE NOT is_plant ORDER BY ALL"
+    return pl.DataFrame(staged.connection.sql(query).pl())
 
 
 def _last_day(staged: StagedFeeds, plan_date: dt.date) -> dt.date:
