@@ -1,4 +1,5 @@
 import logging
+import os
 import signal
 import subprocess
 import sys
@@ -115,3 +116,18 @@ def test_a_compile_is_announced_off_the_clock_and_cached_until_any_kernel_change
     assert [is_announced(), is_announced()] == [True, False]
     monkeypatch.setattr(cache, "SOURCE_DIGEST", "another")
     assert is_announced()
+
+
+@pytest.mark.parametrize(("mode", "is_used"), [(0o700, True), (0o777, False)])
+def test_without_another_place_the_cache_goes_to_a_private_temporary_folder(
+    tmp_path, monkeypatch, mode, is_used
+):
+    (tmp_path / "file").touch()
+    for locator in cache._UserFolder, cache._PackageFolder:
+        monkeypatch.setattr(locator, "get_cache_path", lambda _: str(tmp_path / "file" / "no"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    folder = tmp_path / f"pidrp-{os.getuid()}-{cache.SOURCE_DIGEST}"
+    folder.mkdir()
+    folder.chmod(mode)
+    assert jit.entry_point(_answer)() == 42
+    assert any(folder.iterdir()) == is_used

@@ -31,7 +31,7 @@ def without_exceptions(seed, variant, **sizes):
 def constructed(problem, seed=0):
     task = Task.plain(problem)
     search = Starts(task, seed).cold(pattern_of(task.largest_batch > 0), by_flow=True)
-    search.set_temperature(heat=2, feasible_share=0.5, run_length=100)
+    search.set_temperature(heat=2, left=0.1, run_length=100)
     return search
 
 

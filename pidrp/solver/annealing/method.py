@@ -9,7 +9,7 @@ import numpy as np
 
 from pidrp.solver.annealing.day_blocks import DayBlocks
 from pidrp.solver.annealing.search import Search
-from pidrp.solver.annealing.search_parameters import PROBE_HEAT, SearchParameters
+from pidrp.solver.annealing.search_parameters import PROBE_HEAT, TINY_HEAT, SearchParameters
 from pidrp.solver.annealing.setups import Pattern, Patterns, pattern_of
 from pidrp.solver.annealing.starts import Starts
 from pidrp.solver.annealing.workers import Slot, Workers
@@ -20,16 +20,14 @@ from pidrp.solver.mip.relaxation import relax
 from pidrp.solver.split_deliveries import SplitSites
 from pidrp.solver.task import MethodResult, Task
 
-RACERS = 16
 # Short searches rank setup patterns roughly, so no single pattern may crowd out the others.
 RACERS_PER_PATTERN = 2
 PROBE_STEPS, HEAT_STEPS, LEG_STEPS = 4, 8, 6
 # Without blocks of days, every worker goes on from the best one after each leg but the first few.
 LEGS, INDEPENDENT_LEGS = 12, 3
-# The share of the time for which a day should be free of overload. Some overload lets the search
-# pass between tightly packed plans.
-FEASIBLE_SHARE, LAST_FEASIBLE_SHARE = 0.5, 0.9
 POLISH_EVERY_LEGS = 3
+# A probe is priced like a run that has this share still before it, and is not repaired.
+PROBE_LEFT = 0.7
 # The share of the rounds, at the end, that hand on only blocks without a fault.
 FEASIBLE_ROUNDS = 0.03
 
@@ -65,7 +63,7 @@ class DefaultMethod:
             self._finish_by_flow()
 
         pool = [self._champion, *(racers if parameters.is_tiny else [])]
-        found = [self._split.merge(self._starts.encoded.read(search.best)) for search in pool]
+        found = self._split.merge_all([self._starts.encoded.read(search.best) for search in pool])
         better = parameters.mip_share and recombine(self._given, self._budget, found, 1)
         return MethodResult(better or found[0], self._relaxation.lower_bound)
 
@@ -90,18 +88,21 @@ class DefaultMethod:
                 for pattern in patterns.next_batch(leaders, parameters.probes_per_generation)
             ]
             searches += self._workers.run(jobs, parameters.screening_share / parameters.generations)
-            searches = _most_promising(self._ranked(searches, "Trying setup days"))
+            searches = _most_promising(
+                self._ranked(searches, "Trying setup days"), parameters.racers
+            )
             leaders = [search.pattern for search in searches]
         return searches
 
     def _probe(self, search: Search, pattern: Pattern, parent: Search | None, slot: Slot) -> Search:
         self._starts.begin(search, pattern, parent)
-        heat = min(PROBE_HEAT, self._parameters.heat)
         if self._parameters.is_tiny:
-            heat *= 10 ** search.rng.random()
+            self._anneal_briefly(search, TINY_HEAT * 10 ** search.rng.random(), PROBE_STEPS, slot)
+            return search
         # A rough start would escape its overload with one more setup, and hide the pattern's worth.
-        search.choose_shakes(may_change_setups=self._parameters.is_tiny)
-        self._anneal_briefly(search, heat, PROBE_STEPS, slot)
+        search.choose_shakes(may_change_setups=False)
+        search.set_temperature(PROBE_HEAT, PROBE_LEFT, self._shakes_in(slot))
+        self._shake(search, slot)
         search.choose_shakes(may_change_setups=True)
         return search
 
@@ -110,9 +111,7 @@ class DefaultMethod:
         workers = self._budget.workers
         rounds = max(math.ceil(math.log2(len(searches) / workers)), 0)
         for _ in range(rounds):
-            for search in searches:
-                search.adopt(search.best)
-            heat = self._parameters.heat
+            heat = self._parameters.racing_heat
             jobs = [partial(self._anneal_briefly, search, heat, HEAT_STEPS) for search in searches]
             self._workers.run(jobs, self._parameters.racing_share / rounds)
             searches = self._ranked(searches, "Racing")[: max(len(searches) // 2, workers)]
@@ -120,16 +119,14 @@ class DefaultMethod:
 
     def _anneal_briefly(self, search: Search, heat: float, steps: int, slot: Slot) -> None:
         parameters = self._parameters
-        run_length = (slot.end - slot.start) * parameters.expected_shakes
         for step, part in enumerate(slot.parts(steps), 1):
-            feasible_share = LAST_FEASIBLE_SHARE if step == steps else FEASIBLE_SHARE
-            search.set_temperature(
-                heat * (parameters.cold / heat) ** (step / steps), feasible_share, run_length
-            )
+            temperature = heat * (parameters.cold / heat) ** (step / steps)
+            search.set_temperature(temperature, 1 - step / steps, self._shakes_in(slot))
             self._shake(search, part)
             if parameters.is_tiny:
                 search.optimise_quantities()
-        search.make_feasible(by_flow=parameters.affords_flow)
+        search.make_feasible(by_flow=parameters.affords_many_flows)
+        search.return_to_best()
 
     def _anneal_in_blocks(self, winner: Search) -> None:
         parameters, rounds = self._parameters, self._parameters.rounds
@@ -137,13 +134,12 @@ class DefaultMethod:
             self._starts.blank(),
             [self._starts.blank() for _ in range(parameters.blocks)],
         )
-        shared.adopt(winner.best)
+        shared.adopt(winner.schedule)
         blocks, share = DayBlocks(shared, team), self._share_left() / rounds
         for done, heat in enumerate(np.geomspace(parameters.heat, parameters.cold, rounds), 1):
             left = 1 - done / rounds
-            feasible_share = LAST_FEASIBLE_SHARE if left < 1 / LEGS else FEASIBLE_SHARE
             for search in team:
-                search.set_temperature(heat, feasible_share, parameters.expected_shakes)
+                search.set_temperature(heat, left, parameters.expected_shakes)
             blocks.draw()
             anneal = partial(blocks.anneal, self._shake, left <= FEASIBLE_ROUNDS)
             blocks.join(self._workers.run([partial(anneal, w) for w in range(len(team))], share))
@@ -157,7 +153,7 @@ class DefaultMethod:
         parameters = self._parameters
         team = [self._starts.blank() for _ in range(self._budget.workers)]
         for index, search in enumerate(team):
-            search.adopt(winners[index % len(winners)].best)
+            search.adopt(winners[index % len(winners)].schedule)
         heats = np.geomspace(parameters.heat, parameters.cold, LEGS * LEG_STEPS).reshape(LEGS, -1)
         share = self._share_left() / LEGS
         for leg in range(1, LEGS + 1):
@@ -174,9 +170,9 @@ class DefaultMethod:
         self._ranked(team, "Searching")
 
     def _run_leg(self, search: Search, leg: int, heats: Iterable[float], slot: Slot) -> None:
-        feasible_share = LAST_FEASIBLE_SHARE if leg == LEGS else FEASIBLE_SHARE
-        for heat, part in zip(heats, slot.parts(LEG_STEPS), strict=True):
-            search.set_temperature(heat, feasible_share, self._parameters.expected_shakes)
+        for step, (heat, part) in enumerate(zip(heats, slot.parts(LEG_STEPS), strict=True), 1):
+            left = 1 - (leg - 1 + step / LEG_STEPS) / LEGS
+            search.set_temperature(heat, left, self._parameters.expected_shakes)
             self._shake(search, part)
         search.recount()
 
@@ -184,8 +180,11 @@ class DefaultMethod:
         """The flow cannot be interrupted, so it starts only if it can end in time."""
         parameters = self._parameters
         if parameters.affords_flow and self._budget.affords("flow", parameters.flow_seconds):
-            self._champion.adopt(self._champion.best)
+            self._champion.return_to_best()
             self._champion.optimise_quantities()
+
+    def _shakes_in(self, slot: Slot) -> float:
+        return (slot.end - slot.start) * self._parameters.expected_shakes
 
     def _share_left(self) -> float:
         return 1 - self._parameters.mip_share - self._workers.position
@@ -196,20 +195,20 @@ class DefaultMethod:
         self._budget.spend(slot.key, slot.end, count, search.shake)
 
     def _ranked(self, searches: Iterable[Search], phase: str) -> list[Search]:
-        """Sort by best cost, crown a new champion if there is one, and tell the user."""
-        ranked = sorted(searches, key=lambda search: search.best_cost)
-        self._champion = min(self._champion, ranked[0], key=lambda search: search.best_cost)
+        """Sort by promise, crown a new champion if there is one, and tell the user."""
+        ranked = sorted(searches, key=lambda search: search.promise)
+        self._champion = min(self._champion, *ranked, key=lambda search: search.best_cost)
         is_steered = self._task.visit_cost.any() or self._task.problem.demand_std.any()
         shown = None if is_steered else self._champion.best_cost
         self._budget.report(phase, self._workers.position, shown)
         return ranked
 
 
-def _most_promising(ranked: list[Search]) -> list[Search]:
+def _most_promising(ranked: list[Search], count: int) -> list[Search]:
     seen: Counter[Pattern] = Counter()
 
     def is_surplus(search: Search) -> bool:
         seen[search.pattern] += 1
         return seen[search.pattern] > RACERS_PER_PATTERN
 
-    return sorted(sorted(ranked, key=is_surplus)[:RACERS], key=lambda search: search.best_cost)
+    return sorted(sorted(ranked, key=is_surplus)[:count], key=lambda search: search.promise)

@@ -8,7 +8,7 @@ import numpy as np
 from pidrp.model.arrays import Bools, Ints
 from pidrp.solver.annealing.quantities import optimise_quantities
 from pidrp.solver.annealing.setups import Pattern, pattern_of, setups_of
-from pidrp.solver.annealing.shake_mix import abort_margin, shake_weights, string_sizes
+from pidrp.solver.annealing.shake_mix import abort_margin, shake_weights, stay_chance, string_sizes
 from pidrp.solver.encoding.polar_angles import polar_angles
 from pidrp.solver.encoding.schedules import new_scratch, overwrite
 from pidrp.solver.encoding.translation import EncodedTask
@@ -22,6 +22,12 @@ FIRST_PRICE, LOWEST_PRICE = 6, 0.5
 # Within one annealing run, a price can move by about this many factors of e.
 PRICE_RANGE = 20
 SLOWEST_PRICE_STEP, FASTEST_PRICE_STEP = 0.004, 0.5
+# Each day's price settles where the day is free of the fault for this share of the time. Some
+# overload lets the search pass between tightly packed plans.
+FEASIBLE_SHARE, LAST_FEASIBLE_SHARE, LAST_STRETCH = 0.5, 0.9, 0.08
+# At first this share of a day's load may be overload. Its price is then about what room is worth,
+# so that goods which gain more from a truck can push out those that gain less.
+TOLERATED_OVERLOAD, TOLERANCE_POWER = 0.01, 2
 REPAIR_ROUNDS, REPAIR_PRICE_FACTOR = 8, 5
 PROHIBITIVE = 1e100
 # In construction, the first customer on a truck pays only this share of the trip, drawn per day.
@@ -70,12 +76,19 @@ class Search:
         return float(cost + self.faults * self.net.fault_price)
 
     @property
+    def promise(self) -> float:
+        """What the schedule may cost once repaired, as its own prices say what room is worth."""
+        return self.cost_at(self.schedule)
+
+    @property
     def pattern(self) -> Pattern:
-        return pattern_of(self.best.supply["made"] > 0)
+        return pattern_of(self.schedule.supply["made"] > 0)
 
     def rescale(self, scale: Scale) -> None:
         progress, days = self.progress, self.schedule.days
         progress["stop_cost"] = scale.stop_cost
+        self._stop_load = scale.stop_cost / scale.unit_cost
+        progress["stay_chance"] = stay_chance(self.net)
         progress["margin"] = abort_margin(self.net) * scale.stop_cost
         progress["strings"], progress["string_length"] = string_sizes(self.net, scale.route_stops)
         progress["overload_floor"] = LOWEST_PRICE * scale.unit_cost
@@ -90,6 +103,10 @@ class Search:
     def adopt(self, schedule: Schedule) -> None:
         overwrite(self.net, self.schedule, schedule)
         self.recount()
+
+    def return_to_best(self) -> None:
+        if math.isfinite(self.best_cost):
+            self.adopt(self.best)
 
     def recount(self) -> None:
         run_job(self.net, self.schedule, self.best, self.work, RECOUNT, 0)
@@ -124,12 +141,15 @@ class Search:
         self.work.chosen[: len(sites)] = sites
         run_job(self.net, self.schedule, self.best, self.work, RESCHEDULE, len(sites))
 
-    def set_temperature(self, heat: float, feasible_share: float, run_length: float) -> None:
+    def set_temperature(self, heat: float, left: float, run_length: float) -> None:
         """Set the temperature, in stop costs, and how the prices of overload and lateness adapt.
 
-        Each day's price settles where that day is free of the fault for `feasible_share` of the
-        time. It moves faster in a run of fewer shakes.
+        `left` is the share of the run that is still to come. Prices move faster in a run of fewer
+        shakes.
         """
+        feasible_share = LAST_FEASIBLE_SHARE if left < LAST_STRETCH else FEASIBLE_SHARE
+        tolerated = TOLERATED_OVERLOAD * max(left - LAST_STRETCH, 0) ** TOLERANCE_POWER
+        self.progress["tolerated_overload"] = tolerated * self._stop_load * self.net.quantities_vary
         self.progress["temperature"] = heat * self.progress["stop_cost"]
         step = PRICE_RANGE * REPRICE_EVERY / max(run_length, 1)
         step = min(max(step, SLOWEST_PRICE_STEP), FASTEST_PRICE_STEP)
@@ -162,7 +182,7 @@ class Search:
         if not self.is_feasible:
             days["overload_price"] = days["lateness_price"] = PROHIBITIVE
             self._rebuild_offending_routes()
-        prices[:] = usual
+        prices[:] = np.asarray(self.best.days)[["overload_price", "lateness_price"]] = usual
         self.recount()
 
     def _rebuild_offending_routes(self) -> None:

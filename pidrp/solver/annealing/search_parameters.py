@@ -10,9 +10,10 @@ from pidrp.solver.budget import Budget
 from pidrp.solver.task import Task
 
 # Temperatures, in multiples of the mean cost of a stop.
-HOT, PROBE_HEAT, LUKEWARM, COLD = 0.7, 0.3, 0.08, 0.015
+HOT, TINY_HEAT, PROBE_HEAT, LUKEWARM, COLD = 0.7, 0.3, 0.1, 0.08, 0.015
+RACING_HEAT = 0.25
 # A search is heated fully only if it has this many shakes per cell to cool down again. A warm
-# start has more to lose.
+# start has more to lose, unless it rests on a forecast, which a day of real sales has overtaken.
 SHAKES_FOR_FULL_HEAT, WARM_SHAKES_FOR_FULL_HEAT = 300, 4000
 
 # Per worker, up to NOMINAL_CELLS. Larger problems have longer routes, and outgrow the caches.
@@ -25,10 +26,12 @@ TINY_CELLS = 50
 
 # Shares of the budget, for screening and for racing.
 COLD_SHARES, WARM_SHARES, TINY_SHARES = (0.15, 0.2), (0.06, 0.06), (0.45, 0.15)
-MOST_GENERATIONS = 5
+MOST_GENERATIONS = 6
 # Per worker. Beyond these, longer probes tell more than further ones.
 MOST_PROBES, MOST_TINY_PROBES = 50, 150
-PROBE_SHAKES_PER_CELL, FEWEST_PROBE_SHAKES = 1.5, 300
+PROBE_SHAKES_PER_CELL, FEWEST_PROBE_SHAKES = 0.6, 300
+# A racer needs this many shakes in its first round to be judged better than a probe was.
+MOST_RACERS, RACER_SHAKES_PER_CELL = 16, 2
 
 # Workers share the days where each gets this many. Smaller problems gain more from rival searches.
 SHORTEST_BLOCK, FEWEST_CELLS_FOR_BLOCKS = 3, 600
@@ -59,9 +62,15 @@ class SearchParameters:
         pace /= (problem.n_items / problem.n_sites) ** ITEM_POWER
         self.expected_shakes = min(self.most_shakes, pace * seconds)
 
+        self.blocks = max(min(budget.workers, problem.n_days // SHORTEST_BLOCK), 1)
+        if cells < FEWEST_CELLS_FOR_BLOCKS:
+            self.blocks = 1
+
         is_warm = task.start and not self.is_tiny
-        full_heat = max(cells, 1) * (WARM_SHAKES_FOR_FULL_HEAT if is_warm else SHAKES_FOR_FULL_HEAT)
-        self.heat = max(HOT * math.sqrt(min(self.expected_shakes / full_heat, 1)), LUKEWARM)
+        is_sound = is_warm and not problem.demand_std.any()
+        full_heat = WARM_SHAKES_FOR_FULL_HEAT if is_sound else SHAKES_FOR_FULL_HEAT
+        per_cell = self.expected_shakes * self.blocks / max(cells, 1)
+        self.heat = max(HOT * math.sqrt(min(per_cell / full_heat, 1)), LUKEWARM)
         self.cold = COLD
         shares = WARM_SHARES if is_warm else TINY_SHARES if self.is_tiny else COLD_SHARES
         self.screening_share, self.racing_share = (0.0, 0.0) if is_routing else shares
@@ -72,10 +81,18 @@ class SearchParameters:
         self.generations = min(probes, MOST_GENERATIONS)
         self.probes_per_generation = budget.workers * (probes // max(self.generations, 1))
 
+        self.racers, racing_shakes = MOST_RACERS, self.racing_share * self.expected_shakes
+        while self.racers > 2 * budget.workers and not self.is_tiny:
+            each = self.racers / budget.workers
+            if racing_shakes >= RACER_SHAKES_PER_CELL * cells * each * math.log2(each):
+                break
+            self.racers //= 2
+        self.racing_heat = self.heat if self.is_tiny else min(self.heat, RACING_HEAT)
+
         self.flow_seconds = flow_seconds = FLOW_SECONDS * cells**1.5
         self.affords_flow = flow_seconds <= min(FLOW_SHARE * seconds, LONGEST_FLOW_SECONDS)
         nominal_seconds = self.expected_shakes / pace
-        self.affords_many_flows = (
+        self.affords_many_flows = self.is_tiny or (
             self.affords_flow and flow_seconds <= MANY_FLOWS_SHARE * nominal_seconds
         )
         item_days = problem.demand.size
@@ -84,8 +101,5 @@ class SearchParameters:
         affords_mip = problem.n_products > 1 and item_days <= MOST_MIP_CELLS
         self.mip_share = TINY_MIP_SHARE if self.is_tiny else MIP_SHARE * affords_mip
 
-        self.blocks = min(budget.workers, problem.n_days // SHORTEST_BLOCK)
-        if cells < FEWEST_CELLS_FOR_BLOCKS:
-            self.blocks = 1
         rounds = self.expected_shakes / max(ROUND_SHAKES_PER_CELL * cells, FEWEST_ROUND_SHAKES)
         self.rounds = int(min(max(rounds, FEWEST_ROUNDS), MOST_ROUNDS))

@@ -29,8 +29,17 @@ class SetupDays:
         return self._sensible(setups, spaced)
 
     def near(self, setups: Days) -> list[Days]:
-        """The choices with one setup more or fewer, or with a run of setups moved by a day."""
-        return self._sensible(setups, self._steps(list(setups)))
+        """The choices with one setup more or fewer, or with a run of setups moved by a day.
+
+        The most regular come first.
+        """
+        return sorted(self._sensible(setups, self._steps(list(setups))), key=self._irregularity)
+
+    def _irregularity(self, setups: Days) -> float:
+        """Batch sizes times the days that they last, which for any count is least when even."""
+        ends = np.array([*setups, len(self._largest)])
+        sizes = np.diff(np.append(0, self._due.clip(0))[ends])
+        return float(len(setups) * sizes @ np.diff(ends))
 
     def _steps(self, days: list[int]) -> Iterator[list[int]]:
         for start in range(len(days)):

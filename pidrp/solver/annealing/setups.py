@@ -11,6 +11,8 @@ from pidrp.solver.task import Task
 Pattern = tuple[Days, ...]  # by product, the days on which batches arrive
 
 LEADERS_EXPLORED, LEADERS_REPEATED = 6, 4
+# Of the patterns near a leader, only the most regular part is tried.
+REGULAR_PART, FEWEST_NEAR = 2, 10
 # Beyond these, single products are left to the search's own moves.
 MOST_PRODUCTS_VARIED = 2
 
@@ -59,8 +61,8 @@ class Patterns:
     def _variants(self, leader: Pattern, *, evenly: bool) -> list[Pattern]:
         def choices(setup_days: SetupDays, days: Days) -> list[Days]:
             near = setup_days.near(days)
-            shuffled = [near[index] for index in self._rng.permutation(len(near))]
-            return (setup_days.even(days) if evenly else []) + shuffled
+            regular = near[: max(len(near) // REGULAR_PART, FEWEST_NEAR)]
+            return (setup_days.even(days) if evenly else []) + regular
 
         together = [
             tuple(days if is_made else () for is_made in self._made)

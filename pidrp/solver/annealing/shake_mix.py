@@ -27,6 +27,8 @@ STRINGS, STRING_LENGTH = 3, 8
 STOPS_REMOVED, LONGEST_STRING = 10, 10
 # In stop costs: what rebalancing may yet win back for a rerouting that looks too dear.
 REBALANCING_MARGIN = 1.0
+# Beyond this many sites the records outgrow the caches, so runs of shakes stay in one area.
+CACHED_SITES, STAY_CHANCE = 400, 0.99
 
 
 def shake_weights(net: Network, *, may_change_setups: bool) -> Floats:
@@ -43,6 +45,10 @@ def string_sizes(net: Network, route_stops: float) -> tuple[int, int]:
         return STRINGS, STRING_LENGTH
     strings = 4 * STOPS_REMOVED / (1 + min(route_stops, LONGEST_STRING)) - 1
     return max(round(strings), 1), LONGEST_STRING
+
+
+def stay_chance(net: Network) -> float:
+    return STAY_CHANCE if len(net.sites) > CACHED_SITES else 0.0
 
 
 def abort_margin(net: Network) -> float:

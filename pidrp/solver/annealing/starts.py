@@ -88,7 +88,7 @@ class Starts:
     def begin(search: Search, pattern: Pattern, parent: Search | None) -> None:
         """Give a blank search these setups, and the parent's routes if there is one."""
         if parent:
-            overwrite(search.net, search.schedule, parent.best)
+            overwrite(search.net, search.schedule, parent.schedule)
         search.set_setups(pattern)
         if parent:
             search.recount()

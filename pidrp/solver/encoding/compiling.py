@@ -1,5 +1,6 @@
 """Get the kernels ready before the clock runs."""
 
+import gc
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,5 +32,11 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 @contextmanager
 def compiling(budget: Budget) -> Iterator[None]:
     """Within this, call each kernel once. The time that takes is not charged to the search."""
-    with budget.off_the_clock(), event.install_listener("numba:compile", _Announcer(budget)):
-        yield
+    was_collecting = gc.isenabled()
+    gc.disable()  # The compiler makes millions of objects that live until it is done.
+    try:
+        with budget.off_the_clock(), event.install_listener("numba:compile", _Announcer(budget)):
+            yield
+    finally:
+        if was_collecting:
+            gc.enable()

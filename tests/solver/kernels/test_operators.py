@@ -11,7 +11,7 @@ from pidrp.solver.kernels.inventory.reschedule import reschedule
 from pidrp.solver.kernels.operators import shakes
 from pidrp.solver.kernels.routing.clock import time_touched_trucks
 from pidrp.solver.kernels.state import journal, objective
-from pidrp.solver.kernels.support.rng import below
+from pidrp.solver.kernels.state.rng import below
 from tests.problems import random_problem
 from tests.solver.twins import (
     VARIANTS,

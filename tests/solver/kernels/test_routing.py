@@ -21,6 +21,7 @@ from tests.solver.twins import constructed, decisions, without_exceptions
 @pytest.fixture(autouse=True)
 def no_blinking(monkeypatch):
     monkeypatch.setattr(insertion, "below", lambda work, end: 0)
+    monkeypatch.setattr(insertion, "FAR_TRUCKS_TRIED", 1000)
 
 
 def cost_after(search, edit, *arguments):
@@ -60,8 +61,9 @@ def test_a_routes_place_is_the_cheapest_of_those_that_are_looked_at(variant, cus
         for day, site in taken_out(search, 6):
             stops, base = schedule.stops[day], objective.penalised_cost(net, schedule)
             insertion.find_places(net, schedule, work, stops[site], ANY_LOAD)
-            near = [s for s in net.neighbours[site] if stops[s].route != NONE]
+            near = np.flatnonzero(stops.route != NONE)
             if schedule.days[day].stops > insertion.FULL_SCAN_STOPS:
+                near = [s for s in net.neighbours[site] if s in near]
                 near, long_days = near[: insertion.NEIGHBOURS_TRIED], long_days + 1
             for route in schedule.routes[
                 (schedule.routes.day == day) & (schedule.routes.stops > 0)
@@ -97,7 +99,8 @@ def test_a_truck_is_late_exactly_when_its_timetable_fails():
     for seed in range(15):
         problem = without_exceptions(seed, "clock", customers=10, days=2)
         search = constructed(problem, seed)
-        search.schedule.days["lateness_price"] = search.progress["lateness_floor"] = 0
+        if seed % 2:
+            search.schedule.days["lateness_price"] = search.progress["lateness_floor"] = 0
         search.shake(200)
         for trips in truck_days(decisions(problem, search.schedule).trips):
             day, vehicle, *_, number, _ = trips[0]

@@ -9,11 +9,11 @@ from pidrp.solver.kernels.inventory.tiers import tier_count
 from pidrp.solver.kernels.state.layouts import NONE, UNLIMITED
 from pidrp.solver.kernels.state.loads import bulk
 from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.rng import happens
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.kernels.support.rng import happens
 
 # An item that needs nothing still counts a little, in case none does.
 LEAST_WEIGHT = 1e-3

@@ -19,11 +19,11 @@ from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
 from pidrp.solver.kernels.state.loads import bulk, is_full, spare_capacity, spare_units
 from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import faults, is_cheaper, penalised_cost
+from pidrp.solver.kernels.state.rng import below
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of, product_of, site_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.kernels.support.rng import below
 
 MOST_TRANSFERS = 5
 ITEMS_TRIED = 3

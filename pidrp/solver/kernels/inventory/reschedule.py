@@ -24,11 +24,11 @@ from pidrp.solver.kernels.state.edits import clear_goods, set_quantity, unlink_s
 from pidrp.solver.kernels.state.layouts import NONE
 from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import faults
+from pidrp.solver.kernels.state.rng import below, happens
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of, product_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.kernels.support.rng import below, happens
 
 # Pooled items all last equally long. Sizing each on its own does better where their prices differ.
 RESIZE_CHANCE = 0.05

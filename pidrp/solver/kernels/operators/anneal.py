@@ -17,10 +17,10 @@ from pidrp.solver.kernels.state.objective import (
     keep_if_best,
     penalised_cost,
 )
+from pidrp.solver.kernels.state.rng import below, happens, uniform
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.kernels.support.rng import below, happens, uniform
 
 REPRICE_EVERY = 16
 PENALTY_FOCUS = 0.3
@@ -102,9 +102,10 @@ def _pick_shake(work: Scratch) -> int:
 def _pick_stop(net: Network, schedule: Schedule, work: Scratch) -> tuple[int, int]:
     """A site, and mostly a day on which it is served; often one on an overloaded or late truck."""
     first, end = work.progress[0].open_day, work.progress[0].close_day
-    site, day = 1 + below(work, len(net.sites) - 1), first + below(work, end - first)
+    site, day = _next_site(net, work), first + below(work, end - first)
     today = schedule.days[day]
-    if (today.overload or today.late_trucks) and happens(work, PENALTY_FOCUS):
+    is_overloaded = today.overload > work.progress[0].tolerated_overload * today.stops
+    if (is_overloaded or today.late_trucks) and happens(work, PENALTY_FOCUS):
         return _penalised_stop(net, schedule, work, site, day), day
     if happens(work, ANY_DAY_CHANCE):
         return site, day
@@ -112,6 +113,16 @@ def _pick_stop(net: Network, schedule: Schedule, work: Scratch) -> tuple[int, in
     if visit >= end:
         visit = next_visit(schedule, site, first - 1)
     return site, visit if visit < end else day
+
+
+@inlined
+def _next_site(net: Network, work: Scratch) -> int:
+    """In a large network the search lingers in one area, whose records are then in the cache."""
+    progress = work.progress[0]
+    if progress.last_site and happens(work, progress.stay_chance):
+        return int(net.neighbours[progress.last_site, below(work, net.neighbours.shape[1])])
+    progress.last_site = 1 + below(work, len(net.sites) - 1)
+    return int(progress.last_site)
 
 
 @inlined
@@ -141,7 +152,8 @@ def _reprice(net: Network, schedule: Schedule, work: Scratch) -> None:
     rise, fall = progress.price_rise, progress.price_fall
     for day in range(progress.open_day, progress.close_day):
         today = schedule.days[day]
-        price = today.overload_price * (rise if today.overload else fall)
+        is_overloaded = today.overload > progress.tolerated_overload * today.stops
+        price = today.overload_price * (rise if is_overloaded else fall)
         today.overload_price = min(max(price, progress.overload_floor), net.fault_price)
         if net.has_clock:
             price = today.lateness_price * (rise if today.late_trucks else fall)

@@ -9,11 +9,11 @@ from pidrp.solver.kernels.operators.ruin import (
     unlink_chosen,
 )
 from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.rng import below, happens, uniform
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of
 from pidrp.solver.kernels.support.jit import kernel
-from pidrp.solver.kernels.support.rng import below, happens, uniform
 
 # Upper limits; each shake draws its own size. Small shakes are accepted far more often.
 RESCHEDULED_STRINGS, RESCHEDULED_LENGTH = 2, 4

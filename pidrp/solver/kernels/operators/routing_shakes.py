@@ -21,10 +21,10 @@ from pidrp.solver.kernels.state.edits import link_stop
 from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
 from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import plain_cost
+from pidrp.solver.kernels.state.rng import below, happens, uniform
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.kernels.support.rng import below, happens, uniform
 
 CROSSINGS_TRIED = 12
 LENIENT_CHANCE = 0.4

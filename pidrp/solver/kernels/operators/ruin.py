@@ -4,10 +4,10 @@ from pidrp.solver.kernels.state.edits import clear_goods, unlink_stop
 from pidrp.solver.kernels.state.journal import is_touched
 from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
 from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.rng import below, happens, uniform
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.kernels.support.rng import below, happens, uniform
 
 # A string sometimes leaves a gap of stops in place, as in Christiaens and Vanden Berghe's SISR.
 GAP_CHANCE = 0.3

@@ -7,10 +7,10 @@ from pidrp.solver.kernels.operators.ruin import choose_cluster, queue_chosen, re
 from pidrp.solver.kernels.state.journal import touch_product
 from pidrp.solver.kernels.state.layouts import NONE
 from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.rng import below, happens
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.kernels.support.rng import below, happens
 
 RESERVE_CHANCE = 0.3
 FURTHEST_MOVE = 2

@@ -12,10 +12,10 @@ from pidrp.solver.kernels.state.edits import clear_route, link_stop
 from pidrp.solver.kernels.state.layouts import NONE, Record
 from pidrp.solver.kernels.state.loads import overload
 from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.rng import below, happens, uniform
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import kernel
-from pidrp.solver.kernels.support.rng import below, happens, uniform
 
 LONGEST_NEW_ROUTE = 16
 # The factor on the cost of opening a route where the shake has just closed one.

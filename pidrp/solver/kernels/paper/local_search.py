@@ -1,7 +1,5 @@
 """The paper's six local searches on one day's routes."""
 
-import numpy as np
-
 from pidrp.solver.kernels.paper.segments import (
     BACKWARD,
     FORWARD,
@@ -28,8 +26,6 @@ PARTNERS = 8
 # Rounding can make a move that changes nothing look like a gain, so the sweeps are counted.
 MOST_SWEEPS = 300
 UNCHANGED = (NOTHING, NOTHING, NOTHING, NOTHING, NOTHING)
-
-Extent = tuple[int, int]  # of a route in the line
 
 
 @kernel
@@ -73,7 +69,7 @@ def try_move(
     is_between = route.number != other.number
     if is_between != (search <= TWO_OPT_BETWEEN):
         return False
-    own, far = _extent(work, route), _extent(work, other)
+    own, far = work.places[route.number], work.places[other.number]
     here, there = work.positions[site], work.positions[partner]
 
     old, other_pieces = route.cost, UNCHANGED
@@ -99,45 +95,37 @@ def try_move(
 
 
 @inlined
-def _extent(work: Scratch, route: Record) -> Extent:
-    place = work.places[route.number]
-    return np.int64(place.start), np.int64(place.end)  # type: ignore[return-value]
-
-
-@inlined
 def _move_between(
-    search: int, form: int, own: Extent, here: int, far: Extent, there: int
+    search: int, form: int, own: Record, here: int, far: Record, there: int
 ) -> tuple[Pieces, Pieces]:
-    (own_start, own_end), (far_start, far_end) = own, far
-    head, tail = (own_start, here + 1, FORWARD), (here + 1, own_end, FORWARD)
+    head, tail = (own.start, here + 1, FORWARD), (here + 1, own.end, FORWARD)
     if search == RELOCATE_BETWEEN:
         cut, moved = there + form, (here, here + 1, FORWARD)
         return (
-            ((own_start, here, FORWARD), tail, NOTHING, NOTHING, NOTHING),
-            ((far_start, cut, FORWARD), moved, (cut, far_end, FORWARD), NOTHING, NOTHING),
+            ((own.start, here, FORWARD), tail, NOTHING, NOTHING, NOTHING),
+            ((far.start, cut, FORWARD), moved, (cut, far.end, FORWARD), NOTHING, NOTHING),
         )
     if form == 0:  # The routes trade tails.
         return (
-            (head, (there, far_end, FORWARD), NOTHING, NOTHING, NOTHING),
-            ((far_start, there, FORWARD), tail, NOTHING, NOTHING, NOTHING),
+            (head, (there, far.end, FORWARD), NOTHING, NOTHING, NOTHING),
+            ((far.start, there, FORWARD), tail, NOTHING, NOTHING, NOTHING),
         )
     return (  # One route takes both heads, and the other both tails.
-        (head, (far_start, there + 1, BACKWARD), NOTHING, NOTHING, NOTHING),
-        ((here + 1, own_end, BACKWARD), (there + 1, far_end, FORWARD), NOTHING, NOTHING, NOTHING),
+        (head, (far.start, there + 1, BACKWARD), NOTHING, NOTHING, NOTHING),
+        ((here + 1, own.end, BACKWARD), (there + 1, far.end, FORWARD), NOTHING, NOTHING, NOTHING),
     )
 
 
 @inlined
-def _move_within(search: int, form: int, own: Extent, here: int, there: int) -> tuple[bool, Pieces]:
+def _move_within(search: int, form: int, own: Record, here: int, there: int) -> tuple[bool, Pieces]:
     """Every such move cuts the route in four places, and trades the second piece for the fourth."""
-    own_start, own_end = own
     if search == TWO_OPT:
         start, end = min(here, there) + form, max(here, there) + form
         turned = (start, end, BACKWARD)
         return True, (
-            (own_start, start, FORWARD),
+            (own.start, start, FORWARD),
             turned,
-            (end, own_end, FORWARD),
+            (end, own.end, FORWARD),
             NOTHING,
             NOTHING,
         )
@@ -150,12 +138,12 @@ def _move_within(search: int, form: int, own: Extent, here: int, there: int) -> 
         second = (there + form, there + form, FORWARD)
     if second[:2] < first[:2]:
         first, second = second, first
-    possible = own_start <= first[0] and first[1] <= second[0] and second[1] <= own_end
+    possible = own.start <= first[0] and first[1] <= second[0] and second[1] <= own.end
     middle = (first[1], second[0], FORWARD)
     return possible, (
-        (own_start, first[0], FORWARD),
+        (own.start, first[0], FORWARD),
         second,
         middle,
         first,
-        (second[1], own_end, FORWARD),
+        (second[1], own.end, FORWARD),
     )

@@ -9,10 +9,10 @@ from pidrp.solver.kernels.state.edits import set_quantity, unlink_stop
 from pidrp.solver.kernels.state.layouts import NONE
 from pidrp.solver.kernels.state.loads import spare_capacity
 from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.rng import below, happens
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.kernels.support.rng import below, happens
 
 MOVES = 4
 FORWARD_TRANSFER, BACKWARD_TRANSFER, SWAP, TRANSFER = range(MOVES)

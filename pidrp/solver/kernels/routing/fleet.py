@@ -8,22 +8,28 @@ from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
+MOST_TRUCKS_TRIED = 24
+
 
 @inlined
 def idle_truck(net: Network, schedule: Schedule, work: Scratch, day: int, vehicle: int) -> int:
-    """The first route of a truck of this type that has no stop, or NONE."""
+    """The first route of a truck of this type that has no stop, or NONE.
+
+    A large fleet is searched a part at a time, so one call may overlook its last idle trucks.
+    """
     fleet, truck = net.fleet_days[day, vehicle], work.idle_hints[day, vehicle]
-    for _ in range(fleet.trucks):
+    for _ in range(min(fleet.trucks, MOST_TRUCKS_TRIED)):
         number = int(fleet.first_route + truck * net.vehicles[vehicle].trips)
-        if _truck_stops(net, schedule, schedule.routes[number]) == 0:
+        if truck_stops(net, schedule, schedule.routes[number]) == 0:
             work.idle_hints[day, vehicle] = truck
             return number
         truck = truck + 1 if truck + 1 < fleet.trucks else 0
+    work.idle_hints[day, vehicle] = truck
     return NONE
 
 
 @inlined
-def _truck_stops(net: Network, schedule: Schedule, route: Record) -> int:
+def truck_stops(net: Network, schedule: Schedule, route: Record) -> int:
     return int(schedule.trucks[route.truck].stops if net.has_clock else route.stops)
 
 
@@ -32,7 +38,7 @@ def refit_trucks(net: Network, schedule: Schedule, work: Scratch) -> None:
     """Hand each touched route over to an idle truck of another type, where that is cheaper."""
     for entry in range(schedule.journal.head[0].routes):
         route = schedule.routes[schedule.journal.routes[entry].number]
-        if route.stops == 0 or route.stops != _truck_stops(net, schedule, route):
+        if route.stops == 0 or route.stops != truck_stops(net, schedule, route):
             continue
         best_cost, best = _cost_on(net, schedule, route, route), NONE
         for vehicle in range(len(net.vehicles)):

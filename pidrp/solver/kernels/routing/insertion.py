@@ -3,22 +3,24 @@
 import math
 
 from pidrp.solver.kernels.routing.clock import drive_after
-from pidrp.solver.kernels.routing.fleet import idle_truck
+from pidrp.solver.kernels.routing.fleet import idle_truck, truck_stops
 from pidrp.solver.kernels.routing.places import place_on, try_new_trip, try_place
 from pidrp.solver.kernels.state.edits import link_stop
 from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
 from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.rng import below
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.kernels.support.rng import below
 
 # Beyond this many stops a day, only places beside near neighbours and the plant are tried.
 FULL_SCAN_STOPS = 24
 # Windows rule out many of the nearest places.
 NEIGHBOURS_TRIED, NEIGHBOURS_TRIED_WITH_CLOCK = 10, 20
-# On a very busy day, the places beside the plant are tried on only every so many routes.
+# On a very busy day, the places beside the plant are tried on only every so many trucks.
 STOPS_PER_STRIDE = 250
+# Where loads can give way, the neighbours' routes nearly always do.
+FAR_TRUCKS_TRIED = 5
 # Now and then a good place is overlooked, so that the same ruin can be rebuilt in another way.
 BLINK_ONE_IN = 60
 
@@ -34,20 +36,26 @@ def find_places(
     progress, day = work.progress[0], stop.day
     progress.scan, progress.candidates, progress.bound = progress.scan + 1, 0, math.inf
     scan_all, blink = schedule.days[day].stops <= FULL_SCAN_STOPS, below(work, BLINK_ONE_IN)
-    if not scan_all:
-        _try_beside_neighbours(net, schedule, work, stop, price, blink)
-
     stride = 1 + schedule.days[day].stops // STOPS_PER_STRIDE
-    first = net.calendar[day].first_route + (below(work, stride) if stride > 1 else 0)
-    for number in range(first, net.calendar[day].end_route, stride):
-        route = schedule.routes[number]
-        if route.stops:
-            blink = _try_along(net, schedule, work, route, stop, price, scan_all, blink)
-        if net.has_clock and route.truck == number and net.vehicles[route.vehicle].trips > 1:  # noqa: SIM102
-            if schedule.trucks[number].stops:
-                try_new_trip(net, schedule, work, route, stop, price)
+    if not scan_all and _try_beside_neighbours(net, schedule, work, stop, price, blink):
+        trucks = net.calendar[day].end_route - net.calendar[day].first_route
+        if net.quantities_vary and not net.has_clock:
+            stride = max(stride, trucks // FAR_TRUCKS_TRIED)
 
     for vehicle in range(len(net.vehicles)):
+        fleet = net.fleet_days[day, vehicle]
+        trips = net.vehicles[vehicle].trips if net.has_clock else 1
+        for truck in range(below(work, stride) if stride > 1 else 0, fleet.trucks, stride):
+            lead = schedule.routes[fleet.first_route + truck * trips]
+            if truck_stops(net, schedule, lead) == 0:
+                continue
+            for number in range(lead.number, lead.number + trips):
+                route = schedule.routes[number]
+                if route.stops:
+                    blink = _try_along(net, schedule, work, route, stop, price, scan_all, blink)
+            if net.has_clock and trips > 1:
+                try_new_trip(net, schedule, work, lead, stop, price)
+
         number = idle_truck(net, schedule, work, day, vehicle)  # One stands for all of its type.
         if number != NONE:
             route = schedule.routes[number]
@@ -58,7 +66,8 @@ def find_places(
 @inlined
 def _try_beside_neighbours(
     net: Network, schedule: Schedule, work: Scratch, stop: Record, price: float, blink: int
-) -> None:
+) -> bool:
+    """Return whether enough of them are served that day."""
     site, left = stop.site, NEIGHBOURS_TRIED_WITH_CLOCK if net.has_clock else NEIGHBOURS_TRIED
     for rank in range(net.neighbours.shape[1]):
         other = schedule.stops[stop.day, net.neighbours[site, rank]]
@@ -75,7 +84,8 @@ def _try_beside_neighbours(
             )
         left -= 1
         if left == 0:
-            break
+            return True
+    return False
 
 
 @inlined

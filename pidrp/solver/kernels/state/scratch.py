@@ -5,12 +5,14 @@ from typing import NamedTuple
 from pidrp.solver.kernels.state.layouts import Array, Records, layout
 
 # The search may change the days from `open_day` up to `close_day`; others may own the rest.
+# `tolerated_overload` is per stop of a day: up to that much does not raise the day's price.
 PROGRESS = layout(
     random="i8", shakes="i8", best_cost="f8", best_saved_at="i8", open_day="i8", close_day="i8",
     temperature="f8", threshold="f8", stop_cost="f8", price_rise="f8", price_fall="f8",
     overload_floor="f8", lateness_floor="f8", strings="i8", string_length="i8",
     chosen="i8", first_day="i8", last_day="i8", labels="i8", neighbourhood="i8",
     candidates="i8", scan="i8", bound="f8", margin="f8",
+    tolerated_overload="f8", last_site="i8", stay_chance="f8",
 )  # fmt: skip
 # `odds` is a running sum up to 1. `gain` sums what the shakes that improved have saved.
 OPERATOR = layout(odds="f8", tried="i8", accepted="i8", gain="f8")
@@ -18,7 +20,7 @@ OPERATOR = layout(odds="f8", tried="i8", accepted="i8", gain="f8")
 # A route's best place for the site in hand, and where the route lies in `Scratch.line`.
 # `follows` is the trip after which a new trip is driven.
 PLACE = layout(
-    cost="f8", joining="f8", scan="i8", before="i4", follows="i4", start="i4", end="i4", marked="?"
+    cost="f8", joining="f8", scan="i8", before="i4", follows="i4", start="i8", end="i8", marked="?"
 )
 OFFER = layout(cost="f8", spare="i8", capacity="i8", route="i4", before="i4", follows="i4")
 # Running sums along a route, forwards and backwards, up to and including a stop.

@@ -1,6 +1,9 @@
 """Keep compiled entry points on disk, for as long as no kernel changes."""
 
 import hashlib
+import os
+import stat
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -29,8 +32,28 @@ class _PackageFolder(caching.InTreeCacheLocator):  # type: ignore[misc]
         return str(Path(super().get_cache_path()) / SOURCE_DIGEST)
 
 
+class _TemporaryFolder(_UserFolder):
+    """For a user without a home, where the package is read-only too."""
+
+    def get_cache_path(self) -> str:
+        return str(Path(tempfile.gettempdir()) / f"pidrp-{_user_id()}-{SOURCE_DIGEST}")
+
+    def ensure_cache_path(self) -> None:
+        folder = Path(self.get_cache_path())
+        folder.mkdir(mode=0o700, exist_ok=True)
+        # What is loaded from here is run, so nobody else may have put it there.
+        found = folder.lstat()
+        if found.st_uid != _user_id() or found.st_mode != stat.S_IFDIR | 0o700:
+            raise PermissionError(folder)
+        super().ensure_cache_path()
+
+
+def _user_id() -> int:
+    return os.getuid() if hasattr(os, "getuid") else 0
+
+
 class _Files(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_UserFolder, _PackageFolder)
+    _locator_classes = (_UserFolder, _PackageFolder, _TemporaryFolder)
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
