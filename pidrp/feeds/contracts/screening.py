@@ -44,8 +44,11 @@ def suspects(rules: Iterable[Rule], table: str) -> str:
 def unsuspected(table: DuckDBPyRelation, rules: Mapping[str, Rule]) -> set[str]:
     """The rules that SQL can clear. One suspect row leaves all to Great Expectations."""
     conditions = {name: c for name, rule in rules.items() if (c := suspicion(rule, "screened"))}
-    query = f"SELECT 1 FROM screened WHERE {_any(conditions.values())} LIMIT 1"
-    return set() if not conditions or table.query("screened", query).fetchall() else set(conditions)
+    if not conditions:
+        return set()
+    found = table.query("screened", f"FROM screened WHERE {_any(conditions.values())} LIMIT 1")
+    assert found is not None
+    return set() if len(found) else set(conditions)
 
 
 def _any(conditions: Iterable[str]) -> str:
