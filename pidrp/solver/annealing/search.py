@@ -19,6 +19,8 @@ from pidrp.solver.kernels.state.schedule import Schedule
 
 # Prices of overload and lateness, in multiples of what carrying a unit or driving a minute costs.
 FIRST_PRICE, LOWEST_PRICE = 6, 0.5
+# Below 1, overload is cheaper than a truck, and a route that closes is hard to open again.
+LOWEST_ROOM_PRICE = 1.5
 # Within one annealing run, a price can move by about this many factors of e.
 PRICE_RANGE = 20
 SLOWEST_PRICE_STEP, FASTEST_PRICE_STEP = 0.004, 0.5
@@ -91,7 +93,8 @@ class Search:
         progress["stay_chance"] = stay_chance(self.net)
         progress["margin"] = abort_margin(self.net) * scale.stop_cost
         progress["strings"], progress["string_length"] = string_sizes(self.net, scale.route_stops)
-        progress["overload_floor"] = LOWEST_PRICE * scale.unit_cost
+        lowest = LOWEST_ROOM_PRICE if self.net.quantities_vary else LOWEST_PRICE
+        progress["overload_floor"] = lowest * scale.unit_cost
         progress["lateness_floor"] = LOWEST_PRICE * scale.minute_cost
         days["overload_price"] = FIRST_PRICE * scale.unit_cost
         days["lateness_price"] = FIRST_PRICE * scale.minute_cost

@@ -12,6 +12,8 @@ from pidrp.solver.task import Task
 # Temperatures, in multiples of the mean cost of a stop.
 HOT, TINY_HEAT, PROBE_HEAT, LUKEWARM, COLD = 0.7, 0.3, 0.1, 0.08, 0.015
 RACING_HEAT = 0.25
+# Only more heat moves a stop past tight windows and fleets, or empties a truck's day.
+ROUTING_HOT, CLOCK_HEATING = 2.0, 4
 # A search is heated fully only if it has this many shakes per cell to cool down again. A warm
 # start has more to lose, unless it rests on a forecast, which a day of real sales has overtaken.
 SHAKES_FOR_FULL_HEAT, WARM_SHAKES_FOR_FULL_HEAT = 300, 4000
@@ -20,6 +22,9 @@ SHAKES_FOR_FULL_HEAT, WARM_SHAKES_FOR_FULL_HEAT = 300, 4000
 NOMINAL_SHAKES_PER_SECOND, NOMINAL_CELLS = 40_000, 2000
 # A shake slows down by this power of the items per site.
 ITEM_POWER = 0.5
+CLOCK_SLOWDOWN, RISK_SLOWDOWN = 1.5, 1.5
+# Without quantities to decide, this many times the shakes fit into the same time.
+ROUTING_QUICKNESS = 2.5
 # A small problem stops early: beyond SATURATION * cells ** SATURATION_POWER shakes, more are idle.
 SATURATION, SATURATION_POWER = 3000, 1.3
 TINY_CELLS = 50
@@ -36,7 +41,7 @@ MOST_RACERS, RACER_SHAKES_PER_CELL = 16, 2
 # Workers share the days where each gets this many. Smaller problems gain more from rival searches.
 SHORTEST_BLOCK, FEWEST_CELLS_FOR_BLOCKS = 3, 600
 # Joining the blocks takes a pass over all cells, so a round must be long enough to pay for that.
-ROUND_SHAKES_PER_CELL, FEWEST_ROUND_SHAKES = 0.2, 2000
+ROUND_SHAKES_PER_CELL, FEWEST_ROUND_SHAKES = 0.15, 700
 FEWEST_ROUNDS, MOST_ROUNDS = 24, 400
 
 # SCIP recombines the plans of a tiny problem, and sets the quantities of several products.
@@ -56,10 +61,12 @@ class SearchParameters:
         problem = task.problem
         is_routing = problem.n_days == 1 and not self.is_tiny
         seconds = budget.time_limit or math.inf
-        saturated = SATURATION * cells**SATURATION_POWER
+        quickness = ROUTING_QUICKNESS if is_routing else 1
+        saturated = quickness * SATURATION * cells**SATURATION_POWER
         self.most_shakes = saturated if budget.iterations is None else budget.iterations
         pace = NOMINAL_SHAKES_PER_SECOND * math.sqrt(NOMINAL_CELLS / max(cells, NOMINAL_CELLS))
-        pace /= (problem.n_items / problem.n_sites) ** ITEM_POWER
+        pace *= quickness / (problem.n_items / problem.n_sites) ** ITEM_POWER
+        pace /= CLOCK_SLOWDOWN**problem.has_clock * RISK_SLOWDOWN ** problem.demand_std.any()
         self.expected_shakes = min(self.most_shakes, pace * seconds)
 
         self.blocks = max(min(budget.workers, problem.n_days // SHORTEST_BLOCK), 1)
@@ -70,7 +77,10 @@ class SearchParameters:
         is_sound = is_warm and not problem.demand_std.any()
         full_heat = WARM_SHAKES_FOR_FULL_HEAT if is_sound else SHAKES_FOR_FULL_HEAT
         per_cell = self.expected_shakes * self.blocks / max(cells, 1)
-        self.heat = max(HOT * math.sqrt(min(per_cell / full_heat, 1)), LUKEWARM)
+        self.heat = max(HOT * math.sqrt(per_cell / full_heat), LUKEWARM)
+        self.heat = min(self.heat, ROUTING_HOT if is_routing else HOT)
+        if problem.has_clock and not (is_routing or is_sound or self.is_tiny):
+            self.heat = min(CLOCK_HEATING * self.heat, ROUTING_HOT)
         self.cold = COLD
         shares = WARM_SHARES if is_warm else TINY_SHARES if self.is_tiny else COLD_SHARES
         self.screening_share, self.racing_share = (0.0, 0.0) if is_routing else shares

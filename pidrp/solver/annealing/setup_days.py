@@ -28,6 +28,15 @@ class SetupDays:
         ]
         return self._sensible(setups, spaced)
 
+    def earlier(self, setups: Days, by: int) -> Days:
+        """Each setup this much earlier, or as nearly so as the line's days allow."""
+        free, moved = np.flatnonzero(self._largest).tolist(), []
+        for day in setups if self._setup_cost else ():
+            if free:
+                moved.append(max((d for d in free if d <= day - by), default=free[0]))
+                free = [d for d in free if d > moved[-1]]
+        return tuple(moved) or setups
+
     def near(self, setups: Days) -> list[Days]:
         """The choices with one setup more or fewer, or with a run of setups moved by a day.
 

@@ -1,6 +1,6 @@
 """Patterns of setup days to try. The allocation MIP cannot rank them, as it sees no routes."""
 
-from itertools import chain, cycle, islice
+from itertools import chain, cycle, islice, repeat
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from pidrp.solver.task import Task
 Pattern = tuple[Days, ...]  # by product, the days on which batches arrive
 
 LEADERS_EXPLORED, LEADERS_REPEATED = 6, 4
+DAYS_EARLIER = (3, 1, 6)
 # Of the patterns near a leader, only the most regular part is tried.
 REGULAR_PART, FEWEST_NEAR = 2, 10
 # Beyond these, single products are left to the search's own moves.
@@ -75,4 +76,16 @@ class Patterns:
             ]
             for p in self._rng.permutation(np.flatnonzero(self._made))[:MOST_PRODUCTS_VARIED]
         )
-        return [*together, *chain(*alone)]
+        return [*self._earlier(leader), *together, *chain(*alone)]
+
+    def _earlier(self, leader: Pattern) -> list[Pattern]:
+        """Batches that come just in time leave nothing to deliver ahead, which takes more stops."""
+        moved = [
+            tuple(map(SetupDays.earlier, self._by_product, leader, repeat(by)))
+            for by in DAYS_EARLIER
+        ]
+        return [pattern for pattern in moved if _first_days(pattern) != _first_days(leader)]
+
+
+def _first_days(pattern: Pattern) -> list[Days]:
+    return [days[:1] for days in pattern]

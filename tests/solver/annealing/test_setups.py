@@ -1,6 +1,7 @@
 import numpy as np
 
 from pidrp import Problem, Production, VehicleType
+from pidrp.solver.annealing.setup_days import SetupDays
 from pidrp.solver.annealing.setups import Patterns
 from pidrp.solver.task import Task
 
@@ -27,3 +28,9 @@ def test_spare_probes_repeat_new_patterns_too():
     batch = patterns_with(100).next_batch([((2,),)], 50)
     assert len(batch) == 50
     assert min(map(batch.count, batch)) > 1
+
+
+def test_batches_move_earlier_only_onto_days_when_the_line_runs():
+    days = SetupDays(np.array([0, 5, 5, 0, 5, 5, 5]), np.arange(7.0), 100, 10)
+    assert days.earlier((4, 6), 1) == (2, 5)
+    assert days.earlier((4, 6), 6) == (1, 2)
