@@ -5,6 +5,7 @@
 
 import argparse
 import datetime as dt
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -74,9 +75,9 @@ OWN: dict[str, Method] = {
     "`pidrp.forecast`": partial(pidrp.forecast, horizon_days=HORIZON),
 }
 LIBRARIES: dict[str, Method] = {
-    "statsforecast AutoETS": partial(statistical, "AutoETS"),
     "statsforecast Theta": partial(statistical, "Theta"),
     "mlforecast LightGBM": boosted_trees,
+    "statsforecast AutoETS": partial(statistical, "AutoETS"),
 }
 
 
@@ -99,7 +100,10 @@ def score(method: Method, sales: pl.DataFrame, every: int) -> tuple[float, float
 
 
 def compared(methods: dict[str, Method], sales: pl.DataFrame, every: int) -> list[list[str]]:
-    scores = {name: score(method, sales, every) for name, method in methods.items()}
+    scores = {}
+    for name, method in methods.items():
+        scores[name] = score(method, sales, every)
+        print(f"{name}: {scores[name][0]:.1%}", file=sys.stderr)
     baseline = next(iter(scores.values()))[0]
     return [
         [
