@@ -82,7 +82,7 @@ def fitted(alert: Alert, service: Any) -> tuple[str, str]:
     def size(text: str) -> int:
         # As sent: HTML takes more room, and an emoji or a line break may count as two.
         target = service.resolve_format(NotifyFormat.TEXT)
-        sent = convert_between(NotifyFormat.TEXT, target, text) if text else ""
+        sent = convert_between(NotifyFormat.TEXT, target, text) if text else ""  # type: ignore[no-untyped-call]
         return (len(sent.encode("utf-16-le")) // 2) + sent.count("\n")
 
     title, room = _inert(alert.title), service.body_maxlen

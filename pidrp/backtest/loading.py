@@ -42,7 +42,7 @@ def load_scenario(workspace: Workspace, first_night: dt.date, nights: int) -> Sc
         staged.config = staged.config.model_copy(update={"plan": plan})
         _require_passed(validate(staged, first_night), first_night)
         sales = _sales(staged, first_night)
-        demand = sales and sales.completed(first_night, span, last)
+        demand = sales.completed(first_night, span, last) if sales else None
         history = build_problem(staged, first_night, demand=demand)
         receipts = staged.frame("receipts")
 

@@ -16,6 +16,6 @@ def stock_values(problem: Problem, plan: Plan) -> Floats:
     making = (problem.unit_cost * problem.is_made + setups)[product]
 
     room = problem.size[product] * at_customer
-    bringing = room * ratio(plan.routes["cost"].sum(), room @ received.sum(axis=1))
+    bringing = room * ratio(float(plan.routes["cost"].sum()), room @ received.sum(axis=1))
     values: Floats = making + bringing
     return values

@@ -104,7 +104,7 @@ def _fallbacks(history: History) -> pl.DataFrame:
     applies = {
         "ended": silent > ENDED_DAYS,
         "silent": silent > MAX_HISTORY_AGE_DAYS,
-        "unknown": pooled(days * 1.0, history.group) == 0,
+        "unknown": pooled(days.astype(float), history.group) == 0,
         "new": days == 0,
         "short": days < SHORT_HISTORY_DAYS,
     }

@@ -140,14 +140,14 @@ def _days_without_sales(sales: Floats, missing_is_zero: bool | None) -> Bools:
     """Tell the days without a row on which nothing was sold from the gaps in the record."""
     known = ~np.isnan(sales)
     # Before its first row a series did not exist, and after the last row of all the export ended.
-    exported = np.maximum.accumulate(known.any(axis=0)[::-1])[::-1]
+    exported = np.maximum.accumulate(np.flip(known.any(axis=0)))[::-1]
     span: Bools = np.maximum.accumulate(known, axis=1) & exported
     if missing_is_zero:
         return span & ~known
 
     rows, days = (a.reshape(len(sales), -1, 7).sum(axis=1) for a in (known, span))
     is_day_off = (days >= 2) & (4 * rows <= days) & (2 * rows < rows.max(axis=1, keepdims=True))
-    is_zero = np.tile(is_day_off, sales.shape[1] // 7)
+    is_zero: Bools = np.tile(is_day_off, sales.shape[1] // 7)
     if missing_is_zero is None:
         is_whole = ~(sales % 1 > 0).any(axis=1)
         is_slow = is_whole & ((sales <= FEW_UNITS).sum(axis=1) > OFTEN * rows.sum(axis=1))

@@ -106,7 +106,8 @@ def _is_movable(date: dt.date) -> bool:
 
 
 def _same_feast(date: dt.date, year: int) -> dt.date:
-    return easter(year) + (date - easter(date.year))
+    feast: dt.date = easter(year) + (date - easter(date.year))
+    return feast
 
 
 def _same_date(date: dt.date, year: int) -> dt.date:

@@ -71,7 +71,7 @@ def predict(history: History, horizon: int, closures: Closures | None = None) ->
 
 def _like_the_others(history: History, level: Floats, is_new: Bools) -> Floats:
     """The product's mean level at the other sites, scaled by how the site sells its others."""
-    selling = ((level[:, :1] > 0) & ~is_new[:, None]) * 1.0
+    selling = ((level[:, :1] > 0) & ~is_new[:, None]).astype(np.float64)
     typical = ratio(pooled(level * selling, history.group), pooled(selling, history.group))
     size = pooled(ratio(level, typical) * selling, history.site)
     return typical * ratio(size, pooled(selling, history.site), 1)

@@ -46,8 +46,9 @@ def _log_index(sales: Floats, group: Ints) -> Floats:
 
 
 def _mean_around(values: Floats, days: int) -> Floats:
-    sums = (uniform_filter1d(a, days) for a in (np.nan_to_num(values), 1.0 - np.isnan(values)))
-    return ratio(*(total.round(9) for total in sums), np.nan)
+    parts = np.nan_to_num(values), 1.0 - np.isnan(values)
+    total, count = (uniform_filter1d(part, days).round(9) for part in parts)
+    return ratio(total, count, np.nan)
 
 
 def _shifted(values: Floats, days: int) -> Floats:

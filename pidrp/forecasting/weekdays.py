@@ -33,7 +33,7 @@ def weekday_profile(sales: Floats, group: Ints, rough: Floats | None = None) -> 
     dispersion = ratio(squares.sum(axis=1, keepdims=True), exposure.sum(axis=1, keepdims=True))
     noise = dispersion * ratio(n_days, n_days - fitted) * by_weekday(weight**2 * level)
     noise = np.where(n_days > fitted + 2, ratio(noise, exposure**2), 0.1)
-    seen = (exposure > 0) * 1.0
+    seen = (exposure > 0).astype(np.float64)
 
     # Within a week or two, a series cannot tell its pattern from its level.
     share = seen / (noise + 0.1) * np.minimum(n_days / SURROUNDING_DAYS, 1) ** 2
@@ -50,4 +50,5 @@ def _shrunk(own: Floats, prior: Floats, noise: Floats, seen: Floats) -> Floats:
     """James and Stein's estimate, row by row."""
     gap = (own - prior) * seen
     kept = 1 - ratio((noise * seen).sum(axis=1), (gap**2).sum(axis=1), 1)
-    return prior + kept.clip(0, 1)[:, None] * gap
+    shrunk: Floats = prior + kept.clip(0, 1)[:, None] * gap
+    return shrunk

@@ -39,11 +39,13 @@ class ForecastError:
         from scipy.special import ndtr
 
         beyond: Floats = self._scale * ndtr(self._spread - self._score(margin))
-        return beyond - (self._scale + margin) * self.chance_above(margin)
+        beyond -= (self._scale + margin) * self.chance_above(margin)
+        return beyond
 
     def _score(self, margin: Floats) -> Floats:
         share = np.maximum(ratio(margin, self._scale), 1e-12 - 1)
-        return np.log1p(share) / self._spread + self._spread / 2
+        score: Floats = np.log1p(share) / self._spread + self._spread / 2
+        return score
 
 
 def shortage_risk(problem: Problem, received: Floats) -> Floats:

@@ -51,7 +51,9 @@ def build_request(
     problem = build_problem(staged, plan_date, demand=forecast.rows, inventory=stock)
     problem = with_started_batches(problem, carryover.started_batches, staged.frame("receipts"))
     problem = with_end_stock(problem, rules.end_stock_days)
-    replanning = carryover.previous and Replanning(
-        previous=carryover.previous, frozen_days=rules.frozen_days, change_cost=rules.change_cost
-    )
+    replanning = None
+    if previous := carryover.previous:
+        replanning = Replanning(
+            previous=previous, frozen_days=rules.frozen_days, change_cost=rules.change_cost
+        )
     return SolveRequest(problem, replanning, carryover)

@@ -49,7 +49,7 @@ def search_on_dask(
     with connect(scheduler) as cluster:
         searches = {
             name: [
-                cluster.client.submit(
+                cluster.client.submit(  # type: ignore[no-untyped-call]
                     isolated_search.search, r.problem, settings, r.replanning, limits, pure=False
                 )
                 for settings in tries
