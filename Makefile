@@ -22,9 +22,10 @@ osrm: .venv/osrm
 demo: setup
 	$(BIN)/pidrp demo
 
+# Three processes keep two cores busy while some tests wait for servers.
 test: setup
 	-@$(MAKE) --silent osrm
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 lint: setup
 	$(BIN)/ruff check .

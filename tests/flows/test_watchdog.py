@@ -1,5 +1,6 @@
 import os
 import signal
+import time
 from pathlib import Path
 
 from tests.flows.support import running
@@ -14,6 +15,7 @@ def test_a_stuck_search_that_ignores_sigterm_is_ended_and_frees_the_workspace(
     command = ["run", depot.folder, "--date", "2027-03-08", "--time-limit", "1"]
     with running("python", "-P", STUCK_PIDRP, *command) as stuck:
         assert stuck.stdout.readline() == "stuck\n"
+        time.sleep(0.5)  # Until it hangs, it still hears signals.
         os.killpg(stuck.pid, signal.SIGTERM)
         output = stuck.communicate(timeout=200)[0]
 

@@ -31,7 +31,7 @@ def test_the_top_counts_stops_and_trucks_and_names_products(page):
     assert "on 2 of 8 truck days" in page.inner_text("#figures")
     assert page.locator("#attention li").all_inner_texts() == [
         "Short by 3 units from Thu 11 Mar: Dock (Water).",
-        "A 20% chance or more of running short by Wed 10 Mar: Castle (Lime) and Dock (Water).",
+        "A 20% chance or more of running short by Wed 10 Mar: Dock (Water) and Castle (Lime).",
         "3 visits added or dropped today, against the previous plan.",
         "Start 2 batches: 64 of Cola and 34 of Lime, for Mon 8 Mar.",
         "Send 1 of 2 trucks on 2 trips, with 98 units for 3 stops. Loading starts at 06:10.",
@@ -124,7 +124,7 @@ def test_the_timeline_is_to_scale_and_picks_stops(page):
 
 
 def test_the_forecast_has_history_a_band_the_risks_and_its_record(page):
-    assert page.inner_text("#risk-list .item").split() == ["Castle", "Lime", "50%", "risk"]
+    assert page.inner_text("#risk-list .item").split() == ["Dock", "Water", "44%", "risk"]
     page.click("#risk-list >> text=Abbey Cola")
     assert trace(page, "forecast-chart", "Sales") == [20] * 10
     assert trace(page, "forecast-chart", "Past forecast") == [None] * 9 + [10]

@@ -39,7 +39,9 @@ PROBE_SHAKES_PER_CELL, FEWEST_PROBE_SHAKES = 0.6, 300
 MOST_RACERS, RACER_SHAKES_PER_CELL = 16, 2
 
 # Workers share the days where each gets this many. Smaller problems gain more from rival searches.
-SHORTEST_BLOCK, FEWEST_CELLS_FOR_BLOCKS = 3, 600
+SHORTEST_BLOCK, FEWEST_CELLS_FOR_BLOCKS = 5, 600
+# A short block leaves visits little room to move, which pays only where shakes are scarce.
+SHORTEST_HURRIED_BLOCK, HURRIED_SHAKES_PER_CELL = 3, 50
 # Joining the blocks takes a pass over all cells, so a round must be long enough to pay for that.
 ROUND_SHAKES_PER_CELL, FEWEST_ROUND_SHAKES = 0.15, 700
 FEWEST_ROUNDS, MOST_ROUNDS = 24, 400
@@ -69,7 +71,9 @@ class SearchParameters:
         pace /= CLOCK_SLOWDOWN**problem.has_clock * RISK_SLOWDOWN ** problem.demand_std.any()
         self.expected_shakes = min(self.most_shakes, pace * seconds)
 
-        self.blocks = max(min(budget.workers, problem.n_days // SHORTEST_BLOCK), 1)
+        is_hurried = self.expected_shakes < HURRIED_SHAKES_PER_CELL * cells
+        shortest = SHORTEST_HURRIED_BLOCK if is_hurried else SHORTEST_BLOCK
+        self.blocks = max(min(budget.workers, problem.n_days // shortest), 1)
         if cells < FEWEST_CELLS_FOR_BLOCKS:
             self.blocks = 1
 
