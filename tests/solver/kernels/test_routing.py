@@ -96,10 +96,8 @@ def test_an_insertion_costs_what_it_promised_also_as_a_second_trip():
 
 def test_a_truck_is_late_exactly_when_its_timetable_fails():
     outcomes = set()
-    for seed in range(15):
+    for seed in range(30):
         problem = without_exceptions(seed, "clock", customers=10, days=2)
-        if seed % 3 == 0:  # Wide windows leave time for second trips.
-            problem = problem.replace(window_end=problem.window_end + 300)
         search = constructed(problem, seed)
         if seed % 2:
             search.schedule.days["lateness_price"] = search.progress["lateness_floor"] = 0
