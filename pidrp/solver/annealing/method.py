@@ -9,7 +9,7 @@ import numpy as np
 
 from pidrp.solver.annealing.day_blocks import DayBlocks
 from pidrp.solver.annealing.search import Search
-from pidrp.solver.annealing.search_parameters import PROBE_HEAT, TINY_HEAT, SearchParameters
+from pidrp.solver.annealing.search_parameters import TINY_HEAT, SearchParameters
 from pidrp.solver.annealing.setups import Pattern, Patterns, pattern_of
 from pidrp.solver.annealing.starts import Starts
 from pidrp.solver.annealing.workers import Slot, Workers
@@ -80,7 +80,7 @@ class DefaultMethod:
         """Walk from the allocation's setup days toward those that turn out cheapest once routed."""
         parameters, patterns = self._parameters, Patterns(self._task, self._starts.rng)
         leaders = [pattern_of(self._relaxation.setups), *(search.pattern for search in searches)]
-        for _ in range(parameters.generations):
+        for generation in range(parameters.generations):
             # A tiny problem gains more from fresh starts than from a warm one.
             parent = searches[0] if self._task.start and not parameters.is_tiny else None
             jobs = [
@@ -88,10 +88,11 @@ class DefaultMethod:
                 for pattern in patterns.next_batch(leaders, parameters.probes_per_generation)
             ]
             searches += self._workers.run(jobs, parameters.screening_share / parameters.generations)
-            searches = _most_promising(
-                self._ranked(searches, "Trying setup days"), parameters.racers
-            )
+            ranked = self._ranked(searches, "Trying setup days")
+            searches = _most_promising(ranked, parameters.racers, self._rival(ranked))
             leaders = [search.pattern for search in searches]
+            if generation % 2 and (rival := self._rival(searches)):
+                leaders.insert(0, rival.pattern)
         return searches
 
     def _probe(self, search: Search, pattern: Pattern, parent: Search | None, slot: Slot) -> Search:
@@ -101,7 +102,7 @@ class DefaultMethod:
             return search
         # A rough start would escape its overload with one more setup, and hide the pattern's worth.
         search.choose_shakes(may_change_setups=False)
-        search.set_temperature(PROBE_HEAT, PROBE_LEFT, self._shakes_in(slot))
+        search.set_temperature(self._parameters.probe_heat, PROBE_LEFT, self._shakes_in(slot))
         self._shake(search, slot)
         search.choose_shakes(may_change_setups=True)
         return search
@@ -114,7 +115,9 @@ class DefaultMethod:
             heat = self._parameters.racing_heat
             jobs = [partial(self._anneal_briefly, search, heat, HEAT_STEPS) for search in searches]
             self._workers.run(jobs, self._parameters.racing_share / rounds)
-            searches = self._ranked(searches, "Racing")[: max(len(searches) // 2, workers)]
+            count = max(len(searches) // 2, workers)
+            searches = self._ranked(searches, "Racing")
+            searches = _with_rival(searches[:count], self._rival(searches))
         return searches
 
     def _anneal_briefly(self, search: Search, heat: float, steps: int, slot: Slot) -> None:
@@ -186,6 +189,13 @@ class DefaultMethod:
     def _shakes_in(self, slot: Slot) -> float:
         return (slot.end - slot.start) * self._parameters.expected_shakes
 
+    def _rival(self, ranked: list[Search]) -> Search | None:
+        """Fewer setups need tighter routes, which a short search underrates, so one stays in."""
+        counts = [sum(map(len, search.pattern)) for search in ranked]
+        fewer = [search for search, count in zip(ranked, counts, strict=True) if count < counts[0]]
+        more = [search for search, count in zip(ranked, counts, strict=True) if count > counts[0]]
+        return next(iter(fewer or more), None) if self._parameters.is_thorough else None
+
     def _share_left(self) -> float:
         return 1 - self._parameters.mip_share - self._workers.position
 
@@ -204,11 +214,17 @@ class DefaultMethod:
         return ranked
 
 
-def _most_promising(ranked: list[Search], count: int) -> list[Search]:
+def _most_promising(ranked: list[Search], count: int, rival: Search | None) -> list[Search]:
     seen: Counter[Pattern] = Counter()
 
     def is_surplus(search: Search) -> bool:
         seen[search.pattern] += 1
         return seen[search.pattern] > RACERS_PER_PATTERN
 
-    return sorted(sorted(ranked, key=is_surplus)[:count], key=lambda search: search.promise)
+    chosen = sorted(sorted(ranked, key=is_surplus)[:count], key=lambda search: search.promise)
+    return _with_rival(chosen, rival)
+
+
+def _with_rival(ranked: list[Search], rival: Search | None) -> list[Search]:
+    """It takes the last place, unless that is also the first."""
+    return [*ranked[:-1], rival] if rival and rival not in ranked and ranked[1:] else ranked

@@ -10,8 +10,7 @@ from pidrp.solver.budget import Budget
 from pidrp.solver.task import Task
 
 # Temperatures, in multiples of the mean cost of a stop.
-HOT, TINY_HEAT, PROBE_HEAT, LUKEWARM, COLD = 0.7, 0.3, 0.1, 0.08, 0.015
-RACING_HEAT = 0.25
+HOT, TINY_HEAT, LUKEWARM, COLD = 0.7, 0.3, 0.08, 0.015
 # Only more heat moves a stop past tight windows and fleets, or empties a truck's day.
 ROUTING_HOT, CLOCK_HEATING = 2.0, 4
 # A search is heated fully only if it has this many shakes per cell to cool down again. A warm
@@ -34,7 +33,10 @@ COLD_SHARES, WARM_SHARES, TINY_SHARES = (0.15, 0.2), (0.06, 0.06), (0.45, 0.15)
 MOST_GENERATIONS = 6
 # Per worker. Beyond these, longer probes tell more than further ones.
 MOST_PROBES, MOST_TINY_PROBES = 50, 150
-PROBE_SHAKES_PER_CELL, FEWEST_PROBE_SHAKES = 0.6, 300
+# A probe's shakes per cell, its temperature, and the race's. Brisk probes underrate tight patterns,
+# so a small problem that has the time is thorough.
+BRISK, THOROUGH, THOROUGH_CELLS = (0.6, 0.1, 0.25), (1.5, 0.3, 0.5), 1500
+FEWEST_PROBE_SHAKES = 300
 # A racer needs this many shakes in its first round to be judged better than a probe was.
 MOST_RACERS, RACER_SHAKES_PER_CELL = 16, 2
 
@@ -74,7 +76,8 @@ class SearchParameters:
         is_hurried = self.expected_shakes < HURRIED_SHAKES_PER_CELL * cells
         shortest = SHORTEST_HURRIED_BLOCK if is_hurried else SHORTEST_BLOCK
         self.blocks = max(min(budget.workers, problem.n_days // shortest), 1)
-        if cells < FEWEST_CELLS_FOR_BLOCKS:
+        self.is_thorough = TINY_CELLS < cells < THOROUGH_CELLS and not is_hurried
+        if cells < FEWEST_CELLS_FOR_BLOCKS or self.is_thorough:
             self.blocks = 1
 
         is_warm = task.start and not self.is_tiny
@@ -89,7 +92,8 @@ class SearchParameters:
         shares = WARM_SHARES if is_warm else TINY_SHARES if self.is_tiny else COLD_SHARES
         self.screening_share, self.racing_share = (0.0, 0.0) if is_routing else shares
 
-        probe_shakes = max(PROBE_SHAKES_PER_CELL * cells, FEWEST_PROBE_SHAKES)
+        per_cell, self.probe_heat, racing_heat = THOROUGH if self.is_thorough else BRISK
+        probe_shakes = max(per_cell * cells, FEWEST_PROBE_SHAKES)
         probes = self.screening_share * self.expected_shakes / probe_shakes
         probes = min(int(probes), MOST_TINY_PROBES if self.is_tiny else MOST_PROBES)
         self.generations = min(probes, MOST_GENERATIONS)
@@ -101,7 +105,7 @@ class SearchParameters:
             if racing_shakes >= RACER_SHAKES_PER_CELL * cells * each * math.log2(each):
                 break
             self.racers //= 2
-        self.racing_heat = self.heat if self.is_tiny else min(self.heat, RACING_HEAT)
+        self.racing_heat = self.heat if self.is_tiny else min(self.heat, racing_heat)
 
         self.flow_seconds = flow_seconds = FLOW_SECONDS * cells**1.5
         self.affords_flow = flow_seconds <= min(FLOW_SHARE * seconds, LONGEST_FLOW_SECONDS)
