@@ -5,6 +5,7 @@ import shutil
 import polars as pl
 import pytest
 
+from pidrp import solve
 from pidrp.backtest.loading import load_scenario
 from pidrp.config import load_workspace
 from pidrp.samples import write_full_demo
@@ -87,7 +88,9 @@ def test_several_products_and_the_clock(tmp_path):
     folder = tmp_path / "workspace"
     shutil.copytree(WORKSPACES / "products_and_clock", folder, copy_function=shutil.copyfile)
     nights = workspace_problem("products_and_clock").n_days
-    output = pidrp("backtest", folder, "--from", PLAN_DATE, "--nights", nights, "--iterations", 1000)
+    output = pidrp(
+        "backtest", folder, "--from", PLAN_DATE, "--nights", nights, "--iterations", 1000
+    )
     lines = [line.split() for line in output.splitlines()]
     costs = next(line for line in lines if line[:1] == ["Realised"])[2:]
     planned, *rules = (float(cost.replace(",", "")) for cost in costs)
