@@ -22,6 +22,8 @@ from pidrp.solver.task import MethodResult, Task
 
 # Short searches rank setup patterns roughly, so no single pattern may crowd out the others.
 RACERS_PER_PATTERN = 2
+# A racer with another count of setups keeps its place while it is within this share of the leader.
+RIVAL_MARGIN = 0.02
 PROBE_STEPS, HEAT_STEPS, LEG_STEPS = 4, 8, 6
 # Without blocks of days, every worker goes on from the best one after each leg but the first few.
 LEGS, INDEPENDENT_LEGS = 12, 3
@@ -117,7 +119,9 @@ class DefaultMethod:
             self._workers.run(jobs, self._parameters.racing_share / rounds)
             count = max(len(searches) // 2, workers)
             searches = self._ranked(searches, "Racing")
-            searches = _with_rival(searches[:count], self._rival(searches))
+            lead = searches[0].promise
+            close = [s for s in searches if s.promise <= lead + RIVAL_MARGIN * abs(lead)]
+            searches = _with_rival(searches[:count], self._rival(close))
         return searches
 
     def _anneal_briefly(self, search: Search, heat: float, steps: int, slot: Slot) -> None:
@@ -191,10 +195,12 @@ class DefaultMethod:
 
     def _rival(self, ranked: list[Search]) -> Search | None:
         """Fewer setups need tighter routes, which a short search underrates, so one stays in."""
+        if self._parameters.is_tiny:
+            return None
         counts = [sum(map(len, search.pattern)) for search in ranked]
         fewer = [search for search, count in zip(ranked, counts, strict=True) if count < counts[0]]
         more = [search for search, count in zip(ranked, counts, strict=True) if count > counts[0]]
-        return next(iter(fewer or more), None) if self._parameters.is_thorough else None
+        return next(iter(fewer or more), None)
 
     def _share_left(self) -> float:
         return 1 - self._parameters.mip_share - self._workers.position

@@ -1,5 +1,6 @@
 """Patterns of setup days to try. The allocation MIP cannot rank them, as it sees no routes."""
 
+from collections import Counter
 from itertools import chain, cycle, islice, repeat
 
 import numpy as np
@@ -11,6 +12,8 @@ from pidrp.solver.task import Task
 Pattern = tuple[Days, ...]  # by product, the days on which batches arrive
 
 LEADERS_EXPLORED, LEADERS_REPEATED = 6, 4
+# One probe can misjudge a tight pattern by several percent, so the likeliest get another.
+TRIES_NEAR_THE_BEST = 2
 DAYS_EARLIER = (3, 1, 6)
 # Of the patterns near a leader, only the most regular part is tried.
 REGULAR_PART, FEWEST_NEAR = 2, 10
@@ -30,7 +33,7 @@ class Patterns:
     def __init__(self, task: Task, rng: np.random.Generator) -> None:
         problem, count = task.problem, task.problem.n_products
         self._rng = rng
-        self._tried: set[Pattern] = set()
+        self._tries: Counter[Pattern] = Counter()
         due = (task.by_product(task.need) - problem.product_receipts).cumsum(axis=1)
         due -= problem.opening_stock[:count, None]
         loss = np.full(count, np.inf)
@@ -47,16 +50,18 @@ class Patterns:
         )
 
     def next_batch(self, leaders: list[Pattern], size: int) -> list[Pattern]:
-        """Untried patterns near the leaders, the best leader's first; then repeats of both."""
+        """Little-tried patterns near the leaders, the best one's first; then repeats of both."""
         leaders = list(dict.fromkeys(leaders))
         batch: list[Pattern] = []
         for leader in leaders[:LEADERS_EXPLORED]:
-            for pattern in leader, *self._variants(leader, evenly=leader == leaders[0]):
-                if pattern not in self._tried and len(batch) < size:
-                    self._tried.add(pattern)
-                    batch.append(pattern)
+            is_best = leader == leaders[0]
+            near = dict.fromkeys([leader, *self._variants(leader, evenly=is_best)])
+            most_tries = TRIES_NEAR_THE_BEST if is_best else 1
+            due = [p for p in near if self._tries[p] < most_tries and p not in batch]
+            batch += sorted(due, key=self._tries.__getitem__)[: size - len(batch)]
             if len(batch) == size:
                 break
+        self._tries.update(batch)
         return list(islice(cycle(batch + leaders[:LEADERS_REPEATED]), size))
 
     def _variants(self, leader: Pattern, *, evenly: bool) -> list[Pattern]:

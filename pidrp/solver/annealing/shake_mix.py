@@ -10,15 +10,15 @@ from pidrp.solver.kernels.state.network import Network
 
 # With quantities to decide, and with routes alone. Whole routes are slow to rework.
 WEIGHTS = {
-    shakes.REROUTE: (40.0, 90.0),
-    shakes.RESCHEDULE_STRINGS: (30.0, 0.5),
-    shakes.RESCHEDULE_CLUSTER: (20.0, 0.5),
-    shakes.CROSS_ROUTES: (6.0, 8.0),
-    shakes.OPEN_ROUTE: (4.0, 0.5),
-    shakes.CLOSE_ROUTE: (1.5, 0.3),
+    shakes.REROUTE: (60.0, 90.0),
+    shakes.RESCHEDULE_STRINGS: (15.0, 0.5),
+    shakes.RESCHEDULE_CLUSTER: (12.0, 0.5),
+    shakes.CROSS_ROUTES: (30.0, 8.0),
+    shakes.OPEN_ROUTE: (1.0, 0.5),
+    shakes.CLOSE_ROUTE: (1.0, 0.3),
     shakes.MOVE_ROUTE: (1.5, 0.0),
     shakes.CHANGE_TRUCK: (1.0, 3.0),
-    shakes.CHANGE_SETUP: (0.7, 0.1),
+    shakes.CHANGE_SETUP: (0.3, 0.1),
     shakes.RESIZE_ITEM: (15.0, 0.5),
 }
 # The most strings and the longest, where rescheduling does much of the work.

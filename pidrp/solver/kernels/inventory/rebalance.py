@@ -16,7 +16,7 @@ from pidrp.solver.kernels.inventory.tiers import price_of_less, tier_count, wort
 from pidrp.solver.kernels.routing.clock import time_touched_trucks
 from pidrp.solver.kernels.state.edits import link_stop, set_quantity, unlink_stop
 from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
-from pidrp.solver.kernels.state.loads import bulk, is_full, spare_capacity, spare_units
+from pidrp.solver.kernels.state.loads import bulk, is_full, overload, spare_capacity, spare_units
 from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import faults, is_cheaper, penalised_cost
 from pidrp.solver.kernels.state.rng import below
@@ -35,12 +35,17 @@ def rebalance(net: Network, schedule: Schedule, work: Scratch) -> None:
     """Balance the touched routes on the days when one of them was full or is overloaded."""
     for today in work.periods:
         today.marked = False
-    touched = schedule.journal.head[0].routes
+    touched, progress = schedule.journal.head[0].routes, work.progress[0]
+    hoped_cost = penalised_cost(net, schedule)
     for entry in range(touched):
         saved = schedule.journal.routes[entry]
         route = schedule.routes[saved.number]
+        hoped_cost -= overload(net, route) * schedule.days[route.day].overload_price
         if route.load != saved.load and (is_full(net, saved) or is_full(net, route)):
             work.periods[route.day].marked = True
+    # Most shakes would be rejected even if their overload cost nothing.
+    if hoped_cost > progress.threshold + progress.margin:
+        return
 
     for sign in range(-1, 2, 2):  # Overloaded routes first, as what they shed may fill the others.
         for entry in range(touched):
