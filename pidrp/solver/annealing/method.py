@@ -26,7 +26,8 @@ RACERS_PER_PATTERN = 2
 RIVAL_MARGIN = 0.02
 PROBE_STEPS, HEAT_STEPS, LEG_STEPS = 4, 8, 6
 # Without blocks of days, every worker goes on from the best one after each leg but the first few.
-LEGS, INDEPENDENT_LEGS = 12, 3
+# Other setup days get longer, as heat hides a difference of half a percent.
+LEGS, INDEPENDENT_LEGS, RIVAL_LEGS = 12, 3, 6
 POLISH_EVERY_LEGS = 3
 # A probe is priced like a run that has this share still before it, and is not repaired.
 PROBE_LEFT = 0.7
@@ -170,7 +171,8 @@ class DefaultMethod:
             if parameters.affords_many_flows and leg % POLISH_EVERY_LEGS == 0 and leg < LEGS:
                 leader.optimise_quantities(may_overload=True)
             for search in team:
-                if INDEPENDENT_LEGS < leg < LEGS and search is not leader:
+                alone = INDEPENDENT_LEGS if search.pattern == leader.pattern else RIVAL_LEGS
+                if alone < leg < LEGS and search is not leader:
                     search.adopt(leader.schedule)
         for search in team:
             search.make_feasible(by_flow=parameters.affords_flow)

@@ -5,7 +5,7 @@ size and the time allow.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -25,6 +25,8 @@ SHARE_OF_BUDGET = 0.04
 SECONDS_PER_ROAD, SECONDS_PER_DETOUR, SECONDS_PER_SETUP, SECONDS_TO_START = 4e-8, 3e-9, 3e-4, 0.015
 # Products times days. Beyond this, SCIP would still be at its root node after seconds.
 MOST_SETUPS_FOR_SCIP = 600
+# Each try at a feasible start has this many times the setups of the last.
+SETUP_GROWTH = 1.25
 # The node limit, unlike a time limit, stops at the same point on every machine.
 MOST_NODES, NODES_TIMES_SETUPS = 300, 10_000
 QUICK_PARAMETERS = (
@@ -124,11 +126,13 @@ class _Allocation:
         model.add_driving(self._hauls, takewhile(lambda _: seconds_left() > half, tours))
 
         setups, hint = first.setups, None
-        if has_choice:
-            start = model.mip.solve(
-                seconds_left(), fixed=(model.batches.setup, setups.astype(float))
-            )
-            setups, hint = task.largest_batch > 0 if start.infeasible else setups, start.values
+        # Lot sizing sees no trucks, so its batches may be too few to be hauled away.
+        for setups in _ever_denser(first.setups, task.largest_batch > 0) if has_choice else ():
+            fixed = model.batches.setup, setups.astype(float)
+            start = model.mip.solve(seconds_left(), fixed=fixed)
+            hint = start.values
+            if not start.infeasible:
+                break
         if seconds_left() <= 0:
             return first._replace(setups=setups)
         nodes = min(NODES_TIMES_SETUPS // setups.size, MOST_NODES)
@@ -141,3 +145,15 @@ class _Allocation:
         if solution.values is not None and has_choice and is_searched:
             setups = solution.values[model.batches.made] > task.step[: problem.n_products] / 2
         return Relaxation(setups, max(solution.bound, first.lower_bound))
+
+
+def _ever_denser(first: Bools, possible: Bools) -> Iterator[Bools]:
+    """These setups, and then more and more of them, evenly spaced, up to all that are possible."""
+    yield first
+    counts, most = first.sum(axis=1), possible.sum(axis=1)
+    while (counts < most).any():
+        counts = np.minimum(np.ceil(SETUP_GROWTH * counts).astype(int).clip(1), most)
+        setups = np.zeros_like(possible)
+        for row, days, count in zip(setups, map(np.flatnonzero, possible), counts, strict=True):
+            row[days[np.linspace(0, len(days), count, endpoint=False).round().astype(int)]] = True
+        yield setups

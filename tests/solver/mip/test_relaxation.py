@@ -3,7 +3,7 @@ import pytest
 
 from pidrp import Problem, Product, Production, VehicleType, solve
 from pidrp.benchmarks.generator import generate
-from pidrp.solver.mip import relaxation
+from pidrp.solver.mip import relaxation, scip
 from pidrp.solver.mip.routing_bound import visit_windows
 from tests.problems import random_problem
 from tests.solver.mip.support import bound_of, task_of, untimed
@@ -58,6 +58,22 @@ def test_products_take_turns_on_a_line_that_holds_one_batch_a_day(with_scip, wit
         without_scip()
     setups = relaxation.relax(task_of(problem), untimed()).setups
     assert setups.sum(axis=0).tolist() == setups.sum(axis=1).tolist() == [1, 1, 1]
+
+
+def test_too_few_setups_for_the_trucks_become_a_few_more_when_time_runs_out(monkeypatch):
+    """The plant stores nothing, and a truck takes only five days of demand out of a batch."""
+    problem = Problem(
+        demand=[[0] * 20, [10] * 20],
+        distance=1,
+        fleet=[VehicleType(count=1, capacity=50)],
+        production=Production(setup_cost=100),
+        storage_capacity=[0, 200],
+        shortage_cost=np.inf,
+    )
+    solved, solve_by_scip = [], scip.solve
+    monkeypatch.setattr(scip, "solve", lambda p, _, *a: solved.append(p) or solve_by_scip(p, 9, *a))
+    allocation = relaxation._Allocation(task_of(problem), lambda: 0 if solved else 9)
+    assert np.flatnonzero(allocation.solve().setups).tolist() == [0, 5, 10, 15]
 
 
 def test_each_of_many_products_is_set_up_before_it_runs_out():
