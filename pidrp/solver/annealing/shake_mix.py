@@ -18,7 +18,7 @@ WEIGHTS = {
     shakes.CLOSE_ROUTE: (1.0, 0.3),
     shakes.MOVE_ROUTE: (1.5, 0.0),
     shakes.CHANGE_TRUCK: (1.0, 3.0),
-    shakes.CHANGE_SETUP: (0.3, 0.1),
+    shakes.CHANGE_SETUP: (0.8, 0.1),
     shakes.RESIZE_ITEM: (15.0, 0.5),
 }
 # The most strings and the longest, where rescheduling does much of the work.

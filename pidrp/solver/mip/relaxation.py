@@ -144,6 +144,8 @@ class _Allocation:
         is_searched = hint is not None or solution.optimal or seconds_left() > 0
         if solution.values is not None and has_choice and is_searched:
             setups = solution.values[model.batches.made] > task.step[: problem.n_products] / 2
+            # The model may break firm orders at no cost, while lot sizing plans for them.
+            setups |= first.setups & (task.by_product(np.nansum(problem.orders, 1)) > 0)[:, None]
         return Relaxation(setups, max(solution.bound, first.lower_bound))
 
 

@@ -93,3 +93,15 @@ def test_sites_at_no_distance_need_no_driving():
     )
     assert [window.cost for window in visit_windows(task_of(problem))] == [0]
     assert bound_of(problem) == 0
+
+
+def test_a_firm_order_beyond_the_demand_gets_a_setup():
+    problem = Problem(
+        demand=[[0, 0], [1, 1]],
+        orders=[[np.nan, np.nan], [np.nan, 50]],
+        distance=1,
+        fleet=[VehicleType(count=1, capacity=99)],
+        production=Production(setup_cost=10),
+        opening_stock=[0, 2],
+    )
+    assert relaxation.relax(task_of(problem), untimed()).setups.sum() == 1
