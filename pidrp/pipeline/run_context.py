@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from prefect.context import FlowRunContext
 from prefect.runtime import deployment, flow_run
 from prefect.settings import PREFECT_API_URL
 
@@ -25,7 +26,7 @@ def flow_watchdog() -> Watchdog:
     # The embedded server's address is the one setting that the watchdog cannot read for itself.
     settings = {"PREFECT_API_URL": url} if (url := PREFECT_API_URL.value()) else {}
     # A worker sees its flow's process die, and tells Prefect itself.
-    return Watchdog(settings, None if deployment.id else flow_run.id)
+    return Watchdog(settings, None if _is_deployed() else flow_run.id)
 
 
 @contextmanager
@@ -41,7 +42,7 @@ def open_run(
     Both the plan date and the wait for late feeds count from the scheduled time, so a run that
     starts late plans the night it was meant for.
     """
-    scheduled, unattended = flow_run.scheduled_start_time, deployment.id is not None
+    scheduled, unattended = flow_run.scheduled_start_time, _is_deployed()
     with _plain_disk_errors(), ExitStack() as held:
         try:
             workspace = load_workspace(folder)
@@ -66,6 +67,14 @@ def open_run(
         except BaseException as error:
             run.end_with(error)
             raise
+
+
+def _is_deployed() -> bool:
+    """`deployment.id` costs a call to the server, so it is asked only where it may know more."""
+    context = FlowRunContext.get()
+    if context and context.flow_run and not context.flow_run.parent_task_run_id:
+        return context.flow_run.deployment_id is not None
+    return deployment.id is not None
 
 
 @contextmanager
