@@ -56,6 +56,17 @@ def load_scenario(workspace: Workspace, first_night: dt.date, nights: int) -> Sc
     return Scenario(history, nights, rules, forecasts)
 
 
+def earliest_reading(workspace: Workspace) -> dt.date:
+    """The first day for which the stock is known."""
+    with read_feeds(workspace, workspace.today()) as (staged, report):
+        inventory = staged.frame("inventory")
+    first = None if inventory is None else inventory["date"].min()
+    if not isinstance(first, dt.date):
+        heading = "the inventory feed has no dated reading to start a backtest from"
+        raise FeedsRejectedError("\n".join([heading, *report.lines("blocking")]))
+    return first
+
+
 def _sales(staged: StagedFeeds, first_night: dt.date) -> Sales | None:
     if (forecast := staged.config.forecast) is None:
         return None

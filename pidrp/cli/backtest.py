@@ -15,7 +15,11 @@ LARGEST_FORECAST_ERROR = 2
 @click.command("backtest")
 @workspace_argument
 @click.option(
-    "--from", "first_night", type=DATE, metavar="YYYY-MM-DD", required=True, help="First night."
+    "--from",
+    "start",
+    type=DATE,
+    metavar="YYYY-MM-DD",
+    help="First night. Default: that of the earliest stock reading.",
 )
 @click.option(
     "--nights",
@@ -33,7 +37,7 @@ LARGEST_FORECAST_ERROR = 2
 )
 @solver_options
 def command(
-    folder: Path, first_night: dt.datetime, nights: int, forecast_error: float, **flags: Any
+    folder: Path, start: dt.datetime | None, nights: int, forecast_error: float, **flags: Any
 ) -> None:
     """Replan night after night on history; publish nothing.
 
@@ -44,7 +48,7 @@ def command(
 
     from pidrp.backtest import backtest
     from pidrp.backtest.comparison import comparison, verdict
-    from pidrp.backtest.loading import load_scenario
+    from pidrp.backtest.loading import earliest_reading, load_scenario
     from pidrp.cli.display import console, progress_bar
     from pidrp.config import load_workspace
     from pidrp.report.wording import counted, percent
@@ -53,14 +57,15 @@ def command(
     settings = workspace.solver_settings(**flags)
     with progress_bar() as progress:
         progress("Reading the feeds", 0, None)
-        scenario = load_scenario(workspace, first_night.date(), nights)
+        first_night = start.date() if start else earliest_reading(workspace)
+        scenario = load_scenario(workspace, first_night, nights)
         scenario = scenario.with_forecast_error(forecast_error, settings.seed)
         result = backtest(scenario, settings, progress)
 
     forecast = "forecasts from the sales before each" if scenario.forecasts else "exact forecasts"
     if forecast_error:
         forecast = f"forecast error {percent(forecast_error)}"
-    console.print(f"{counted(nights, 'night')} from {first_night.date()}, {forecast}\n")
+    console.print(f"{counted(nights, 'night')} from {first_night}, {forecast}\n")
     header, *rows = comparison(result)
     columns = (Column(title, justify="right", overflow="fold") for title in header[1:])
     table = Table("", *columns, box=None, pad_edge=False)

@@ -40,6 +40,8 @@ def test_mistakes_get_a_message(folder):
     assert "forecast error" in backtest(folder, 1, "--forecast-error", "nan", exit_code=2)
     (folder / "feeds" / "demand.csv").unlink()
     assert "demand" in backtest(folder, 1, exit_code=3)
+    (folder / "feeds" / "inventory.csv").unlink()
+    assert "no dated reading" in pidrp("backtest", folder, "--nights", 1, exit_code=3)
 
 
 def test_a_gap_in_the_demand_after_the_first_horizon_is_rejected(folder):
@@ -105,4 +107,5 @@ def test_the_command_of_the_manual_runs_on_the_demo(tmp_path, monkeypatch):
     (command,) = blocks("sh", "backtest")
     briefly = command.replace("--nights 28 --time-limit 3", "--nights 2 --iterations 200")
     assert briefly != command
-    assert "forecasts from the sales before each" in pidrp(*shlex.split(briefly)[1:])
+    heading = "2 nights from 2027-02-08, forecasts from the sales before each"
+    assert heading in pidrp(*shlex.split(briefly)[1:])
