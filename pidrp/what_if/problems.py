@@ -42,6 +42,7 @@ def build_requests(
     for scenario in scenarios:
         with naming(scenario.name), TemporaryDirectory(prefix="pidrp-") as folder:
             changed = _changed(scenario, tables)
+            _warn_of_own_costs(scenario, changed.get("products", pl.DataFrame()))
             if forecast_rows.height and "demand" in changed:
                 changed["demand"] = _without(changed["demand"], forecast_rows)
             used = {feed: rows for feed, rows in changed.items() if rows.height or feed in in_use}
@@ -96,6 +97,18 @@ def _changed(scenario: Scenario, tables: Tables) -> dict[str, pl.DataFrame]:
     if all(feed in changed and changed[feed].equals(rows) for feed, rows in tables.items()):
         logger.warning('The SQL of scenario "%s" changes no row', scenario.name)
     return changed
+
+
+def _warn_of_own_costs(scenario: Scenario, products: pl.DataFrame) -> None:
+    """Otherwise "same cost" would read as a finding."""
+    for key in sorted(scenario.settings.get("production", {}).keys() & products.columns):
+        if own := products[key].count():
+            logger.warning(
+                'In scenario "%s", %d product(s) keep their own %s; SQL on products changes it',
+                scenario.name,
+                own,
+                key,
+            )
 
 
 def _without(demand: pl.DataFrame, forecast_rows: pl.DataFrame) -> pl.DataFrame:

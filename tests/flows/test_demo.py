@@ -121,5 +121,6 @@ def test_the_page_on_scenarios_runs(demo, pidrp):
     (demo[0] / "ideas.toml").write_text(f"{scenarios}sql = {json.dumps(statements)}")
     quickly = "--seeds", "1", "--time-limit", "0.5", "--format", "json"
     [tonight, *others] = json.loads(invoke(*shlex.split(command)[1:], *quickly).stdout)
-    assert len(others) == 2 and (demo[0] / "ideas.html").exists()
+    assert len(others) == 3 and (demo[0] / "ideas.html").exists()
+    assert others[1]["setup"] / others[1]["batches"] < tonight["setup"] / tonight["batches"]
     assert [column for column in tonight if f"`{column}`" not in page("what-if")] == []

@@ -82,3 +82,13 @@ def test_the_table_and_the_csv_show_the_scatter_of_several_seeds(what_if):
 def test_mistakes_are_named_before_anything_is_solved(what_if, text, exit_code, words):
     result = what_if(text)
     assert (result.exit_code, words in result.output) == (exit_code, True), result.output
+
+
+def test_a_cost_that_products_override_is_a_warning(tmp_path):
+    (tmp_path / "ideas.toml").write_text(
+        "scenarios.free.production = { setup_cost = 0, daily_capacity = 900 }"
+    )
+    flags = "--date", "2027-03-08", "--iterations", "1", "--seeds", "1"
+    result = invoke("what-if", ROOT / "tests/workspaces/products", tmp_path / "ideas.toml", *flags)
+    assert 'In scenario "free", 3 product(s) keep their own setup_cost;' in result.stderr
+    assert "daily_capacity" not in result.stderr
