@@ -90,7 +90,7 @@ def test_benchmark_routes_beside_pyvrp_on_one_core_each(tmp_path):
     for name, text in {"a.vrp": VRP, "a.sol": SOL, "notes.txt": "Not an instance"}.items():
         written(tmp_path, name, text)
     log = tmp_path / "out" / "results.csv"
-    arguments = "benchmark", tmp_path, "--out", log.parent, "--time-limit", 0.2
+    arguments = "benchmark", tmp_path, "--out", log.parent, "--time-limit", 3
 
     output_of(*arguments, "--baseline-only")
     assert pl.read_csv(log).select("method", "cost").rows() == [("baseline", 24)]

@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -18,10 +19,10 @@ from pidrp.solver.kernels.state.layouts import NONE, PLANT
 from tests.solver.twins import constructed, decisions, without_exceptions
 
 
-@pytest.fixture(autouse=True)
-def no_blinking(monkeypatch):
-    monkeypatch.setattr(insertion, "below", lambda work, end: 0)
-    monkeypatch.setattr(insertion, "FAR_TRUCKS_TRIED", 1000)
+def find_places(*arguments):
+    """Without blinking. The patch ends at once, or a first search would be compiled with it."""
+    with patch.multiple(insertion, below=lambda work, end: 0, FAR_TRUCKS_TRIED=1000):
+        insertion.find_places(*arguments)
 
 
 def cost_after(search, edit, *arguments):
@@ -60,7 +61,7 @@ def test_a_routes_place_is_the_cheapest_of_those_that_are_looked_at(variant, cus
         schedule.days["overload_price"] = 0
         for day, site in taken_out(search, 6):
             stops, base = schedule.stops[day], objective.penalised_cost(net, schedule)
-            insertion.find_places(net, schedule, work, stops[site], ANY_LOAD)
+            find_places(net, schedule, work, stops[site], ANY_LOAD)
             near = np.flatnonzero(stops.route != NONE)
             if schedule.days[day].stops > insertion.FULL_SCAN_STOPS:
                 near = [s for s in net.neighbours[site] if s in near]
@@ -84,7 +85,7 @@ def test_an_insertion_costs_what_it_promised_also_as_a_second_trip():
         net, schedule, work = search.net, search.schedule, search.work
         for day, site in taken_out(search, 5):
             base, price = objective.penalised_cost(net, schedule), schedule.days[day].overload_price
-            insertion.find_places(net, schedule, work, schedule.stops[day, site], price)
+            find_places(net, schedule, work, schedule.stops[day, site], price)
             for number in work.candidates[: search.progress["candidates"]].tolist():
                 place, route = work.places[number].copy(), schedule.routes[number]
                 if place.cost < math.inf:
