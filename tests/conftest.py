@@ -1,7 +1,9 @@
 import compileall
 import json
 import os
+import pickle
 from contextlib import ExitStack
+from functools import lru_cache
 from pathlib import Path
 from unittest.mock import patch
 from urllib.parse import urlsplit
@@ -11,6 +13,7 @@ from filelock import FileLock
 from hypothesis import settings
 
 from pidrp.cli.prefect_server import collect_garbage_seldom
+from pidrp.feeds.contracts import validator
 from tests import prefect_server
 from tests.flows.support import eventually, is_listening
 
@@ -21,6 +24,7 @@ settings.load_profile("seeded")
 
 # Where most tests search. Any other test that does asks for the fixture `compiled` itself.
 SEARCHING = {"backtest", "benchmarks", "cli", "solver", "what_if", "test_manual.py"}
+VERDICTS_KEPT = 500
 # Few tests, but long ones. They go first, so that the short files can even out the end.
 LONGEST_FIRST = ["flows", "solver", "cli", "remote", "report"]
 
@@ -62,13 +66,20 @@ def compiled_where_needed(request):
         request.getfixturevalue("compiled")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def shared_verdicts():
+    """Most tests change one feed of ten, so Great Expectations judges each distinct table once."""
+    judge = validator.failures
+    remembered = lru_cache(VERDICTS_KEPT)(lambda request: judge(*pickle.loads(request)))
+    with patch.object(validator, "failures", lambda *request: remembered(pickle.dumps(request))):
+        yield
+
+
 @pytest.fixture(scope="session")
 def prefect_environment():
-    from pidrp.feeds.contracts.validator import batch_definition
-
     with prefect_server.server() as environment:
         # Loaded once here, and not by a second process for each run.
-        batch_definition()
+        validator.batch_definition()
         eventually(lambda: is_listening(urlsplit(environment["PREFECT_API_URL"]).port))
         yield environment
 
