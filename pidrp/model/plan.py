@@ -55,6 +55,7 @@ class SolveRecord:
     iterations: int
     seconds: float
     trace: str = field(repr=False)
+    cut_short: bool = False
 
 
 def dated_table(problem: Problem, table: str, rows: Iterable[Sequence[Any]]) -> pl.DataFrame:
@@ -97,6 +98,11 @@ class Plan:
     @property
     def total_cost(self) -> float:
         return float(self.costs["amount"].sum())
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether the time limit ended the search while it was still improving fast."""
+        return bool(self.record and self.record.cut_short)
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
