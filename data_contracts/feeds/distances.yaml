@@ -36,7 +36,8 @@ rules:
     column: estimated
     expected: >-
       a distance from $site_id to every other site; $estimated are missing, the first to
-      $first_estimated, and are estimated from the coordinates
+      $first_estimated, and are estimated from the coordinates, at the detour and speed of the
+      roads that are known
   on_the_map:
     <<: *road_gap
     column: is_off_the_map

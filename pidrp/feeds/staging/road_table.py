@@ -1,4 +1,4 @@
-"""The `distances` feed as matrices, with its gaps filled as far as that is safe."""
+"""The `distances` feed as matrices, with its gaps mirrored or estimated."""
 
 import numpy as np
 import polars as pl
@@ -9,9 +9,8 @@ from pidrp.model.arrays import Bools, Floats
 from pidrp.model.geography import euclidean_distances, great_circle_km
 from pidrp.model.roads import missing_roads
 
-# More gaps than this are an export that went wrong. A small network may still lack a few pairs.
-MOST_ESTIMATED_SHARE = 0.1
-FEW_ROADS = 6
+# A distance of 0 may be a rounded one up to this share of the median road.
+NEXT_DOOR = 0.1
 
 
 class RoadTable:
@@ -51,8 +50,18 @@ class RoadTable:
         self.missing: Bools = blank & blank.T
         self.estimated: Bools = np.zeros_like(blank)
         self.why_not_estimated = ""
-        if self.missing.any():
-            self._estimate(_straight_lines(sites), ~blank & ~no_road)
+        if not self.missing.any():
+            return
+        if (self.first_rows < 0).all():
+            self.why_not_estimated = "no row has two sites of the sites feed, so check the ids"
+            return
+        on_globe = sites["latitude"].count() >= sites["x"].count()
+        if on_globe:
+            straight = great_circle_km(sites.select("longitude", "latitude").to_numpy())
+        else:
+            straight = euclidean_distances(sites.select("x", "y").to_numpy())
+        usual_detour = staged.config.plan.detour_factor if on_globe else 1
+        self._estimate(straight, ~blank & ~no_road & (self.distance > 0), usual_detour)
 
     def frame(self) -> pl.DataFrame:
         """Return a row for each direction of each pair."""
@@ -67,26 +76,31 @@ class RoadTable:
             }
         )
 
-    def _estimate(self, straight: Floats, is_road: Bools) -> None:
+    def _estimate(self, straight: Floats, is_road: Bools, detour: float) -> None:
         """Scale the straight line as the known roads do, so that their unit does not matter."""
-        known = is_road & (straight > 0) & (self.distance > 0)
-        pairs = len(straight) * (len(straight) - 1)
-        most = int(max(MOST_ESTIMATED_SHARE * pairs, min(FEW_ROADS, pairs / 3)))
-        if self.missing.sum() > most or not known.any():
-            self.why_not_estimated = f"up to {most:,} in all are estimated from coordinates"
+        known = is_road & (straight > 0)
+        if known.any():
+            detour = float(np.median(self.distance[known] / straight[known]))
+        elif is_road.any():
+            self.why_not_estimated = (
+                "they would be estimated if the sites had coordinates, those of a known road too"
+            )
             return
-        self.why_not_estimated = "with coordinates for both sites, a few would be estimated"
+        self.why_not_estimated = "with coordinates for both sites, they would be estimated"
+        guess = (detour * straight).round(4)
+        # A site whose only distances are false zeros stays off the map, for the contract to name.
+        near = NEXT_DOOR * np.median(self.distance[known]) if known.any() else 0
+        is_false = (self.distance == 0) & (guess > near)
+        is_lost = is_false.any(axis=1) & ~(self.distance > 0).any(axis=1)
+        guess[is_lost] = guess[:, is_lost] = 0
+
         self.estimated = self.missing & ~np.isnan(straight)
         self.missing &= ~self.estimated
-        detour = np.median(self.distance[known] / straight[known])
-        self.distance[self.estimated] = (detour * straight[self.estimated]).round(4)
+        self.distance[self.estimated] = guess[self.estimated]
         if (timed := known & np.isfinite(self.minutes)).any():
             pace = np.median(self.minutes[timed] / self.distance[timed])
             untimed = self.estimated & np.isnan(self.minutes)
             self.minutes[untimed] = (pace * self.distance[untimed]).round(4)
-
-
-def _straight_lines(sites: pl.DataFrame) -> Floats:
-    if sites["latitude"].count() >= sites["x"].count():
-        return great_circle_km(sites.select("longitude", "latitude").to_numpy())
-    return euclidean_distances(sites.select("x", "y").to_numpy())
+        elif not known.any():
+            # Only pairs without a road were given, so their minutes say nothing of speed.
+            self.minutes[:] = np.nan
