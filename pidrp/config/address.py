@@ -22,8 +22,9 @@ _STRAY_PASSWORD = re.compile(
     r"(?is)(\bpassword\s*=|(?:\bpostgres\w*:/?[^:/]+|^\s*[\w+.%-]{2,}):(?=.*@)).*"
 )
 _HARMLESS_OPTIONS = {
-    "anon", "application_name", "connect_timeout", "dbname", "endpoint_url", "host", "port",
-    "profile", "service", "sslmode", "user",
+    "addressing_style", "anon", "application_name", "connect_timeout", "dbname", "endpoint_url",
+    "host", "hostaddr", "port", "profile", "region", "region_name", "requester_pays", "service",
+    "ssl", "sslmode", "target_session_attrs", "use_ssl", "user", "verify",
 }  # fmt: skip
 
 

@@ -44,6 +44,7 @@ class Server:
         self.url = url
         self.limits = limits
         self.connect_seconds = min(CONNECT_SECONDS, limits.timeout_seconds)
+        self.has_answered = False
 
     def may_pass(self, error: Exception) -> bool:
         raise NotImplementedError
@@ -73,6 +74,7 @@ class Server:
             # Raised outside any handler, so that it does not carry the driver's error along.
             kind = UnavailableError if self.may_pass(error) else RemoteError
             raise kind(self.without_secrets(self.reason(error)))
+        self.has_answered |= error is None
         return outcome.result()
 
     def retrying(self, work: Callable[[], T]) -> T:

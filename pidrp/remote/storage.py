@@ -1,23 +1,33 @@
 """Object storage, and whatever else fsspec can open."""
 
 import posixpath
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from glob import has_magic
 from typing import Any
 
 from pidrp.config.address import Url
 from pidrp.config.remote import RemoteConfig
 from pidrp.errors import InputError
-from pidrp.remote.server import Server, missing_extra
+from pidrp.remote.patterns import Pattern, literal_start
+from pidrp.remote.server import RemoteError, Server, UnavailableError, missing_extra
 
 BLOCK_BYTES = 4 << 20
+KEYS_PER_PAGE = 1000
 S3_SCHEMES = ("s3", "s3a")
 # These have no folders, and show an object only once it is whole.
 _OBJECT_STORES = (*S3_SCHEMES, "gs", "gcs", "abfs", "abfss", "az")
 _STAMPS = ("ETag", "etag", "generation", "mtime")
 _REFUSALS = (FileNotFoundError, PermissionError, NotADirectoryError, ValueError, TypeError)
+# s3fs takes these only inside its `client_kwargs`, which an address cannot spell.
+_S3_CLIENT_OPTIONS = (
+    "region_name", "verify", "aws_access_key_id", "aws_secret_access_key", "aws_session_token",
+)  # fmt: skip
+
+# A file or a folder: its path below the folder that was listed, and what fsspec knows about it.
+Entry = tuple[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -38,7 +48,14 @@ class Storage(Server):
         self.root: str = self._driver._strip_protocol(url.place)
 
     def may_pass(self, error: Exception) -> bool:
-        return not isinstance(error, _REFUSALS) and "Credentials" not in type(error).__name__
+        is_about_login = re.search("Credentials|Profile", type(error).__name__)
+        return not isinstance(error, _REFUSALS) and not is_about_login
+
+    def reason(self, error: Exception) -> str:
+        unknown = re.search(r"unexpected keyword argument '(.+?)'", str(error))
+        if unknown and unknown[1] in self.url.options:
+            return f"the address has the unknown option `{unknown[1]}`"
+        return super().reason(error)
 
     def url_of(self, path: str) -> str:
         """Name an object in full, without a login or options."""
@@ -50,7 +67,7 @@ class Storage(Server):
         # As with files, "demand [new].csv" is a name before it is a pattern.
         found = {} if "*" in self.root else self.call(lambda: self._details(self.root))
         if not found and has_magic(self.root):
-            found = self.call(lambda: self._files.glob(self.root, detail=True))
+            found = dict(self._glob())
         return [
             StoredObject(path, info["size"], str([info.get(key) for key in _STAMPS]))
             for path, info in sorted(found.items())
@@ -73,16 +90,74 @@ class Storage(Server):
             self.call(lambda: self._files.pipe_file(path, content))
             return
         folder, file = posixpath.split(path)
-        partial = posixpath.join(folder, f".{file}.partial")
+        unfinished = posixpath.join(folder, f".{file}.partial")
         self.call(lambda: self._files.makedirs(folder, exist_ok=True))
-        self.call(lambda: self._files.pipe_file(partial, content))
-        self.call(lambda: self._files.mv(partial, path))
+        self.call(lambda: self._files.pipe_file(unfinished, content))
+        self.call(lambda: self._files.mv(unfinished, path))
+
+    def _glob(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        """fsspec's own skips a folder that it cannot list, and takes hidden files."""
+        parent, slash, start = literal_start(self.root).rpartition("/")
+        top = parent + slash
+        pattern = Pattern.parse(self.root.removeprefix(top))
+        yield from self._matches(top, pattern, self._list(top, pattern, start))
+
+    def _matches(
+        self, folder: str, pattern: Pattern, entries: list[Entry] | None
+    ) -> Iterator[tuple[str, dict[str, Any]]]:
+        for name, info in entries or []:
+            path, rest = folder + name, pattern.after(name)
+            if info["type"] != "directory":
+                if rest.is_matched:
+                    yield path, info
+            elif rest.goes_deeper:
+                yield from self._matches(f"{path}/", rest, self._list_found(f"{path}/", rest))
+
+    def _list_found(self, folder: str, pattern: Pattern) -> list[Entry]:
+        """The login has just listed this folder's parent, so even a refusal may pass."""
+        try:
+            if (entries := self._list(folder, pattern)) is None:
+                raise RemoteError("it is gone")
+        except RemoteError as error:
+            raise UnavailableError(f"cannot list {self.url_of(folder)}: {error}") from None
+        return entries
+
+    def _list(self, folder: str, pattern: Pattern, start: str = "") -> list[Entry] | None:
+        """None if there is no such folder. Names that lack the `start` may be left out."""
+        if self.url.scheme in S3_SCHEMES and folder:
+            return self._list_s3(folder, start, with_subfolders=pattern.has_any_depth)
+        infos = self.call(partial(_unless_missing, lambda: self._files.ls(folder, detail=True)))
+        if infos is None:
+            return None
+        paths = ((info["name"].rstrip("/"), info) for info in infos)
+        return [(posixpath.basename(path), info) for path, info in paths if f"{path}/" != folder]
+
+    def _list_s3(self, folder: str, start: str, with_subfolders: bool) -> list[Entry] | None:
+        """Page by page, so that each has the whole time-out."""
+        bucket, _, prefix = folder.partition("/")
+        request = {"Bucket": bucket, "Prefix": prefix + start, "MaxKeys": KEYS_PER_PAGE}
+        request |= {} if with_subfolders else {"Delimiter": "/"}
+
+        def next_page() -> Any:
+            return self._files.call_s3("list_objects_v2", **request, **self._files.req_kw)
+
+        entries: list[Entry] = []
+        while page := self.call(partial(_unless_missing, next_page)):
+            for below in page.get("CommonPrefixes", []):
+                entries.append((below["Prefix"][len(prefix) : -1], {"type": "directory"}))
+            for info in page.get("Contents", []):
+                info |= {"type": "file", "size": info["Size"]}
+                entries.append((info["Key"][len(prefix) :], info))
+            if not page.get("IsTruncated"):
+                return entries
+            if not (token := page.get("NextContinuationToken")):
+                raise UnavailableError("the listing broke off")
+            request["ContinuationToken"] = token
+        return None
 
     def _details(self, path: str) -> dict[str, Any]:
-        try:
-            return {path: self._files.info(path)}
-        except FileNotFoundError:
-            return {}
+        info = _unless_missing(lambda: self._files.info(path))
+        return {path: info} if info else {}
 
     @cached_property
     def _files(self) -> Any:
@@ -97,7 +172,15 @@ class Storage(Server):
         options |= {"skip_instance_cache": True, "use_listings_cache": False}
         if url.scheme not in S3_SCHEMES:
             return self._driver(**options)
+        if "region" in options:
+            options["region_name"] = options.pop("region")
+        client = {name: options.pop(name) for name in _S3_CLIENT_OPTIONS if name in options}
+        style = options.pop("addressing_style", None)
         files = self._driver(**options)
+        # Added to what fsspec's own configuration files may have set.
+        files.client_kwargs = files.client_kwargs | client
+        if style:
+            files.config_kwargs = files.config_kwargs | {"s3": {"addressing_style": style}}
         # s3fs would try five times, and botocore five times for each of those.
         files.retries = 1
         files.config_kwargs = files.config_kwargs | {"retries": {"total_max_attempts": 1}}
@@ -106,6 +189,13 @@ class Storage(Server):
             self.limits.timeout_seconds,
         )
         return files
+
+
+def _unless_missing(look: Callable[[], Any]) -> Any:
+    try:
+        return look()
+    except FileNotFoundError:
+        return None
 
 
 def _driver(scheme: str) -> Any:

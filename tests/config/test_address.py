@@ -31,6 +31,8 @@ def test_a_secret_is_hidden_but_kept(written, shown):
     [
         "postgresql://ann:${PGPASSWORD}@db/erp",
         "postgresql://db:5432/erp?user=ann@corp",
+        "postgresql://?service=erp&ssl=true",
+        "s3://bucket/x.csv?region_name=eu-west-1",
         "s3://bucket/ann@corp/10:30.csv",
         "abfs://container@account/x.csv",
         "${DATABASE_URL}",

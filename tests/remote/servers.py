@@ -7,11 +7,14 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import uuid
 from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import pairwise
 from pathlib import Path
 
+import httpx
 import polars as pl
 import psycopg
 import pytest
@@ -52,6 +55,35 @@ def serving(command, stop=signal.SIGTERM, **options):
             yield process
         finally:
             process.send_signal(stop)
+
+
+@contextmanager
+def proxy(upstream, interfere):
+    """Pass requests on, unless `interfere` returns a status for one, or "hang up"."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            verdict = interfere(self)
+            if verdict == "hang up":
+                return
+            answer = httpx.Response(verdict or 200, headers={"Content-Length": "0"})
+            if not verdict:
+                headers = dict(self.headers) | {"Accept-Encoding": "identity"}
+                answer = client.request(self.command, upstream + self.path, headers=headers)
+            self.send_response_only(answer.status_code)
+            for header in answer.headers.items():
+                self.send_header(*header)
+            self.end_headers()
+            self.wfile.write(answer.content)
+
+        do_HEAD = do_GET
+
+    with httpx.Client() as client, ThreadingHTTPServer(("127.0.0.1", 0), Handler) as listener:
+        threading.Thread(target=listener.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{listener.server_port}"
+        finally:
+            listener.shutdown()
 
 
 class Database:
@@ -183,10 +215,10 @@ def street_map():
 
 
 @pytest.fixture(scope="session")
-def osrm_url(tmp_path_factory):
+def osrm_map(tmp_path_factory):
     if not OSRM.exists():
         pytest.skip("OSRM's programs are not in this environment; `make osrm` installs them")
-    folder, port, programs = tmp_path_factory.mktemp("map"), free_port(), OSRM / "bin"
+    folder, programs = tmp_path_factory.mktemp("map"), OSRM / "bin"
     (folder / "map.osm").write_text(street_map())
     profile = OSRM / "share/profiles/car.lua"
     for step in (
@@ -194,7 +226,19 @@ def osrm_url(tmp_path_factory):
         [programs / "osrm-contract", "-t1", "map.osrm"],
     ):
         subprocess.run(step, cwd=folder, check=True)
-    options = ["--ip", "127.0.0.1", "--port", port, "--max-table-size", OSRM_TABLE_SIZE]
-    with serving([programs / "osrm-routed", "-t1", *options, "map.osrm"], cwd=folder):
+    return folder
+
+
+@contextmanager
+def osrm_routed(folder, *options):
+    port = free_port()
+    command = [OSRM / "bin/osrm-routed", "-t1", "--ip", "127.0.0.1", "--port", port, *options]
+    with serving([*command, "map.osrm"], cwd=folder):
         eventually(lambda: is_listening(port))
         yield f"http://127.0.0.1:{port}"
+
+
+@pytest.fixture(scope="session")
+def osrm_url(osrm_map):
+    with osrm_routed(osrm_map, "--max-table-size", OSRM_TABLE_SIZE) as url:
+        yield url
