@@ -15,19 +15,26 @@ from pidrp.remote.server import RemoteError, Server, UnavailableError, missing_e
 
 BATCH_ROWS = 20_000
 _NUMBER_TYPES = {"int2", "int4", "int8", "float4", "float8", "numeric"}
-# A refused login has no SQLSTATE in libpq. Trying it again could lock the account.
-_REFUSED_LOGIN = re.compile(r"authentication failed|does not exist|no password|pg_hba|permission")
+# These have no SQLSTATE in libpq. Trying a refused login again could lock the account.
+_REFUSED_LOGIN = re.compile(
+    r"authentication failed|does not exist|no password|pg_hba|permission"
+    r"|definition of service|service file|does not support SSL|invalid \w+ value"
+)
+_IDENTITY = "SELECT extract(epoch FROM pg_postmaster_start_time()) || ' ' || current_database()"
 _TABLES = """
     SELECT nspname, relname, pg_table_is_visible(pg_class.oid)
     FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
     WHERE relkind IN ('r', 'v', 'm', 'f', 'p') AND nspname !~ '^(pg_|information_schema$)'
 """
+# By name, since to_regclass needs a right to the schema, which the reader of a view may lack.
 _PARTITION_ROOTS = """
-    SELECT DISTINCT nspname || '.' || relname
-    FROM jsonb_path_query(%s::jsonb, 'strict $.** ? (exists(@."Relation Name"))') AS scan,
-        to_regclass(format('%%I.%%I', scan ->> 'Schema', scan ->> 'Relation Name')) AS scanned,
-        pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
-    WHERE pg_class.oid = coalesce(pg_partition_root(scanned), scanned)
+    SELECT DISTINCT root_schema.nspname || '.' || root.relname
+    FROM jsonb_path_query(%s::jsonb, 'strict $.** ? (exists(@."Relation Name"))') AS scan
+        JOIN pg_namespace AS scanned_schema ON scanned_schema.nspname = scan ->> 'Schema'
+        JOIN pg_class AS scanned ON scanned.relnamespace = scanned_schema.oid
+            AND scanned.relname = scan ->> 'Relation Name'
+        JOIN pg_class AS root ON root.oid = coalesce(pg_partition_root(scanned.oid), scanned.oid)
+        JOIN pg_namespace AS root_schema ON root_schema.oid = root.relnamespace
     ORDER BY 1
 """
 # pg_class is as of the snapshot, while pg_relation_filenode is as of now.
@@ -41,12 +48,13 @@ _REWRITTEN = """
 
 @dataclass(frozen=True)
 class Selection:
-    """An open cursor, whose values are text. `tables` are those it reads, as `schema.table`."""
+    """An open cursor, whose values are text. It reads a `query`, or a `schema.table`."""
 
     cursor: Any
     columns: list[str]
     is_number: list[bool]
-    tables: list[str]
+    table: str | None
+    query: str | None
 
 
 class Postgres(Server):
@@ -97,6 +105,11 @@ class Postgres(Server):
                     cursor.close()
             self._cursors = []
 
+    def identity(self) -> str:
+        """The same for all logins that can share a snapshot, however they spell the address."""
+        with self.transaction():
+            return str(self._execute(_IDENTITY)[0][0])
+
     def export_snapshot(self) -> str:
         return str(self._execute("SELECT pg_export_snapshot()")[0][0])
 
@@ -105,11 +118,23 @@ class Postgres(Server):
         sql = self._psycopg.sql
         with self._savepoint():
             if query:
-                cursor = self._declare(query)
-                return self._describe(cursor, self._tables_read_by(query))
+                return self._describe(self._declare(query), None, query)
             name = self._find(table)
             cursor = self._declare(sql.SQL("SELECT * FROM {}").format(sql.Identifier(*name)))
-            return self._describe(cursor, [".".join(name)])
+            return self._describe(cursor, ".".join(name), None)
+
+    def tables_of(self, selection: Selection) -> list[str]:
+        """Name the tables behind a selection, for lineage; none if the server does not tell."""
+        from psycopg.types.json import Jsonb
+
+        if selection.table:
+            return [selection.table]
+        try:
+            with self._savepoint():
+                ((plan,),) = self._execute(f"EXPLAIN (FORMAT JSON, VERBOSE) {selection.query}")
+                return [name for (name,) in self._execute(_PARTITION_ROOTS, [Jsonb(plan)])]
+        except RemoteError:
+            return []
 
     def require_unchanged_tables(self) -> None:
         """A table that was truncated or replaced since the snapshot would read as empty."""
@@ -140,7 +165,7 @@ class Postgres(Server):
 
     def _execute(self, statement: Any, values: Any = None) -> list[tuple[Any, ...]]:
         cursor = self.call(lambda: self._connection.execute(statement, values))
-        return list(cursor) if cursor.description else []
+        return self.call(cursor.fetchall) if cursor.description else []
 
     @contextmanager
     def _savepoint(self) -> Iterator[None]:
@@ -159,7 +184,7 @@ class Postgres(Server):
         self._cursors.append(cursor)
         return self.call(lambda: cursor.execute(query))
 
-    def _describe(self, cursor: Any, tables: list[str]) -> Selection:
+    def _describe(self, cursor: Any, table: str | None, query: str | None) -> Selection:
         """Keep the server's own spelling of values: Python has no date "infinity", for one."""
         from psycopg.types.string import TextLoader
 
@@ -170,7 +195,8 @@ class Postgres(Server):
             numbers.append(is_plain and known.name in _NUMBER_TYPES)
             if is_plain and known.name != "bool":
                 cursor.adapters.register_loader(column.type_code, TextLoader)
-        return Selection(cursor, [column.name for column in cursor.description], numbers, tables)
+        columns = [column.name for column in cursor.description]
+        return Selection(cursor, columns, numbers, table, query)
 
     def _find(self, wanted: str | None) -> tuple[str, str]:
         if wanted is None:
@@ -185,9 +211,3 @@ class Postgres(Server):
         if found := tables.get(wanted) or any_case.get(wanted.lower()):
             return found
         raise RemoteError(f"there is no table {wanted}{did_you_mean(wanted, tables)}")
-
-    def _tables_read_by(self, query: str) -> list[str]:
-        from psycopg.types.json import Jsonb
-
-        ((plan,),) = self._execute(f"EXPLAIN (FORMAT JSON, VERBOSE) {query}")
-        return [name for (name,) in self._execute(_PARTITION_ROOTS, [Jsonb(plan)])]

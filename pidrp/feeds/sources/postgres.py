@@ -1,7 +1,9 @@
-"""Snapshot the feeds of one PostgreSQL database, all as of the same moment."""
+"""Snapshot the feeds in PostgreSQL, all those of one database as of the same moment."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,8 +24,10 @@ from pidrp.remote.postgres import Postgres, Selection
 from pidrp.remote.postgres_address import connection_settings
 
 
-def snapshot_database(urls: Mapping[str, Url], config: Config, store: Path) -> list[SnapshotFile]:
-    """`urls` are by feed. A retry starts over, or the feeds would be of different moments."""
+def snapshot_databases(
+    urls: Mapping[str, Url], config: Config, store: Path
+) -> Iterator[SnapshotFile]:
+    """`urls` are by feed. A database that fails is a fault of its own feeds alone."""
     logins: dict[frozenset[tuple[str, str]], Postgres] = {}
     clients = {
         feed: logins.setdefault(
@@ -32,7 +36,45 @@ def snapshot_database(urls: Mapping[str, Url], config: Config, store: Path) -> l
         )
         for feed, url in urls.items()
     }
-    first, *others = logins.values()
+    databases = _identify(list(logins.values()))
+    by_database: defaultdict[str | RemoteError, dict[str, Postgres]] = defaultdict(dict)
+    for feed, client in clients.items():
+        by_database[databases[client]][feed] = client
+    for database, feeds in by_database.items():
+        try:
+            if isinstance(database, RemoteError):
+                raise database
+            yield from _snapshot_database(feeds, config, store)
+        except RemoteError as error:
+            fault = f"a database that can be read ({error})"
+            for feed in feeds:
+                yield SnapshotFile(feed=feed, path=table_path(urls[feed], []), fault=fault)
+
+
+def _identify(clients: list[Postgres]) -> dict[Postgres, str | RemoteError]:
+    """Ask each login which database it reaches, since two addresses do not tell if they are one."""
+    if len(clients) == 1:
+        return {clients[0]: ""}
+    databases: dict[Postgres, str | RemoteError] = {}
+    # A server that is down is waited for once, not once for each of its logins.
+    down: dict[frozenset[tuple[str, str]], RemoteError] = {}
+    for client in clients:
+        settings = connection_settings(client.url).items()
+        place = frozenset(item for item in settings if item[0] not in ("user", "password"))
+        try:
+            databases[client] = down.get(place) or client.retrying(client.identity)
+        except RemoteError as error:
+            databases[client] = error
+            if isinstance(error, UnavailableError):
+                down[place] = error
+    return databases
+
+
+def _snapshot_database(
+    clients: Mapping[str, Postgres], config: Config, store: Path
+) -> list[SnapshotFile]:
+    """A retry starts over, or the feeds would be of different moments."""
+    first, *others = dict.fromkeys(clients.values())
 
     def read() -> list[SnapshotFile]:
         with ExitStack() as transactions:
@@ -58,9 +100,14 @@ def _read(
             yield SnapshotFile(feed=feed, path=name, fault=_refusal(error))
     for client in set(clients.values()):
         client.require_unchanged_tables()
-    for feed, selection in selections.items():
-        name = table_path(clients[feed].url, selection.tables)
-        yield keep(store, feed, name, partial(_export, clients[feed], selection))
+    files = [
+        keep(store, feed, "", partial(_export, clients[feed], selection))
+        for feed, selection in selections.items()
+    ]
+    # Names come last, when the rows are safe from whatever the look-up does to the transaction.
+    for file in files:
+        client = clients[file.feed]
+        yield replace(file, path=table_path(client.url, client.tables_of(selections[file.feed])))
 
 
 def _refusal(error: RemoteError) -> str:

@@ -1,6 +1,5 @@
 """Copy every feed into the store, from wherever it lives."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -11,11 +10,9 @@ from pidrp.config.feeds import FeedSource
 from pidrp.feeds.sources.added_rows import snapshot_added_rows
 from pidrp.feeds.sources.files import matching_files, snapshot_files
 from pidrp.feeds.sources.objects import snapshot_objects
-from pidrp.feeds.sources.postgres import snapshot_database
+from pidrp.feeds.sources.postgres import snapshot_databases
 from pidrp.feeds.sources.store import Snapshot, SnapshotFile
 from pidrp.remote import RemoteError, UnavailableError
-from pidrp.remote.names import table_path
-from pidrp.remote.postgres_address import database_of
 from pidrp.remote.storage import Storage
 from pidrp.remote.urls import resolve
 
@@ -42,7 +39,9 @@ def snapshot_feeds(workspace: Workspace, store: Path) -> Snapshot:
     files += _from_storage(
         {f: url for f, url in urls.items() if not url.is_postgres}, config, store
     )
-    files += _from_databases({f: url for f, url in urls.items() if url.is_postgres}, config, store)
+    files += snapshot_databases(
+        {f: url for f, url in urls.items() if url.is_postgres}, config, store
+    )
     if "sites" in sources and config.feeds.sites.added_rows:
         files.append(snapshot_added_rows(config.feeds.sites, store))
     return tuple(sorted(files, key=lambda file: list(sources).index(file.feed)))
@@ -66,19 +65,6 @@ def _from_storage(urls: Mapping[str, Url], config: Config, store: Path) -> Itera
                 continue
             except RemoteError as error:
                 fault = f"storage that can be read ({error})"
-                if isinstance(error, UnavailableError):
+                if isinstance(error, UnavailableError) and not storage.has_answered:
                     down[bucket] = fault
         yield SnapshotFile(feed=feed, path=storage.url_of(storage.root), fault=fault)
-
-
-def _from_databases(urls: Mapping[str, Url], config: Config, store: Path) -> Iterator[SnapshotFile]:
-    by_database: defaultdict[tuple[str, str], dict[str, Url]] = defaultdict(dict)
-    for feed, url in urls.items():
-        by_database[database_of(url)][feed] = url
-    for feeds in by_database.values():
-        try:
-            yield from snapshot_database(feeds, config, store)
-        except RemoteError as error:
-            fault = f"a database that can be read ({error})"
-            for feed, url in feeds.items():
-                yield SnapshotFile(feed=feed, path=table_path(url, []), fault=fault)
