@@ -21,7 +21,7 @@ from pidrp.feeds.staging.loading import ingest
 from pidrp.model.arrays import Bools, Floats
 from pidrp.model.geography import great_circle_km
 from pidrp.remote import RemoteError
-from pidrp.remote.osrm import Osrm
+from pidrp.remote.osrm import NoSegmentError, Osrm
 from pidrp.remote.road_cache import RoadTable, road_table
 from pidrp.remote.urls import resolve
 
@@ -50,7 +50,7 @@ def _snapshot_roads(
     osrm = Osrm(url, roads, config.remote)
     try:
         ids, points = _places(config, snapshot, store)
-        table = road_table(osrm, points, workspace.warehouse / CACHE_FOLDER)
+        table = _road_table(osrm, ids, points, workspace.warehouse / CACHE_FOLDER)
     except UnreadableError as error:
         return SnapshotFile(feed=FEED, path=osrm.service, fault=str(error))
     except RemoteError as error:
@@ -78,6 +78,20 @@ def _places(config: Config, snapshot: Snapshot, store: Path) -> tuple[list[str],
     if unplaced := sites.remove(on_globe)["site_id"].to_list():
         raise UnreadableError(f"latitude and longitude for [roads] of {_sites(unplaced)}")
     return sites["site_id"].to_list(), sites.select("longitude", "latitude").to_numpy()
+
+
+def _road_table(osrm: Osrm, ids: list[str], points: Floats, cache: Path) -> RoadTable:
+    try:
+        return road_table(osrm, points, cache)
+    except NoSegmentError:
+        with osrm.connected():
+            refused = [ids[site] for site in np.flatnonzero(osrm.has_no_road(points))]
+        if not refused:
+            raise
+        raise UnreadableError(
+            f"a road near {_sites(refused)}, but OSRM finds none (NoSegment); check the "
+            "coordinates, the map and the server's --default-radius"
+        ) from None
 
 
 def _driven(table: RoadTable, is_far: Bools, detour_factor: float) -> tuple[Floats, Floats]:

@@ -12,19 +12,39 @@ import numpy as np
 
 from pidrp.config.address import Url
 from pidrp.config.remote import RemoteConfig, RoadsConfig
-from pidrp.model.arrays import Floats
+from pidrp.model.arrays import Bools, Floats
 from pidrp.remote.names import service_url
 from pidrp.remote.server import RemoteError, Server, UnavailableError
 
 # The largest table that may be asked for takes a fifth of this.
 MAX_ANSWER_BYTES = 100 * 10**6
-_BUSY = {408, 429, 500, 502, 503, 504}
+_BUSY = {408, 429, 500, 503, 504}
+_BAD_GATEWAY = 502
 _URL_TOO_LONG = {413, 414, 431}
 _ROUTING_OPTIONS = {"exclude", "snapping", "scale_factor", "fallback_speed", "fallback_coordinate"}
 
 
 class TooBigError(RemoteError):
     """The server, or a proxy in front of it, takes no table of this size."""
+
+
+class NoSegmentError(RemoteError):
+    """A point has no road within the server's `--default-radius`."""
+
+
+class _NoTableError(RemoteError):
+    """Something other than OSRM has answered."""
+
+
+class _BadGatewayError(UnavailableError):
+    """A proxy has had no answer from OSRM."""
+
+
+_ERRORS_BY_CODE = {"TooBig": TooBigError, "NoSegment": NoSegmentError}
+# osrm-routed hangs up on a URL that is too long, and proxies have all sorts of error pages for it.
+_PERHAPS_TOO_LONG = (
+    httpx.RemoteProtocolError, httpx.ReadError, httpx.WriteError, _BadGatewayError, _NoTableError,
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -42,6 +62,7 @@ class Osrm(Server):
         super().__init__(url, limits)
         self.service = service_url(url, roads)
         self.block_size = roads.max_table_size
+        self._longest_answered = 0
 
     @property
     def question(self) -> str:
@@ -65,6 +86,34 @@ class Osrm(Server):
 
     def table(self, sources: Floats, destinations: Floats) -> Table:
         """From each source to each destination, given as longitude and latitude."""
+        return self.retrying(lambda: self.call(lambda: self._table(sources, destinations)))
+
+    def has_no_road(self, points: Floats) -> Bools:
+        """Find every point that the server refuses. It tells of one at a time, at most."""
+        if len(points) <= self.block_size:
+            try:
+                self.table(points[:1], points)
+                return np.zeros(len(points), bool)
+            except (NoSegmentError, TooBigError):
+                if len(points) == 1:
+                    return np.ones(1, bool)
+        return np.concatenate([self.has_no_road(half) for half in np.array_split(points, 2)])
+
+    def _table(self, sources: Floats, destinations: Floats) -> Table:
+        request = self._request(sources, destinations)
+        try:
+            table = self._ask(request, (len(sources), len(destinations)))
+        except _PERHAPS_TOO_LONG:
+            smallest = self._request(sources[:1], destinations[:1])
+            if len(request) <= max(len(smallest), self._longest_answered):
+                raise
+            # A server that is down fails this one too.
+            self._ask(smallest, (1, 1))
+            raise TooBigError(f"no answer to a URL of {len(request):,} characters") from None
+        self._longest_answered = max(self._longest_answered, len(request))
+        return table
+
+    def _request(self, sources: Floats, destinations: Floats) -> str:
         points, at = np.unique(np.vstack([sources, destinations]), axis=0, return_inverse=True)
         # OSRM refuses a table of one point.
         places = [f"{lon:.6f},{lat:.6f}" for lon, lat in points] * (2 if len(points) == 1 else 1)
@@ -75,11 +124,7 @@ class Osrm(Server):
             "generate_hints": "false",
         } | self.url.options
         query = "&".join(f"{name}={quote(value, safe=';,')}" for name, value in options.items())
-        request, shape = (
-            f"{self.service}/{';'.join(places)}?{query}",
-            (len(sources), len(destinations)),
-        )
-        return self.retrying(lambda: self.call(lambda: self._ask(request, shape)))
+        return f"{self.service}/{';'.join(places)}?{query}"
 
     def _ask(self, request: str, shape: tuple[int, int]) -> Table:
         content = bytearray()
@@ -93,12 +138,14 @@ class Osrm(Server):
         )
         if response.status_code in _BUSY:
             raise UnavailableError(status)
+        if response.status_code == _BAD_GATEWAY:
+            raise _BadGatewayError(status)
         if response.status_code in _URL_TOO_LONG:
             raise TooBigError(status)
         try:
             answer = json.loads(content)
             if answer["code"] != "Ok":
-                kind = TooBigError if answer["code"] == "TooBig" else RemoteError
+                kind = _ERRORS_BY_CODE.get(answer["code"], RemoteError)
                 raise kind(self.without_secrets(f"{answer['code']}: {answer.get('message')}"))
             return Table(
                 _matrix(answer["distances"], shape),
@@ -107,7 +154,8 @@ class Osrm(Server):
                 _snaps(answer["destinations"], shape[1]),
             )
         except (ValueError, LookupError, TypeError):
-            raise RemoteError(f"{status}, but no OSRM table of distances and durations") from None
+            reason = f"{status}, but no OSRM table of distances and durations"
+            raise _NoTableError(reason) from None
 
 
 def _matrix(rows: list[list[float | None]], shape: tuple[int, int]) -> Floats:

@@ -3,9 +3,12 @@ import math
 import numpy as np
 import pytest
 
+from pidrp.config.address import Url
+from pidrp.config.remote import RemoteConfig, RoadsConfig
 from pidrp.remote.osrm import Osrm
+from pidrp.remote.road_cache import road_table
 from tests.feeds.support import failures
-from tests.remote.servers import DEAD_END, MAIN_ROAD, OSRM_TABLE_SIZE
+from tests.remote.servers import DEAD_END, MAIN_ROAD, OSRM_TABLE_SIZE, osrm_routed, proxy
 from tests.remote.support import fault_of, place_sites
 
 KM_PER_STEP = 0.717
@@ -99,3 +102,47 @@ def test_a_server_that_is_not_osrm_is_named(plain, s3_endpoint):
     plain.configure(f"[roads]\nosrm_url = '{s3_endpoint}'", without="distances")
     place_sites(plain, MAIN_ROAD)
     assert "no OSRM table" in fault_of(plain, "distances")
+
+
+def test_a_url_on_which_osrm_hangs_up_is_asked_for_in_smaller_blocks(osrm_map, tmp_path, answered):
+    points = np.array([(8 + step / 1000, 50) for step in range(100)])
+    with osrm_routed(osrm_map, "--max-header-size", 1500) as url:
+        roads = RoadsConfig(osrm_url=url, max_table_size=500)
+        table = road_table(Osrm(Url.parse(url), roads, RemoteConfig(retries=0)), points, tmp_path)
+    steps = abs(np.arange(100)[:, None] - np.arange(100))
+    assert table.meters == pytest.approx(100 * KM_PER_STEP * steps, rel=0.01)
+    assert 1 < len(answered) <= 16
+
+
+def behind(plain, url):
+    plain.configure(f"[roads]\nosrm_url = '{url}'\nmax_table_size = 4", without="distances")
+    return place_sites(plain, MAIN_ROAD)
+
+
+@pytest.mark.parametrize("verdict", ["hang up", 400, 414, 502])
+def test_however_a_proxy_refuses_a_long_url_the_blocks_shrink(plain, osrm_url, verdict):
+    with proxy(osrm_url, lambda request: request.path.count(";") > 6 and verdict) as url:
+        ids = behind(plain, url)
+        assert distances(plain)[ids[0], ids[5]][0] == pytest.approx(5 * KM_PER_STEP, rel=0.01)
+
+
+@pytest.mark.parametrize("verdict", ["hang up", 502])
+def test_a_server_that_drops_every_request_is_down(plain, osrm_url, verdict):
+    with proxy(osrm_url, lambda _: verdict) as url:
+        behind(plain, url)
+        assert "tried 3 times" in fault_of(plain, "distances")
+
+
+def test_one_lost_connection_does_not_shrink_the_blocks(plain, osrm_url, answered):
+    verdicts = iter([None, None, None, "hang up"])
+    with proxy(osrm_url, lambda _: next(verdicts, None)) as url:
+        behind(plain, url)
+        distances(plain)
+    assert answered == [(4, 4), (4, 2), (2, 4), (2, 2)]
+
+
+def test_every_site_for_which_osrm_finds_no_road_is_named(plain, osrm_map):
+    with osrm_routed(osrm_map, "--default-radius", 500) as url:
+        behind(plain, url)
+        ids = place_sites(plain, [MAIN_ROAD[0], (50, 9), *MAIN_ROAD[2:5], (8, 50)])
+        assert f"a road near sites {ids[1]}, {ids[5]}, but" in fault_of(plain, "distances")
