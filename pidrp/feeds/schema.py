@@ -42,6 +42,11 @@ class Column(BaseModel):
         return self.type in ("number", "whole")
 
 
+def holds_minutes(column: str) -> bool:
+    """Such a column also takes durations, such as 0:20."""
+    return column.endswith("minutes")
+
+
 class Rule(BaseModel):
     """A Great Expectations expectation; keys beyond these are its arguments.
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from pidrp.config import Config
 from pidrp.config.suggestions import did_you_mean, suggest_or_list
 from pidrp.errors import InputError
-from pidrp.feeds.schema import Column, Contract, Rule, load_contracts
+from pidrp.feeds.schema import Column, Contract, Rule, holds_minutes, load_contracts
 
 # Staging keeps text that does not fit its column's type in a twin with this suffix.
 UNREAD = "__unread"
@@ -49,6 +49,8 @@ def workspace_rules(config: Config) -> dict[str, dict[str, Rule]]:
 
 def _column_rules(name: str, column: Column) -> Iterator[tuple[str, Rule]]:
     expected = " or ".join(column.choices) or _EXPECTED_BY_TYPE[column.type]
+    if holds_minutes(name):
+        expected = "a number of minutes or a duration such as 0:20"
     if column.needs_value:
         yield f"{name}_valid", _fixed("expect_column_values_to_not_be_null", expected, column=name)
     elif column.type != "text":

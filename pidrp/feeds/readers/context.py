@@ -7,7 +7,7 @@ from typing import Any
 from pidrp.config.feeds import FeedSource, SitesSource
 from pidrp.feeds.faults import MAX_FAULTS_KEPT, Fault
 from pidrp.feeds.results import RuleResult, Severity
-from pidrp.feeds.schema import Contract
+from pidrp.feeds.schema import Contract, holds_minutes
 
 # A reader yields frames of LINE, the text of each column it found and, where the format tells
 # numbers from text, the numbers in twin columns with the suffix NATIVE.
@@ -91,6 +91,9 @@ class ReadContext:
     @property
     def footer_advice(self) -> str:
         return f"if the file ends in totals or notes, set {self.setting('footer_rows')}"
+
+    def is_duration(self, name: str) -> bool:
+        return name in self.contract.columns and holds_minutes(name)
 
     def is_numeric(self, name: str) -> bool:
         column = self.contract.columns.get(name)

@@ -93,15 +93,21 @@ def _looks_filled(cells: Cells, at: int | None, name: str, context: ReadContext)
     return at is not None and at < len(cells) and bool(re.match(pattern, cells[at]))
 
 
-def _layout(cells: Cells, context: ReadContext) -> tuple[dict[str, int | None], dict[int, str]]:
-    """Return where each column is (None for the two that a grid spreads out), and its labels."""
+def named_columns(cells: Cells, context: ReadContext) -> dict[str, int]:
+    """Return the position of each column that a row names."""
     plain = [plain_header(cell) for cell in cells]
-    found: dict[str, int | None] = {}
+    found = {}
     for name in context.contract.columns:
         if exact := _named_exactly(name, cells, context):
             found[name] = exact[0]
         elif spelling := next((s for s in _spellings(name, context) if s in plain), None):
             found[name] = plain.index(spelling)
+    return found
+
+
+def _layout(cells: Cells, context: ReadContext) -> tuple[dict[str, int | None], dict[int, str]]:
+    """Return where each column is (None for the two that a grid spreads out), and its labels."""
+    found: dict[str, int | None] = {**named_columns(cells, context)}
     grid = context.contract.grid
     if not grid:
         return found, {}
@@ -117,7 +123,7 @@ def _layout(cells: Cells, context: ReadContext) -> tuple[dict[str, int | None], 
         return found, {}
     found |= {across: None, grid.values: None}
     ahead = [at for at in range(min(labels)) if at not in found.values()]
-    headed = [at for at in ahead if plain[at]]
+    headed = [at for at in ahead if plain_header(cells[at])]
     is_open = down not in found and down not in context.defaults | context.source.columns
     # The contracts check the ids, so taking the wrong column for them cannot go unnoticed.
     if is_open and ahead and (len(headed) < 2 or not is_dated):

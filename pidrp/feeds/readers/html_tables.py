@@ -12,7 +12,8 @@ import polars as pl
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.readers.context import ReadContext
 from pidrp.feeds.readers.decoding import read_document
-from pidrp.feeds.readers.rows import read_sheets
+from pidrp.feeds.readers.merged_cells import Merge
+from pidrp.feeds.readers.rows import Sheet, read_sheets
 from pidrp.feeds.readers.sheet_size import require_room
 
 # The most that browsers allow.
@@ -25,9 +26,9 @@ def read_html(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
     parser.close()
     if parser.open_tables:
         raise UnreadableError("a whole HTML table, but it is cut off before </table>")
-    if not (tables := [table.rows for table in parser.tables if table.rows]):
+    if not (tables := [table for table in parser.tables if table.rows]):
         raise UnreadableError("a table, but this web page has none; it may be an error or a login")
-    return read_sheets({str(number): rows for number, rows in enumerate(tables, 1)}, context)
+    return read_sheets({str(number): table for number, table in enumerate(tables, 1)}, context)
 
 
 def _out_of_archive(text: str) -> str:
@@ -43,10 +44,9 @@ def _out_of_archive(text: str) -> str:
 
 
 @dataclass
-class _Table:
-    rows: list[list[str]] = field(default_factory=list)
-    # By column: the text of a cell that spans rows, and the number of the last of them.
-    spanning: dict[int, tuple[str, int]] = field(default_factory=dict)
+class _Table(Sheet):
+    # By column, the number of the last row that a cell above reaches.
+    spanning: dict[int, int] = field(default_factory=dict)
     widest: int = 0
     # The cell that is open, with its spans across and down.
     words: list[str] | None = None
@@ -67,17 +67,20 @@ class _Table:
         if self.words is None:
             return
         row, (across, down) = self.rows[-1], self.spans
+        if self.spans != (1, 1):
+            top, left = len(self.rows) - 1, len(row)
+            self.merges.append(Merge(top, left, top + down - 1, left + across - 1))
         for text in [" ".join("".join(self.words).split()), *[""] * (across - 1)]:
             if down > 1:
-                self.spanning[len(row)] = text, len(self.rows) + down - 1
+                self.spanning[len(row)] = len(self.rows) + down - 1
             row.append(text)
         self.words = None
         self._take_from_above()
 
     def _take_from_above(self) -> None:
         row = self.rows[-1]
-        while (above := self.spanning.get(len(row))) and above[1] >= len(self.rows):
-            row.append(above[0])
+        while self.spanning.get(len(row), 0) >= len(self.rows):
+            row.append("")
         self.widest = max(self.widest, len(row))
         require_room(len(self.rows), self.widest)
 

@@ -12,7 +12,7 @@ from pidrp.feeds.limits import MAX_LINE_LENGTH
 from pidrp.feeds.readers.context import ReadContext
 from pidrp.feeds.readers.decoding import has_short_lines, open_text, opening_text, read_document
 from pidrp.feeds.readers.headers import locate_columns
-from pidrp.feeds.readers.rows import Number, choose_sheet, frames, read_sheets
+from pidrp.feeds.readers.rows import Number, Sheet, choose_sheet, frames, read_sheets
 
 Record = dict[str, str]
 MOST_KEYS = 20_000
@@ -125,7 +125,7 @@ def _read_tables(tables: dict[str, list[Any]], context: ReadContext) -> Iterator
 
     name = choose_sheet(list(tables), head, context)
     if tables[name] and _are(tables[name], list):
-        return read_sheets({name: [list(map(_cell, row)) for row in tables[name]]}, context)
+        return read_sheets({name: Sheet([list(map(_cell, row)) for row in tables[name]])}, context)
     records = [(number, _flat(record, number)) for number, record in enumerate(tables[name], 1)]
     return read_records(lambda: records, context)
 

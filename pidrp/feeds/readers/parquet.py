@@ -1,5 +1,6 @@
 """Read a Parquet file, which is also how a database's table is snapshotted."""
 
+import struct
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -29,13 +30,17 @@ def read_parquet(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
                 return
             if _unpacked_bytes(parquet.metadata, set(wanted.values())) > MAX_FILE_BYTES:
                 raise UnreadableError(FILE_SIZE_LIMIT)
+            intervals = {c.path for c in parquet.schema if c.converted_type == "INTERVAL"}
             rows = 0
             for batch in parquet.iter_batches(
                 batch_rows(wanted), columns=list(set(wanted.values()))
             ):
                 columns = [pl.int_range(rows + 1, rows + len(batch) + 1, eager=True).alias(LINE)]
                 for name, own_name in wanted.items():
-                    text, number = _text_and_number(pl.Series(batch[own_name]))
+                    cells = (
+                        _durations(batch[own_name]) if own_name in intervals else batch[own_name]
+                    )
+                    text, number = _text_and_number(pl.Series(cells))
                     columns.append(text.alias(name))
                     if context.is_numeric(name):
                         columns.append(number.alias(name + NATIVE))
@@ -53,6 +58,16 @@ def _unpacked_bytes(metadata: pq.FileMetaData, names: set[str]) -> int:
     groups = map(metadata.row_group, range(metadata.num_row_groups))
     chunks = (group.column(at) for group in groups for at in range(group.num_columns))
     return sum(chunk.total_uncompressed_size for chunk in chunks if chunk.path_in_schema in names)
+
+
+def _durations(intervals: pa.Array) -> pl.Series:
+    """Parquet's own intervals, as DuckDB writes them, reach Arrow as bytes."""
+
+    def spelled(months: int, days: int, milliseconds: int) -> str:
+        return f"P{f'{months}M' * bool(months)}{days}DT{milliseconds / 1000}S"
+
+    cells = intervals.to_pylist()
+    return pl.Series([c and spelled(*struct.unpack("<3I", c)) for c in cells], dtype=pl.String)
 
 
 def _text_and_number(values: pl.Series) -> tuple[pl.Series, pl.Series]:

@@ -1,6 +1,7 @@
 """Turn rows of cells into frames, for the formats that are parsed row by row."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
 
 import polars as pl
@@ -15,8 +16,16 @@ from pidrp.feeds.readers.headers import (
     locate_columns,
     note_title_rows,
 )
+from pidrp.feeds.readers.merged_cells import Merge, filled_down, spread_merges, whole_header
+from pidrp.feeds.spellings.durations import as_durations
 
 Row = tuple[int, list[str]]
+
+
+@dataclass
+class Sheet:
+    rows: list[list[str]] = field(default_factory=list)
+    merges: list[Merge] = field(default_factory=list)
 
 
 class Number(str):
@@ -53,29 +62,39 @@ def batch_rows(columns: Mapping[str, object]) -> int:
     return BATCH_CELLS // max(len(columns), 1) + 1
 
 
-def read_sheets(
-    sheets: Mapping[str, list[list[str]]], context: ReadContext
-) -> Iterator[pl.DataFrame]:
+def read_sheets(sheets: Mapping[str, Sheet], context: ReadContext) -> Iterator[pl.DataFrame]:
     """Read the one table of a document that the feed is in."""
-    name = choose_sheet(list(sheets), lambda name: sheets[name][:MAX_TITLE_ROWS], context)
-    start, positions = find_columns(sheets[name][:MAX_TITLE_ROWS], name, context)
+    name = choose_sheet(list(sheets), lambda name: sheets[name].rows[:MAX_TITLE_ROWS], context)
+    sheet = sheets[name]
+    last, positions = find_columns(sheet.rows[:MAX_TITLE_ROWS], sheet.merges, name, context)
     width = max(positions.values(), default=0) + 1
-    below = enumerate(sheets[name][start + 1 :], start + 2)
+    below = enumerate(sheet.rows[last + 1 :], last + 2)
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in below if filled(cells)]
-    rows = rows[: max(len(rows) - context.source.footer_rows, 0)]
-    return frames(rows, positions, list(filter(context.is_numeric, positions)))
+    if batches := list(frames(rows, positions, list(filter(context.is_numeric, positions)))):
+        yield as_shown(pl.concat(batches), sheet.merges, positions, context)
 
 
 def find_columns(
-    head: Sequence[Cells], sheet: str, context: ReadContext
+    head: Sequence[Cells], merges: Sequence[Merge], sheet: str, context: ReadContext
 ) -> tuple[int, dict[str, int]]:
-    """Return the index of the header among a sheet's first rows, and its columns' positions."""
+    """Return the index of the header's last row, and its columns' positions."""
     if not any(map(filled, head)):
         raise UnreadableError(f"a header row, but the sheet {sheet} is empty")
-    start = header_row(head, context)
-    positions = locate_columns(head[start], start + 1, context)
+    shown = filled_down(head, merges)
+    start = header_row(shown, context)
+    header, last = whole_header(shown, start, merges, context)
+    positions = locate_columns(header, start + 1, context)
     note_title_rows(head[:start], positions, context)
-    return start, positions
+    return last, positions
+
+
+def as_shown(
+    rows: pl.DataFrame, merges: Sequence[Merge], positions: dict[str, int], context: ReadContext
+) -> pl.DataFrame:
+    """Return a sheet's filled rows as a person reads them, down to the footer."""
+    rows = rows.head(max(rows.height - context.source.footer_rows, 0))
+    rows = rows.with_columns(as_durations(rows[n]) for n in positions if context.is_duration(n))
+    return spread_merges(rows, merges, positions, context)
 
 
 def choose_sheet(

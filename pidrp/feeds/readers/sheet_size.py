@@ -27,7 +27,7 @@ def refuse_oversized(path: Path) -> None:
         if "content.xml" in archive.namelist():
             with archive.open("content.xml") as content:
                 parser = expat.ParserCreate()
-                parser.StartElementHandler = _OdsExtent().note
+                parser.StartElementHandler = OdsCursor().note
                 parser.ParseFile(content)
 
 
@@ -44,25 +44,34 @@ def _measure_xlsx(sheet: IO[bytes]) -> None:
             letters.update(column for column, _ in cells)
             rows = max(rows, int(cells[-1][1]))
         tail = block[-200:]
-    last = max(letters, key=lambda column: (len(column), column)).decode()
-    columns = sum(26**i * (ord(c) - ord("A") + 1) for i, c in enumerate(reversed(last)))
-    require_room(rows, columns, last)
+    last = max(letters, key=column_number)
+    require_room(rows, column_number(last), last.decode())
 
 
-class _OdsExtent:
-    """In ods, one element may stand for a million rows. Only those with a value count."""
+def column_number(letters: bytes) -> int:
+    """A is 1."""
+    return sum((letter - ord("A") + 1) * int(26**i) for i, letter in enumerate(reversed(letters)))
+
+
+class OdsCursor:
+    """In ods, one element may stand for a million rows. Only those with a value take room.
+
+    The last element noted covers the rows from `first_row` up to `row`, and ends before `column`.
+    """
 
     def __init__(self) -> None:
-        self.row = self.column = self.widest = 0
+        self.sheet, self.has_value = "", False
+        self.first_row = self.row = self.column = self.widest = 0
 
     def note(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
-            self.row = self.widest = 0
+            self.sheet, self.row, self.widest = attributes.get("table:name", ""), 0, 0
         elif tag == "table:table-row":
+            self.first_row, self.column = self.row, 0
             self.row += int(attributes.get("table:number-rows-repeated", 1))
-            self.column = 0
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             self.column += int(attributes.get("table:number-columns-repeated", 1))
-            if any(name.endswith(("value-type", "value", "formula")) for name in attributes):
+            self.has_value = any(n.endswith(("value-type", "value", "formula")) for n in attributes)
+            if self.has_value:
                 self.widest = max(self.widest, self.column)
                 require_room(self.row, self.widest)

@@ -11,7 +11,8 @@ from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.readers.context import ReadContext
 from pidrp.feeds.readers.decoding import read_document
 from pidrp.feeds.readers.json_records import Record, read_records
-from pidrp.feeds.readers.rows import Number, choose_sheet, read_sheets
+from pidrp.feeds.readers.merged_cells import Merge
+from pidrp.feeds.readers.rows import Number, Sheet, choose_sheet, read_sheets
 from pidrp.feeds.readers.sheet_size import require_room
 
 
@@ -25,21 +26,23 @@ def read_xml(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
         if _local(root.tag) != "Workbook":
             return _read_elements(root, context)
         sheets = {
-            _attributes(sheet).get("Name", str(number)): _rows(sheet)
+            _attributes(sheet).get("Name", str(number)): _sheet(sheet)
             for number, sheet in enumerate(root.iterfind("{*}Worksheet"), 1)
         }
     except ParseError as error:
         reason = str(error).partition(":")[0]
         raise UnreadableError(f"whole XML ({reason})", error.position[0]) from None
     except ValueError:
-        raise UnreadableError("whole numbers in ss:Index and ss:MergeAcross") from None
-    return read_sheets(sheets or {"1": []}, context)
+        raise UnreadableError(
+            "whole numbers in ss:Index, ss:MergeAcross and ss:MergeDown"
+        ) from None
+    return read_sheets(sheets or {"1": Sheet()}, context)
 
 
-def _rows(sheet: Element) -> list[list[str]]:
+def _sheet(sheet: Element) -> Sheet:
     """Empty rows and cells are left out, and the next one then states its place."""
     rows: list[list[str]] = []
-    widest = 1
+    merges, widest = [], 1
     for row in sheet.iterfind("{*}Table/{*}Row"):
         number = int(_attributes(row).get("Index", len(rows) + 1))
         require_room(number, widest)
@@ -51,10 +54,13 @@ def _rows(sheet: Element) -> list[list[str]]:
             if (data := cell.find("{*}Data")) is not None:
                 require_room(number, widest := max(widest, column))
                 cells += [*[""] * (column - 1 - len(cells)), _value(data)]
-            column += int(attributes.get("MergeAcross", 0))
+            across, down = (int(attributes.get(key, 0)) for key in ("MergeAcross", "MergeDown"))
+            if across or down:
+                merges.append(Merge(number - 1, column - 1, number - 1 + down, column - 1 + across))
+            column += across
         no_cells: list[str] = []
         rows += [*[no_cells] * (number - 1 - len(rows)), cells]
-    return rows
+    return Sheet(rows, merges)
 
 
 def _value(data: Element) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from unicodedata import normalize
 
 from pidrp.errors import InputError
+from pidrp.feeds.spellings.durations import ISO_DURATION
 from pidrp.model.clock import MINUTES_PER_DAY
 from pidrp.model.spellings import parse_time
 
@@ -17,9 +18,7 @@ _WORDS = {
     "1900-01-01 00:00:00": "24:00",
 }
 # A cell that is formatted as a duration, and any time in ods.
-_DURATION = re.compile(
-    r"p(?=.)(?:(\d{1,3})d)?(?:t(?:(\d{1,3})h)?(?:(\d{1,5})m)?(?:(\d{1,7}(?:\.\d+)?)s)?)?"
-)
+_DURATION = re.compile(f"(?=..){ISO_DURATION}")
 # The French "6 h 30" and the Dutch "6u30".
 _LETTER_BETWEEN = re.compile(r"(?<=\d) ?(?:h|u|uhr) ?(?=\d\d$)")
 _WORDS_AROUND = re.compile(r"^(?:kl\.? ?|0 days )|(?<=\d) ?(?:hrs?\.?|hours|uur|o'clock)$")

@@ -4,6 +4,7 @@ import polars as pl
 
 from pidrp.feeds.readers.context import NATIVE, ReadContext
 from pidrp.feeds.spellings.blanks import BLANKS, GUARDED, NO_VALUE
+from pidrp.feeds.spellings.durations import read_minutes
 
 
 def tidied(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
@@ -33,7 +34,7 @@ def _blank_values(name: str, context: ReadContext) -> list[str]:
 
 
 def with_evident_numbers(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
-    """Convert decimals that have one meaning only, as a short cut.
+    """Convert durations and, as a short cut, the decimals that have one meaning only.
 
     Staging looks closely at each different text, which is slow on millions of forecasts such as
     37.2841. The first of each batch is left to it, as evidence of the column's decimal mark.
@@ -48,5 +49,7 @@ def with_evident_numbers(batch: pl.DataFrame, context: ReadContext) -> pl.DataFr
                     values = text.str.replace(",", ".", literal=True).cast(float, strict=False)
                     is_taken = (evident & (evident.cum_sum() > 1)).fill_null(False)
                     numbers = numbers.fill_null(values.set(~is_taken, None))
+            if context.is_duration(name) and numbers.has_nulls():
+                numbers = numbers.fill_null(read_minutes(text.set(numbers.is_not_null(), None)))
             batch = batch.with_columns(numbers.alias(name + NATIVE))
     return batch

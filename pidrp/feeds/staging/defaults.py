@@ -8,7 +8,8 @@ from pidrp.config.feeds import FeedSource, SitesSource
 from pidrp.config.suggestions import suggest_or_list
 from pidrp.errors import InputError
 from pidrp.feeds.readers.context import NATIVE, ReadContext
-from pidrp.feeds.schema import Contract
+from pidrp.feeds.schema import Contract, holds_minutes
+from pidrp.feeds.spellings.durations import read_minutes
 
 # As the default of a stock reading's date: the list is taken to be tonight's.
 PLAN_DATE = "plan_date"
@@ -28,9 +29,14 @@ def check_settings(contract: Contract, source: FeedSource) -> None:
     for name, text in source.defaults.items():
         try:
             if contract.columns[name].is_numeric:
-                float(text)
+                _number(name, text)
         except ValueError:
             raise InputError(f"{section}.defaults.{name} is {text!r}; expected a number") from None
+
+
+def _number(name: str, text: str) -> float:
+    minutes = read_minutes(pl.Series([text])).item() if holds_minutes(name) else None
+    return float(text if minutes is None else minutes)
 
 
 def with_defaults(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
@@ -44,7 +50,7 @@ def with_defaults(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
         if context.contract.columns[name].is_numeric:
             # A number in TOML has a point, whatever mark the file uses.
             given = pl.col(name + NATIVE) if name + NATIVE in batch else None
-            number = pl.when(cells.is_null()).then(float(text)).otherwise(given)
+            number = pl.when(cells.is_null()).then(_number(name, text)).otherwise(given)
             batch = batch.with_columns(number.alias(name + NATIVE))
     source = context.source
     if isinstance(source, SitesSource) and source.plant and "site_id" in batch:
