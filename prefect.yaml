@@ -10,9 +10,8 @@ deployments:
     schedules:
       - cron: "0 2 * * *"
         timezone: Europe/London
-    concurrency_limit:
-      limit: 1
-      collision_strategy: ENQUEUE
+    # Runs queue for the workspace's lock. A slot of Prefect's can outlive a kill, and block them all.
+    concurrency_limit: null
     work_pool:
       name: pidrp
       job_variables:

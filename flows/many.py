@@ -20,6 +20,7 @@ from pidrp.model.plan import Plan
 from pidrp.model.settings import Method, SolverSettings
 from pidrp.pipeline import isolated_search
 from pidrp.pipeline.cluster import WorkspaceTally, best_plan, connect
+from pidrp.pipeline.no_start import alerting_on_no_start
 from pidrp.pipeline.run_context import flow_watchdog, open_run
 from pidrp.pipeline.solve_request import SolveRequest
 from pidrp.pipeline.tasks import record_crash
@@ -50,7 +51,10 @@ def many(
     flags: dict[str, Any] = {"method": method, "time_limit": time_limit, "iterations": iterations}
     flags |= {"seed": seed, "workers": workers}
     tally = WorkspaceTally(workspaces)
-    with connect(scheduler) as cluster, flow_watchdog() as watchdog, ExitStack() as all_runs:
+    with ExitStack() as all_runs:
+        with alerting_on_no_start(workspaces, plan_date):
+            cluster = all_runs.enter_context(connect(scheduler))
+            watchdog = all_runs.enter_context(flow_watchdog())
         started = []
         for folder in workspaces:
             with tally.catching(folder), ExitStack() as held:

@@ -3,13 +3,14 @@
 import datetime as dt
 from typing import Any
 
-from prefect import flow
+from prefect import State, flow
 from prefect.utilities.annotations import quote
 
 from pidrp import solver
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Method
 from pidrp.pipeline import intake, publishing
+from pidrp.pipeline.catch_up import SkippedNightError, skipped
 from pidrp.pipeline.demand import NO_FORECAST
 from pidrp.pipeline.run import Run
 from pidrp.pipeline.run_context import flow_watchdog, open_run
@@ -56,7 +57,7 @@ def publish(run: Run, request: SolveRequest, plan: Plan) -> None:
     swap_catalog(run, plan)
     if run.workspace.config.publish:
         copy_plan(run)
-    announce_plan(run, plan)
+    announce_plan(run)
     prune_old_runs(run)
 
 
@@ -70,17 +71,20 @@ def nightly(
     iterations: int | None = None,
     seed: int | None = None,
     workers: int | None = None,
-) -> str:
+) -> str | State:
     """Plan one night, and return the run's id. What is left out comes from pidrp.toml."""
     flags = {"method": method, "time_limit": time_limit, "iterations": iterations}
-    with (
-        flow_watchdog() as watchdog,
-        open_run(
-            watchdog, workspace, plan_date, wait_minutes, seed=seed, workers=workers, **flags
-        ) as run,
-    ):
-        request = prepare(run)
-        # Quoted, so that Prefect does not walk through the solver's state.
-        plan = route(run, quote(allocate(run, request)))
-        publish(run, request, plan)
+    try:
+        with (
+            flow_watchdog() as watchdog,
+            open_run(
+                watchdog, workspace, plan_date, wait_minutes, seed=seed, workers=workers, **flags
+            ) as run,
+        ):
+            request = prepare(run)
+            # Quoted, so that Prefect does not walk through the solver's state.
+            plan = route(run, quote(allocate(run, request)))
+            publish(run, request, plan)
+    except SkippedNightError as reason:
+        return skipped(str(reason))
     return run.run_id

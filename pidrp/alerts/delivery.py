@@ -19,7 +19,9 @@ VARIABLE = re.compile(r"\$\{(\w+)\}")
 _CHAT_COMMAND = re.compile(r"[@!](?=\w)|:(?=//\S*\s*[|>])")
 # These quote URLs, and the answers of servers.
 _TALKATIVE_LOGGERS = ("apprise", "urllib3.connection", "urllib3.connectionpool")
-_NOTIFY_TYPES = {"shortages": "warning", "copy_failed": "warning", "test": "info"}
+_NOTIFY_TYPES = dict.fromkeys(["shortages", "cut_short", "copy_failed"], "warning") | {
+    "test": "info"
+}
 
 logger = logging.getLogger(__name__)
 

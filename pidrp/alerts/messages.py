@@ -2,20 +2,24 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import polars as pl
 
 from pidrp.feeds.results import ValidationReport
 from pidrp.model.diagnosis.reasons import IN_WORDS
+from pidrp.model.plan import Plan
 
-AlertKind = Literal["rejected", "failed", "crashed", "shortages", "copy_failed", "test"]
+AlertKind = Literal[
+    "rejected", "failed", "crashed", "shortages", "cut_short", "copy_failed", "missed", "test"
+]
 FAULTS_PER_RULE = 3
 MOST_DETAIL_LINES = 16
 LONGEST_LINE = 400
 SHORTEST_DETAIL = 20
+CUT_SHORT = "The search was still improving fast when its limit ended it: raise time_limit."
 MORE = "... and more in the run's report"
 
 
@@ -92,6 +96,26 @@ def crashed_alert(night: Night, reason: str) -> Alert:
 def copy_failed_alert(night: Night, place: str, reason: str) -> Alert:
     summary = f"The plan was published, but not copied to {place}. The next run copies it."
     return _alert("copy_failed", "copy failed", night, _one_line(summary), reason.splitlines())
+
+
+def missed_alert(night: Night, dates: Sequence[dt.date]) -> Alert:
+    span = f"{dates[0]} to {dates[-1]}" if len(dates) > 1 else str(dates[0])
+    count = f"{len(dates)} night{'s' * (len(dates) > 1)}"
+    summary = f"{count} passed without a run: {span}. Old nights are skipped."
+    title = _one_line(f"pidrp {night.workspace}: {count} missed for {span}")
+    details = (_one_line(", ".join(map(str, dates))),) * (len(dates) > 2)
+    return Alert("missed", title, summary, details, _in_force(night))
+
+
+def plan_alert(night: Night, plan: Plan) -> Alert | None:
+    """The one alert of a published plan, if it needs any."""
+    if plan.shortages.height:
+        alert = shortage_alert(night, plan.shortages)
+        return replace(alert, summary=f"{alert.summary} {CUT_SHORT}") if plan.cut_short else alert
+    if plan.cut_short:
+        summary = f"The plan was published, but may be far dearer than it need be. {CUT_SHORT}"
+        return _alert("cut_short", "search cut short", night, summary, [])
+    return None
 
 
 def shortage_alert(night: Night, shortages: pl.DataFrame) -> Alert:

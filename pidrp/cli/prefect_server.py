@@ -6,14 +6,19 @@ why it cannot listen, when it is ready, and stops when its standard input closes
 
 import asyncio
 import atexit
+import errno
 import gc
+import logging
 import os
 import socket
 import subprocess
 import sys
 import tempfile
 import threading
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import IO
 
 from pidrp.errors import InputError, PidrpError
@@ -22,7 +27,11 @@ LOOPBACK = "127.0.0.1"
 STARTUP_POLL_SECONDS = 0.02
 SHUTDOWN_SECONDS = 3
 SERVER_STOP_SECONDS = 10
+LINGER_SECONDS = 20
+RESTART_SECONDS = 1
 OBJECTS_PER_COLLECTION = 100_000
+
+logger = logging.getLogger(__name__)
 
 
 class PrefectUnavailableError(PidrpError):
@@ -36,15 +45,24 @@ def collect_garbage_seldom() -> None:
 
 
 class LocalServer:
-    """The parent's side. The server starts at once, and stops at the end of the `with` block."""
+    """The parent's side. The server starts at once, and stops at the end of the `with` block.
+
+    A full server that dies before then is started again, on the same port.
+    """
 
     def __init__(self, listen_on: tuple[str, int] | None) -> None:
-        self._host, port = listen_on or (LOOPBACK, 0)
-        kind = "full" if listen_on else "embedded"
+        self._host, self._port = listen_on or (LOOPBACK, 0)
+        self._kind = "full" if listen_on else "embedded"
         self._errors: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115
+        self._stopping = threading.Event()
+        self._changing = threading.Lock()
+        self._start()
+
+    def _start(self) -> None:
         self._ready = False
+        self._errors.truncate(self._errors.seek(0))
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, self._host, str(port), kind],
+            [sys.executable, "-P", "-m", __name__, self._host, str(self._port), self._kind],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
@@ -55,6 +73,13 @@ class LocalServer:
         )
 
     def wait_for_api(self) -> str:
+        self._wait_until_ready()
+        if self._kind == "full":
+            threading.Thread(target=self._keep_running, daemon=True).start()
+        host = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(self._host, self._host)
+        return f"http://{f'[{host}]' if ':' in host else host}:{self._port}/api"
+
+    def _wait_until_ready(self) -> None:
         assert self._process.stdout
         answer = self._process.stdout.readline().strip()
         if answer.startswith("cannot listen"):
@@ -65,15 +90,30 @@ class LocalServer:
             raise PrefectUnavailableError(
                 "\n".join(["Prefect's server did not start:", *last_words])
             )
-        self._ready = True
-        host = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(self._host, self._host)
-        return f"http://{f'[{host}]' if ':' in host else host}:{answer}/api"
+        self._port, self._ready = int(answer), True
+
+    def _keep_running(self) -> None:
+        while True:
+            self._process.wait()
+            self._stopping.wait(RESTART_SECONDS)
+            with self._changing:
+                if self._stopping.is_set():
+                    return
+                logger.warning("Prefect's server has died, and is started again")
+                self._process.communicate()
+                self._start()
+            try:
+                self._wait_until_ready()
+            except (PidrpError, ValueError) as error:  # the latter once `_errors` is closed
+                logger.warning("%s", error)
 
     def __enter__(self) -> "LocalServer":
         return self
 
     def __exit__(self, *_: object) -> None:
         """A server that is still setting up its database is left to finish, and then to stop."""
+        with self._changing:
+            self._stopping.set()
         assert self._process.stdin
         self._process.stdin.close()
         self._errors.close()
@@ -87,40 +127,67 @@ def main(host: str, port: int, embedded: bool) -> None:
     collect_garbage_seldom()
     orphaned = threading.Event()
     threading.Thread(target=_set_at_end_of_input, args=[orphaned], daemon=True).start()
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    try:
-        listener = socket.create_server((host, port), family=family)
-    except OSError as error:
-        print(
-            f"cannot listen on {host}:{port}: {str(error.strerror).partition(' (')[0]}", flush=True
-        )
-        return
-    asyncio.run(_serve(listener, embedded, orphaned))
+    asyncio.run(_serve(host, port, embedded, orphaned))
 
 
-async def _serve(listener: socket.socket, embedded: bool, orphaned: threading.Event) -> None:
+async def _serve(host: str, port: int, embedded: bool, orphaned: threading.Event) -> None:
     import uvicorn
     from filelock import FileLock
     from prefect.server.api.server import create_app
     from prefect.settings import get_current_settings
 
-    app = create_app(ephemeral=embedded, final=True)
-    config = uvicorn.Config(
-        app, log_level="error", lifespan="on", timeout_graceful_shutdown=SHUTDOWN_SECONDS
-    )
-    server = uvicorn.Server(config)
+    class Server(uvicorn.Server):
+        def handle_exit(self, sig: int, frame: object) -> None:
+            """A supervisor signals every process at once, and a run has yet to be recorded here."""
+            loop.call_soon_threadsafe(loop.call_later, LINGER_SECONDS, orphaned.set)
+
+    loop, home = asyncio.get_running_loop(), get_current_settings().home
     # Two servers that set up the same new database at once would ruin it.
-    with FileLock(get_current_settings().home / "pidrp-server.lock"):
-        if orphaned.is_set():
+    with FileLock(home / "pidrp-server.lock"):
+        if orphaned.is_set() or not (listener := _listen(host, port)):
             return
-        serving = asyncio.create_task(server.serve([listener]))
-        while not (server.started or serving.done()):
-            await asyncio.sleep(STARTUP_POLL_SECONDS)
+        with _whole_first_setup(home):
+            app = create_app(ephemeral=embedded, final=True)
+            config = uvicorn.Config(
+                app, log_level="error", lifespan="on", timeout_graceful_shutdown=SHUTDOWN_SECONDS
+            )
+            server = Server(config)
+            serving = asyncio.create_task(server.serve([listener]))
+            while not (server.started or serving.done()):
+                await asyncio.sleep(STARTUP_POLL_SECONDS)
     if server.started and not orphaned.is_set():
         print(listener.getsockname()[1], flush=True)
         await asyncio.to_thread(orphaned.wait)
     server.should_exit = True
     await serving
+
+
+def _listen(host: str, port: int) -> socket.socket | None:
+    """The server of a parent that was just killed may hold the port for a moment more."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    deadline = time.monotonic() + SHUTDOWN_SECONDS
+    while True:
+        try:
+            return socket.create_server((host, port), family=family)
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE or time.monotonic() > deadline:
+                why = str(error.strerror).partition(" (")[0]
+                print(f"cannot listen on {host}:{port}: {why}", flush=True)
+                return None
+        time.sleep(STARTUP_POLL_SECONDS)
+
+
+@contextmanager
+def _whole_first_setup(home: Path) -> Iterator[None]:
+    """Start Prefect's database afresh if a kill cut its making short: it could never be opened."""
+    database, unfinished = home / "prefect.db", home / "pidrp-server.unfinished"
+    if unfinished.exists():
+        for file in home.glob(f"{database.name}*"):
+            file.rename(home / f"unfinished-{file.name}")
+    if not database.exists():
+        unfinished.touch()
+    yield
+    unfinished.unlink(missing_ok=True)
 
 
 def _set_at_end_of_input(event: threading.Event) -> None:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,21 +31,17 @@ MOST_WARNING_LINES = 8
 def command(folder: Path, plan_date: dt.date | None, wait_minutes: float, **flags: Any) -> None:
     """Plan one night from the feeds, and publish the plan."""
     from pidrp.cli.launcher import launch
-    from pidrp.cli.prefect_server import PrefectUnavailableError
     from pidrp.config import load_workspace
+    from pidrp.pipeline.no_start import alerting_on_no_start
 
-    workspace = load_workspace(folder)
-    plan_date = plan_date or workspace.today()
-    workspace.solver_settings(**flags)  # refuses a wrong flag before Prefect starts
-    require_free(workspace)
-    try:
-        with launch("nightly") as nightly:
-            print_run(run_night(nightly, workspace, plan_date, wait_minutes=wait_minutes, **flags))
-    except PrefectUnavailableError as error:
-        from pidrp.pipeline.recovery import report_no_start
-
-        report_no_start(workspace.folder, plan_date, str(error))
-        raise
+    with ExitStack() as stack:
+        with alerting_on_no_start([folder], plan_date):
+            workspace = load_workspace(folder)
+            plan_date = plan_date or workspace.today()
+            workspace.solver_settings(**flags)  # refuses a wrong flag before Prefect starts
+            require_free(workspace)
+            nightly = stack.enter_context(launch("nightly"))
+        print_run(run_night(nightly, workspace, plan_date, wait_minutes=wait_minutes, **flags))
 
 
 def require_free(workspace: "Workspace") -> None:

@@ -1,5 +1,6 @@
 """`pidrp run-many`: plan on a Dask cluster."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +24,11 @@ from pidrp.cli.options import MAX_SEEDS, date_option, solver_options
 def command(folders: tuple[Path, ...], **options: Any) -> None:
     """Plan many workspaces, or many seeds, on a Dask cluster."""
     from pidrp.cli.launcher import launch, require_dask
+    from pidrp.pipeline.no_start import alerting_on_no_start
 
-    require_dask("run-many")
     workspaces = list(dict.fromkeys(str(folder.resolve()) for folder in folders))
-    with launch("many") as many:
+    with ExitStack() as stack:
+        with alerting_on_no_start(workspaces, options["plan_date"]):
+            require_dask("run-many")
+            many = stack.enter_context(launch("many"))
         click.echo(many(workspaces, **options))

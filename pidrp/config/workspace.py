@@ -64,6 +64,14 @@ def load_workspace(folder: str | os.PathLike[str]) -> Workspace:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = read_config_text(path)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}{_toml_hint(str(error))}") from None
+
+
+def read_config_text(path: Path, errors: str = "strict") -> str:
     try:
         with path.open("rb") as file:
             content = file.read(MAX_CONFIG_BYTES + 1)
@@ -75,13 +83,12 @@ def read_toml(path: Path) -> dict[str, Any]:
     # Notepad and PowerShell write byte-order marks, which TOML itself does not allow.
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", text))
+        return re.sub(
+            r"\r+\n?", "\n", content.decode("utf-16" if is_utf16 else "utf-8-sig", errors)
+        )
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}{_toml_hint(str(error))}") from None
 
 
 def _toml_hint(message: str) -> str:

@@ -11,8 +11,9 @@ from prefect_dask.task_runners import DaskTaskRunner
 
 from pidrp.errors import InputError, PidrpError
 from pidrp.model.plan import Plan
+from pidrp.pipeline.outcome import reason_for
 from pidrp.pipeline.ranking import best_of
-from pidrp.pipeline.run import Run, reason_for
+from pidrp.pipeline.run import Run
 from pidrp.pipeline.solve_request import SolveRequest
 
 CONNECT_SECONDS = 15

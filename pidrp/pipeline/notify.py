@@ -1,20 +1,17 @@
 """Tell people and other systems how a run ended. Nothing here can change that ending."""
 
-import datetime as dt
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from prefect.artifacts import create_markdown_artifact
+from prefect import get_client
+from prefect.client.schemas.actions import ArtifactCreate
 from prefect.events import emit_event
+from prefect.runtime import flow_run
 
-from pidrp.alerts import Alert, Night, PlanInForce, send
+from pidrp.alerts import Alert, send
 from pidrp.config import Workspace
-from pidrp.pipeline.lineage import emit_end
-from pidrp.report import write_report
-from pidrp.warehouse.history import History
-from pidrp.warehouse.stored import read_run
 
 logger = logging.getLogger(__name__)
 
@@ -26,16 +23,6 @@ def best_effort(action: str) -> Iterator[None]:
         yield
     except Exception as error:
         logger.warning("Could not %s: %s", action, error)
-
-
-def night_of(folder: Path, history: History, plan_date: dt.date, run_id: str | None) -> Night:
-    plan = history.in_force()
-    return Night(
-        workspace=folder.name,
-        plan_date=plan_date,
-        run_id=run_id,
-        in_force=PlanInForce(run_id=plan["run_id"], plan_date=plan["plan_date"]) if plan else None,
-    )
 
 
 def raise_alert(workspace: Workspace, alert: Alert) -> None:
@@ -50,14 +37,9 @@ def show_in_prefect(folder: Path, alert: Alert) -> None:
             resource={"prefect.resource.id": f"pidrp.workspace.{folder.name}"},
             payload={"title": alert.title, "body": alert.body},
         )
-        create_markdown_artifact(alert.markdown, key=f"pidrp-{alert.kind}")
-
-
-def describe_last_run(workspace: Workspace, history: History) -> None:
-    """Emit the closing lineage event, and write the report."""
-    run = history.runs[-1]
-    with best_effort("emit the lineage event"):
-        emit_end(workspace, history, run)
-    with best_effort("write the report"):
-        history.warehouse.reports.mkdir(exist_ok=True)
-        write_report(read_run(history, run), history.warehouse.report(run["run_id"]))
+        # A key may hold only small letters, digits and dashes.
+        key = f"pidrp-{alert.kind.replace('_', '-')}"
+        artifact = {"key": key, "type": "markdown", "data": alert.markdown}
+        # Prefect's shortcut for this is only for the inside of a run.
+        with get_client(sync_client=True) as client:
+            client.create_artifact(ArtifactCreate(**artifact, flow_run_id=flow_run.id))

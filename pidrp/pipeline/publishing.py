@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from pidrp.alerts import copy_failed_alert, shortage_alert
 from pidrp.errors import PidrpError
 from pidrp.feeds import validate_published
 from pidrp.model.checker import require_valid
 from pidrp.model.plan import Plan
-from pidrp.pipeline.copying import copy_runs, uncopied_runs
-from pidrp.pipeline.notify import best_effort, describe_last_run, raise_alert
+from pidrp.pipeline.announcing import announce
+from pidrp.pipeline.copying import uncopied_runs
+from pidrp.pipeline.notify import best_effort
 from pidrp.pipeline.run import Run
 from pidrp.pipeline.solve_request import SolveRequest
 from pidrp.warehouse.plan_tables import published_tables
@@ -44,15 +44,11 @@ def swap_catalog(run: Run, plan: Plan) -> None:
 
 
 def copy_plan(run: Run) -> None:
-    target = run.workspace.config.publish
-    if target and (reason := copy_runs(run.workspace, run.history)):
-        raise_alert(run.workspace, copy_failed_alert(run.night, str(target.url), reason))
+    announce(run.workspace, run.history, ["copy"])
 
 
-def announce_plan(run: Run, plan: Plan) -> None:
-    if plan.shortages.height:
-        raise_alert(run.workspace, shortage_alert(run.night, plan.shortages))
-    describe_last_run(run.workspace, run.history)
+def announce_plan(run: Run) -> None:
+    announce(run.workspace, run.history)
 
 
 def prune_old_runs(run: Run) -> None:

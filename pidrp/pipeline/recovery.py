@@ -1,23 +1,21 @@
 """Record and announce the runs that could not do so themselves."""
 
 import datetime as dt
-import tomllib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from pathlib import Path
 
 from prefect import get_client
 from prefect.events.worker import EventsWorker
 from prefect.states import Crashed
 
-from pidrp.alerts import Alert, Night, crashed_alert, failed_alert, send
+from pidrp.alerts import Alert, Night, crashed_alert, failed_alert
 from pidrp.config import Workspace, load_workspace
-from pidrp.config.schema import AlertsConfig
-from pidrp.config.workspace import CONFIG_FILE
-from pidrp.errors import PidrpError, WorkspaceBusyError
-from pidrp.pipeline.notify import best_effort, describe_last_run, night_of, raise_alert
+from pidrp.errors import WorkspaceBusyError
+from pidrp.pipeline.announcing import AFTER_COPY, STEPS, announce, owe
+from pidrp.pipeline.notify import best_effort, raise_alert
+from pidrp.pipeline.outcome import night_of
 from pidrp.warehouse.history import History
-from pidrp.warehouse.layout import WAREHOUSE_FOLDER, Warehouse
+from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.lock import locked
 from pidrp.warehouse.pending import PendingRun
 
@@ -31,8 +29,12 @@ def tidy_up(
     warehouse: Warehouse,
     reason: str = DIED,
     alert: Callable[[Night, str], Alert] = crashed_alert,
+    steps: Iterable[str] = STEPS,
 ) -> History:
-    """Record each dead run as failed, alert once for it, and return the history. Needs the lock."""
+    """Record each dead run as failed, alert once for it, and take the `steps` that are still owed.
+
+    Needs the lock, and returns the history.
+    """
     history = History(warehouse)
     for dead in PendingRun.left_behind(warehouse):
         error = UNRECORDED if dead.alerted else reason
@@ -41,8 +43,9 @@ def tidy_up(
             raise_alert(workspace, alert(night, reason))
             dead.mark_alerted()
         dead.take_back_plan()
+        owe(warehouse, dead.run_id)
         history = dead.commit(history, "failed", error=error)
-        describe_last_run(workspace, history)
+    announce(workspace, history, steps)
     for store in warehouse.snapshots, warehouse.matrices:
         for partial in store.glob(".*"):
             partial.unlink()
@@ -68,22 +71,10 @@ def report_overrun(folders: Iterable[str], flow_run_id: str | None, reason: str)
     for folder in folders:
         with best_effort("record the run, which the next run will do"):
             workspace = load_workspace(folder)
-            tidy_up(workspace, Warehouse(workspace.warehouse), reason, failed_alert)
+            # The copy may be what hangs, so it is left to the next run.
+            tidy_up(workspace, Warehouse(workspace.warehouse), reason, failed_alert, AFTER_COPY)
     with best_effort("tell Prefect"):
         if flow_run_id:
             with get_client(sync_client=True) as client:
                 client.set_flow_run_state(flow_run_id, Crashed(message=reason), force=True)
         EventsWorker.drain_all(timeout=FLUSH_SECONDS)
-
-
-def report_no_start(folder: Path, plan_date: dt.date, reason: str) -> Alert:
-    """Alert for a run that never began, with whatever of the workspace can still be read."""
-    night = Night(workspace=folder.name, plan_date=plan_date, run_id=None, in_force=None)
-    with suppress(PidrpError, OSError):
-        night = night_of(folder, History(Warehouse(folder / WAREHOUSE_FOLDER)), plan_date, None)
-    alert = failed_alert(night, reason)
-    # A mistake in another section must not silence the alert that reports it.
-    with suppress(OSError, ValueError):
-        settings = tomllib.loads((folder / CONFIG_FILE).read_text(encoding="utf-8-sig"))
-        send(alert, AlertsConfig.model_validate(settings.get("alerts", {})))
-    return alert

@@ -8,16 +8,17 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-import duckdb
 import polars as pl
 
 from pidrp.alerts import Night, crashed_alert, failed_alert, rejected_alert
 from pidrp.config import Workspace
-from pidrp.errors import FeedsRejectedError, PidrpError
+from pidrp.errors import FeedsRejectedError
 from pidrp.feeds import ValidationReport
 from pidrp.model.settings import Progress
+from pidrp.pipeline.announcing import announce, owe
 from pidrp.pipeline.copying import copy_runs, uncopied_runs
-from pidrp.pipeline.notify import best_effort, describe_last_run, night_of, raise_alert
+from pidrp.pipeline.notify import best_effort, raise_alert
+from pidrp.pipeline.outcome import night_of, reason_for
 from pidrp.pipeline.recovery import tidy_up
 from pidrp.pipeline.time_limits import SolverWatch, watch_stage
 from pidrp.pipeline.versions import versions
@@ -27,7 +28,6 @@ from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.pending import PendingRun
 from pidrp.warehouse.tables import LINEAGE_SCHEMAS, utc_now
 
-DISK_ERRORS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)
 WAITING_STAGES = ("snapshot_feeds", "wait_for_feeds")
 # A flow's parameters must be plain data, so the command line hands its progress bar over here.
 PROGRESS: ContextVar[Progress | None] = ContextVar("progress", default=None)
@@ -113,12 +113,13 @@ class Run:
     def commit(self, status: str, **outcome: Any) -> None:
         timings = pl.DataFrame(self._timings, LINEAGE_SCHEMAS["stage_timings"], orient="row")
         self.pending.add_table("stage_timings", timings)
+        owe(self.warehouse, self.run_id)
         self.history = self.pending.commit(self.history, status, **outcome)
 
     def end_with(self, error: BaseException) -> None:
         """Alert, then record the fault: on a full disk, the alert is all that can be done."""
         if self.pending.committed:
-            return
+            return  # whoever next holds the workspace announces it
         watch_stage(self.watchdog, self.workspace.config.watchdog, "record_failure")
         reason, status = reason_for(error), "failed"
         if isinstance(error, FeedsRejectedError):
@@ -132,21 +133,9 @@ class Run:
             self.pending.mark_alerted()
             self.pending.take_back_plan()
             self.commit(status, error=reason)
-            describe_last_run(self.workspace, self.history)
+            announce(self.workspace, self.history)
         if isinstance(error, Exception):
             # A copy that is still owed has had its alert.
             with best_effort("copy earlier runs"):
                 if uncopied_runs(self.workspace, self.history):
                     copy_runs(self.workspace, self.history)
-
-
-def reason_for(error: BaseException) -> str:
-    if isinstance(error, PidrpError):
-        return str(error)
-    if isinstance(error, DISK_ERRORS):
-        return f"a file could not be written or read: {error}"
-    if isinstance(error, KeyboardInterrupt):
-        return "interrupted by Ctrl-C"
-    if not isinstance(error, Exception):
-        return "stopped by a signal, or cancelled in Prefect"
-    return f"{type(error).__name__}: {error}"

@@ -12,10 +12,12 @@ from prefect.settings import PREFECT_API_URL
 
 from pidrp.config import load_workspace
 from pidrp.errors import PidrpError
+from pidrp.pipeline.catch_up import SkippedNightError, require_due
 from pidrp.pipeline.lineage import emit_start
+from pidrp.pipeline.no_start import report_no_start
 from pidrp.pipeline.notify import best_effort, show_in_prefect
-from pidrp.pipeline.recovery import report_no_start
-from pidrp.pipeline.run import DISK_ERRORS, Run, reason_for
+from pidrp.pipeline.outcome import DISK_ERRORS, reason_for
+from pidrp.pipeline.run import Run
 from pidrp.pipeline.watchdog import Watchdog
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.lock import locked
@@ -40,7 +42,8 @@ def open_run(
     """Hold the workspace for one run. However the block ends, the run is recorded and announced.
 
     Both the plan date and the wait for late feeds count from the scheduled time, so a run that
-    starts late plans the night it was meant for.
+    starts late plans the night it was meant for. If that night is old, or has been planned
+    meanwhile, this raises SkippedNightError.
     """
     scheduled, unattended = flow_run.scheduled_start_time, _is_deployed()
     with _plain_disk_errors(), ExitStack() as held:
@@ -51,14 +54,17 @@ def open_run(
                 wait_minutes = workspace.config.schedule.wait_minutes if unattended else 0
             wait_until = scheduled.timestamp() + 60 * wait_minutes
             warehouse = Warehouse(workspace.warehouse)
-            held.enter_context(locked(warehouse))
+            # A deployment's runs queue here. Unlike Prefect's slots, a lock dies with its run.
+            held.enter_context(locked(warehouse, 60 * wait_minutes if unattended else 0))
             held.enter_context(watchdog.guarding(str(workspace.folder)))
+            if (context := FlowRunContext.get()) and context.flow_run:
+                require_due(context.flow_run, workspace, warehouse)
             run = Run(workspace, warehouse, plan_date, watchdog, flow_run.id, wait_until, **flags)
+        except SkippedNightError:
+            raise
         except Exception as error:
-            # Whoever starts a run by hand is told of a busy workspace or a wrong setting directly.
-            if unattended or not isinstance(error, PidrpError):
-                path, night = Path(folder).resolve(), plan_date or scheduled.date()
-                show_in_prefect(path, report_no_start(path, night, reason_for(error)))
+            path = Path(folder).resolve()
+            show_in_prefect(path, report_no_start(path, plan_date, reason_for(error), scheduled))
             raise
         try:
             with best_effort("emit the lineage event"):

@@ -32,7 +32,10 @@ class Warehouse:
         self.reports = self.folder / "reports"
         self.trash = self.folder / "trash"
         self.lineage_events = self.folder / "openlineage.jsonl"
+        self.owed = self.folder / "owed"
+        self.nights_accounted = self.folder / "nights-accounted"
         self.lock = self.folder / "lock"
+        self.serve_lock = self.folder / "serve-lock"
         self._format = self.folder / "format.json"
         self._refuse_newer_format()
 

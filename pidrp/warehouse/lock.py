@@ -10,8 +10,8 @@ from pidrp.warehouse.layout import Warehouse
 
 
 @contextmanager
-def locked(warehouse: Warehouse) -> Iterator[None]:
-    lock = FileLock(warehouse.lock, blocking=False, thread_local=False)
+def locked(warehouse: Warehouse, wait_seconds: float = 0) -> Iterator[None]:
+    lock = FileLock(warehouse.lock, timeout=wait_seconds, thread_local=False)
     try:
         warehouse.folder.mkdir(exist_ok=True)
         lock.acquire()

@@ -99,7 +99,7 @@ def read_run(history: History, run: RunRow) -> StoredRun:
         folder=folder,
         run=run,
         in_force=history.in_force(),
-        plan=_with_search(read_plan(folder), folder, run) if published else None,
+        plan=read_published_plan(history.warehouse, run) if published else None,
         problem=read_problem(folder, history.warehouse.matrices),
         previous=read_plan(previous) if previous.exists() else None,
         started_batches=conformed(read_table(batches), no_batches.schema)
@@ -118,10 +118,11 @@ def read_plan(folder: Path) -> Plan:
     return Plan(**padded)
 
 
-def _with_search(plan: Plan, folder: Path, run: RunRow) -> Plan:
+def read_published_plan(warehouse: Warehouse, run: RunRow) -> Plan:
+    folder = warehouse.runs / run["run_id"]
     search = json.loads((folder / SEARCH_FILE).read_bytes())
     return replace(
-        plan,
+        read_plan(folder),
         lower_bound=run["lower_bound"],
         notes=tuple(search["notes"]),
         record=search["record"] and SolveRecord(**search["record"]),

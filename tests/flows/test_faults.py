@@ -41,7 +41,8 @@ def test_a_killed_run_blocks_nothing_and_is_recorded_by_the_next(depot, endpoint
     depot.run()
 
     assert depot.statuses == ["failed", "published"]
-    assert endpoint.events == ["run crashed for 2027-03-08"]
+    assert endpoint.events == ["run failed for 2027-03-08", "run crashed for 2027-03-08"]
+    assert "another run holds" in endpoint.alerts[0]["message"]
     assert not list(depot.warehouse.glob("pending/*"))
     events = lineage_events(depot)
     assert [event["eventType"] for event in events] == ["START", "FAIL", "START", "COMPLETE"]

@@ -40,6 +40,8 @@ def test_many_workspaces_survive_a_rejection_and_a_killed_worker(
     rejected = Depot(tmp_path / "rejected", endpoint)
     rejected.append("feeds/demand.csv", "nowhere,2027-03-08,5\n")
     last = Depot(tmp_path / "last", endpoint, "all_rules")
+    mistyped = Depot(tmp_path / "mistyped", endpoint)
+    mistyped.edit("pidrp.toml", "horizon_days", "horizon_dais")
     port, flag = free_port(), tmp_path / "midway"
 
     with ExitStack() as stack:
@@ -50,10 +52,10 @@ def test_many_workspaces_survive_a_rejection_and_a_killed_worker(
         assert {node.stdout.readline() for node in nodes.values()} == {"ready\n"}
         threading.Thread(target=kill_midway, args=[nodes["doomed"], flag], daemon=True).start()
         result = depot.pidrp(
-            "run-many", str(rejected.folder), str(last.folder), "--date", "2027-03-08",
+            "run-many", rejected.folder, last.folder, mistyped.folder, "--date", "2027-03-08",
             "--scheduler", f"tcp://127.0.0.1:{port}", "--seeds", "2",
         )  # fmt: skip
-        assert result.exit_code == 3, result.output
+        assert result.exit_code == 2, result.output
         assert nodes["doomed"].poll() == -9
 
         # Scenarios use the same cluster, and this process solves none of them.
@@ -64,11 +66,12 @@ def test_many_workspaces_survive_a_rejection_and_a_killed_worker(
         tonight, free = json.loads(depot.pidrp("what-if", tmp_path / "ideas.toml", *flags).stdout)
         assert (tonight["total_cost"], free["verdict"]) == (1393.15, "cheaper")
 
-    assert "1 of 3 workspaces" in result.output
+    assert "2 of 4 workspaces" in result.output
     assert rejected.statuses == ["rejected"]
     assert depot.column("SELECT round(total_cost, 2) FROM runs") == [1393.15]
     assert last.column("SELECT round(total_cost, 2) FROM runs") == [2607.60]
-    assert len(endpoint.alerts) == 2
+    assert len(endpoint.alerts) == 3
+    assert "run failed for 2027-03-08" in endpoint.events
     assert last.pidrp("replay", *last.column("SELECT run_id FROM runs")).exit_code == 0
 
 
@@ -90,8 +93,9 @@ def test_a_search_that_overstays_is_ended_without_its_worker():
         search(workspace_problem("all_rules"), settings, None, WatchdogConfig(**limits))
 
 
-def test_a_missing_scheduler_is_named(depot, monkeypatch):
+def test_a_missing_scheduler_is_named(depot, endpoint, monkeypatch):
     monkeypatch.setattr("pidrp.pipeline.cluster.CONNECT_SECONDS", 1)
     result = depot.pidrp("run-many", "--scheduler", f"tcp://127.0.0.1:{free_port()}")
     assert (result.exit_code, "Dask scheduler" in result.output) == (2, True)
     assert depot.statuses == []
+    assert ["Dask scheduler" in alert["message"] for alert in endpoint.alerts] == [True]

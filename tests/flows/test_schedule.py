@@ -2,10 +2,7 @@ import datetime as dt
 import re
 import shutil
 import subprocess
-from contextlib import suppress
-from zoneinfo import ZoneInfo
 
-import polars as pl
 import psutil
 import yaml
 
@@ -20,39 +17,10 @@ from tests.flows.support import (
     running,
     without_server,
 )
+from tests.flows.today import holder_of_lock, is_waiting, move_feeds_to_today
 from tests.prefect_server import EAGER
 
 EVERY_TEN_SECONDS = "* * * * * */10"
-ZONE = "Pacific/Kiritimati"
-
-
-def move_feeds_to_today(depot):
-    """With a day to spare, should midnight come during the test."""
-    today = dt.datetime.now(ZoneInfo(ZONE)).date()
-
-    def shifted(match):
-        return str(today + dt.timedelta(days=int(match[1]) - 8))
-
-    for feed in depot.folder.glob("feeds/*.csv"):
-        feed.write_text(re.sub(r"2027-03-(\d\d)", shifted, feed.read_text()))
-    depot.edit("pidrp.toml", '5\ntimezone = "UTC"', f'4\ntimezone = "{ZONE}"')
-    depot.configure("[contracts.inventory.fresh_stock]\nmax_value = 1")
-    return today
-
-
-def is_waiting(depot):
-    with suppress(FileNotFoundError):
-        files = depot.warehouse.glob("pending/*/files/run_inputs.parquet")
-        return any(pl.read_parquet(file.read_bytes())["sha256"].has_nulls() for file in files)
-
-
-def holder_of_lock(worker, depot):
-    lock = str(depot.warehouse / "lock")
-    for child in psutil.Process(worker.pid).children(recursive=True):
-        with suppress(psutil.Error):
-            if any(file.path == lock for file in child.open_files()):
-                return child
-    return None
 
 
 def test_prefect_yaml_deploys_to_a_worker(depot, endpoint, prefect_api, tmp_path):
@@ -62,10 +30,14 @@ def test_prefect_yaml_deploys_to_a_worker(depot, endpoint, prefect_api, tmp_path
     project["deployments"][0]["parameters"]["workspace"] = str(depot.folder)
     project["deployments"][0]["schedules"][0]["cron"] = EVERY_TEN_SECONDS
     (checkout / "prefect.yaml").write_text(yaml.safe_dump(project))
+    # Deploying again must free an installation whose one slot a killed run still holds.
+    flow_id = prefect_api.post("/flows/", json={"name": "pidrp-nightly"}).json()["id"]
+    limited = {"flow_id": flow_id, "name": "nightly", "concurrency_limit": 1}
+    assert prefect_api.post("/deployments/", json=limited).json()["global_concurrency_limit"]
     for command in "work-pool create pidrp --type process", "deploy --all --no-prompt":
         subprocess.run([BIN / "prefect", *command.split()], cwd=checkout, check=True)
     deployment = prefect_api.get("/deployments/name/pidrp-nightly/nightly").json()
-    assert deployment["global_concurrency_limit"]["limit"] == 1
+    assert deployment["global_concurrency_limit"] is None
     assert deployment["schedules"][0]["schedule"]["timezone"] == "Europe/London"
 
     def flow_runs(*states):
@@ -82,7 +54,7 @@ def test_prefect_yaml_deploys_to_a_worker(depot, endpoint, prefect_api, tmp_path
         [plan_date] = depot.column(
             f"SELECT plan_date FROM runs WHERE flow_run_id = '{fired['id']}'"
         )
-        assert (plan_date - today).days in (0, 1)
+        assert plan_date == today
 
         # A later run now waits for this feed, and is killed as it does.
         (depot.folder / "feeds/demand.csv").unlink()
@@ -111,12 +83,6 @@ def test_serve_starts_a_server_fires_and_stops(tmp_path, endpoint):
     assert (serve.returncode, output.splitlines()[-1]) == (0, "Stopped.")
     assert "Traceback" not in output
     assert depot.statuses[0] == "published"
-
-
-def test_serve_names_a_wrong_cron(depot):
-    depot.edit("pidrp.toml", "[schedule]", '[schedule]\ncron = "at two"')
-    result = depot.pidrp("serve")
-    assert (result.exit_code, "schedule.cron" in result.output) == (2, True)
 
 
 def run_as_scheduled(depot, time):
