@@ -54,6 +54,7 @@ class FeedSource(Formats):
     path: Address
     table: str | None = None
     query: str | None = Field(default=None, min_length=1)
+    joined_files: list[Annotated[str, Field(pattern=r"^[^\x00]+$")]] = Field(default=[])
     sheet: str | None = None
     columns: dict[str, str] = Field(default={})
     defaults: dict[str, Cell] = Field(default={})
@@ -74,6 +75,13 @@ class FeedSource(Formats):
     def _table_or_query(self) -> Self:
         if self.table is not None and self.query is not None:
             raise ValueError("expected `table` or `query`, but not both")
+        if self.joined_files and self.query is None:
+            raise ValueError("expected a `query` that reads the `joined_files`")
+        if self.joined_files and any("://" in path for path in [self.path, *self.joined_files]):
+            raise ValueError(
+                "expected `joined_files` and `path` on this machine; in a bucket, let the pattern "
+                "of `path` take in all the files"
+            )
         return self
 
 

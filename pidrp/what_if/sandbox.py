@@ -1,38 +1,24 @@
 """Run a scenario's SQL in a database that holds a copy of the feeds, and can reach nothing else."""
 
-import threading
 from collections.abc import Mapping
 
 import duckdb
 import polars as pl
 
 from pidrp.errors import InputError
+from pidrp.feeds.sandbox import sealed_database
 from pidrp.feeds.sql import identifier
 
 SQL_SECONDS = 60
-SEALED: dict[str, str | bool | int | float | list[str]] = {
-    "enable_external_access": False,
-    "python_enable_replacements": False,
-    "allow_persistent_secrets": False,
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-    "memory_limit": "2GB",
-    "temp_directory": "",
-    # With several threads, rows would come in another order from run to run.
-    "threads": 1,
-    "lock_configuration": True,
-}
 CHANGING_STATEMENTS = {"UPDATE", "INSERT", "DELETE", "MERGE_INTO", "CREATE", "ALTER", "DROP"}
 
 
 def run_sql(sql: str, tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
     """Return `tables` as `sql` leaves them. One that it drops is left out."""
-    with duckdb.connect(config=SEALED) as database:
-        for name, table in tables.items():
-            database.from_arrow(table.to_arrow()).create(identifier(name))
-        timer = threading.Timer(SQL_SECONDS, database.interrupt)
-        timer.start()
+    with sealed_database(SQL_SECONDS) as database:
         try:
+            for name, table in tables.items():
+                database.from_arrow(table.to_arrow()).create(identifier(name))
             for statement in _statements(database, sql):
                 database.execute(statement)
             left = {name.lower() for (name,) in database.execute("SHOW TABLES").fetchall()}
@@ -43,8 +29,6 @@ def run_sql(sql: str, tables: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFr
             raise InputError("its SQL may use the feeds' tables, but no file or server") from None
         except (duckdb.Error, pl.exceptions.PolarsError) as error:
             raise InputError(f"its SQL failed: {error}") from None
-        finally:
-            timer.cancel()
 
 
 def _statements(database: duckdb.DuckDBPyConnection, sql: str) -> list[duckdb.Statement]:

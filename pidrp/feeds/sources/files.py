@@ -10,12 +10,16 @@ from pidrp.config.feeds import FeedSource
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES, MAX_FILES_PER_FEED
 from pidrp.feeds.sources.databases import export_table, is_database
-from pidrp.feeds.sources.store import SnapshotFile, keep
+from pidrp.feeds.sources.store import FOR_QUERY, JOINED, SnapshotFile, keep
 from pidrp.remote.urls import local_path
 
 
 def matching_files(folder: Path, source: FeedSource) -> list[Path]:
-    pattern = local_path(source.path)
+    patterns = [local_path(source.path), *source.joined_files]
+    return [path for pattern in patterns for path in _matching(folder, pattern)]
+
+
+def _matching(folder: Path, pattern: str) -> list[Path]:
     # A name such as "demand [new].csv" is a file before it is a pattern.
     try:
         if (folder / pattern).exists():
@@ -39,16 +43,28 @@ def count_fault(count: int) -> str | None:
 
 
 def snapshot_files(feed: str, source: FeedSource, folder: Path, store: Path) -> list[SnapshotFile]:
-    paths = matching_files(folder, source)
-    if fault := count_fault(len(paths)):
-        return [SnapshotFile(feed=feed, path=str(source.path), fault=fault)]
-    return [
-        keep(store, feed, _name(path, folder), partial(copy_file, path, path.suffix, source))
-        for path in paths
+    joined = {pattern: _matching(folder, pattern) for pattern in source.joined_files}
+    apart = dict.fromkeys(path for paths in joined.values() for path in paths)
+    own = [path for path in _matching(folder, local_path(source.path)) if path not in apart]
+    faults = [
+        SnapshotFile(feed=feed, path=pattern, fault=fault)
+        for pattern, paths in [(str(source.path), own), *joined.items()]
+        if (fault := count_fault(len(paths)))
+    ]
+    return faults or [
+        keep(
+            store,
+            feed,
+            _name(path, folder),
+            partial(copy_file, path, path.suffix, source, is_joined=path in apart),
+        )
+        for path in [*own, *apart]
     ]
 
 
-def copy_file(path: Path, suffix: str, source: FeedSource, target: Path) -> str:
+def copy_file(
+    path: Path, suffix: str, source: FeedSource, target: Path, *, is_joined: bool = False
+) -> str:
     """Copy a file, or a database's table, and return the suffix that suits the copy."""
     try:
         if not path.is_file():
@@ -58,15 +74,16 @@ def copy_file(path: Path, suffix: str, source: FeedSource, target: Path) -> str:
         raise UnreadableError(f"a file that can be opened ({error.strerror})") from None
     with file:
         if is_database(file.peek()):
+            if source.joined_files:
+                raise UnreadableError("no database, since the feed has `joined_files`")
             export_table(path, file.peek(), source, target)
             return ".parquet"
-        if source.query:
-            raise UnreadableError("a database, since the feed has a `query`")
         if path.stat().st_size > MAX_FILE_BYTES:
             raise UnreadableError(FILE_SIZE_LIMIT)
         with target.open("wb") as copy:
             shutil.copyfileobj(file, copy)
-    return suffix.lower() if re.fullmatch(r"\.[A-Za-z]{1,8}", suffix) else ""
+    suffix = suffix.lower() if re.fullmatch(r"\.[A-Za-z]{1,8}", suffix) else ""
+    return (JOINED if is_joined else FOR_QUERY) + (suffix or ".file") if source.query else suffix
 
 
 def _name(path: Path, folder: Path) -> str:

@@ -9,6 +9,10 @@ from pathlib import Path
 
 from pidrp.feeds.faults import UnreadableError
 
+# In a copy's name, these say that the feed's query is still to be run on it. The copy of a database
+# has none, since it is the result.
+FOR_QUERY, JOINED = ".input", ".joined"
+
 
 @dataclass(frozen=True, kw_only=True)
 class SnapshotFile:
@@ -24,6 +28,14 @@ class SnapshotFile:
     stored_as: str | None = None
     fault: str | None = None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def is_joined(self) -> bool:
+        return f"{JOINED}." in (self.stored_as or "")
+
+    @property
+    def is_for_query(self) -> bool:
+        return f"{FOR_QUERY}." in (self.stored_as or "") or self.is_joined
 
 
 Snapshot = tuple[SnapshotFile, ...]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -20,6 +21,8 @@ from pidrp.feeds.sql import connect, staging_sql
 from pidrp.feeds.staging.cells import tidied, with_evident_numbers
 from pidrp.feeds.staging.defaults import check_settings, with_defaults
 from pidrp.feeds.staging.parsing import MOST_SPELLINGS, SPELLED_TYPES, spell_out
+from pidrp.feeds.staging.queries import run_query
+from pidrp.feeds.staging.row_count import check_stated_rows
 from pidrp.feeds.staging.settling import settle
 from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
 from pidrp.feeds.staging.timestamps import with_times_apart
@@ -57,43 +60,58 @@ def _stage(
     site_ids = frozenset(site for (site,) in connection.sql("SELECT site_id FROM sites").fetchall())
     contexts = [ReadContext(file.path, contract, source, log, site_ids) for file in files]
     file_rows = [0] * len(files)
-    for number, (file, context) in enumerate(zip(files, contexts, strict=True)):
-        for expected in file.warnings:
-            context.fault("on_the_roads", expected)
+
+    def load(path: Path, number: int) -> None:
         try:
-            for rows in _batches(file, store, context):
+            for rows in _batches(path, contexts[number]):
                 file_rows[number] += rows.height
                 if sum(file_rows) > MAX_ROWS_PER_FEED:
                     raise UnreadableError(ROW_LIMIT)
                 _insert(connection, "raw", rows.with_columns(_file=number))
         except UnreadableError as error:
-            context.fault("readable", str(error), line=error.line)
-        if source.has_transactions and file_rows[number]:
-            _refuse_copy(file, files[:number], context)
+            contexts[number].fault("readable", str(error), line=error.line)
+
+    for number, (file, context) in enumerate(zip(files, contexts, strict=True)):
+        for expected in file.warnings:
+            context.fault("on_the_roads", expected)
+        if file.stored_as is None:
+            context.fault("readable", file.fault or "a file")
+        elif not file.is_for_query:
+            load(store / file.stored_as, number)
+    queried: dict[str, int] = {}
+    if (inputs := [file for file in files if file.is_for_query]) and not log.counts["readable"]:
+        contexts.append(ReadContext(f"the query of {source.path}", contract, source, log, site_ids))
+        file_rows.append(0)
+        with TemporaryDirectory(prefix="pidrp-") as folder:
+            result = Path(folder, "result")
+            queried = run_query(inputs, store, contexts[-1], staged.config.plan.timezone, result)
+            if result.exists() and not log.counts["readable"]:
+                load(result, len(files))
+    rows_read = sum(file_rows)
+    for number, file in enumerate(files):
+        file_rows[number] += queried.get(file.path, 0)
+        if source.has_transactions and file_rows[number] and not file.is_joined:
+            _refuse_copy(file, files[:number], contexts[number])
 
     _spell_out(connection, contract, contexts, ZoneInfo(staged.config.plan.timezone))
     _insert(connection, "files", _formats(contexts))
     connection.execute(staging_sql("typed", contract=contract))
-    if (count := len(connection.table(contract.name))) != sum(file_rows):
-        expected = f"{sum(file_rows):,} rows, as were read, but {count:,} were staged"
+    if (count := len(connection.table(contract.name))) != rows_read:
+        expected = f"{rows_read:,} rows, as were read, but {count:,} were staged"
         log.add("readable", file=source.path, expected=expected)
     return StagedFeed(contract, source, contexts, file_rows, log)
 
 
-def _batches(file: SnapshotFile, store: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
+def _batches(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
     """Yield a file's rows as the table `raw` takes them."""
-    if file.stored_as is None:
-        raise UnreadableError(file.fault or "a file")
     read = 0
-    for batch in read_file(store / file.stored_as, context):
+    for batch in read_file(path, context):
         read += batch.height
         rows = with_evident_numbers(tidied(unpivoted(batch, context), context), context)
         if rows.height:
             context.last_line = rows[LINE][-1]
             yield with_times_apart(with_defaults(rows, context), context)
-    if read < context.stated_rows and not context.log.counts["whole_rows"]:
-        expected = f"{context.stated_rows:,} rows, as its last line says, but there are {read:,}"
-        context.fault("whole_rows", expected)
+    check_stated_rows(read, context)
 
 
 def _refuse_copy(file: SnapshotFile, earlier: list[SnapshotFile], context: ReadContext) -> None:
