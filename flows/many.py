@@ -18,13 +18,13 @@ from prefect.cache_policies import NO_CACHE
 from pidrp.config.operations import WatchdogConfig
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Method, SolverSettings
-from pidrp.pipeline import isolated_search
-from pidrp.pipeline.cluster import WorkspaceTally, best_plan, connect
-from pidrp.pipeline.no_start import alerting_on_no_start
-from pidrp.pipeline.run_context import flow_watchdog, open_run
-from pidrp.pipeline.solve_request import SolveRequest
-from pidrp.pipeline.tasks import record_crash
-from pidrp.pipeline.time_limits import cluster_seconds
+from pidrp.pipeline.announcing.no_start import alerting_on_no_start
+from pidrp.pipeline.cluster import isolated_search
+from pidrp.pipeline.cluster.searches import WorkspaceTally, best_plan, connect
+from pidrp.pipeline.inputs.solve_request import SolveRequest
+from pidrp.pipeline.stages.run_context import flow_watchdog, open_run
+from pidrp.pipeline.stages.tasks import record_crash
+from pidrp.pipeline.supervision.time_limits import cluster_seconds
 
 # Prefect sends the flow along with each task, and a worker cannot import this folder.
 cloudpickle.register_pickle_by_value(nightly)

@@ -9,13 +9,13 @@ from prefect.utilities.annotations import quote
 from pidrp import solver
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Method
-from pidrp.pipeline import intake, publishing
-from pidrp.pipeline.catch_up import SkippedNightError, skipped
-from pidrp.pipeline.demand import NO_FORECAST
-from pidrp.pipeline.run import Run
-from pidrp.pipeline.run_context import flow_watchdog, open_run
-from pidrp.pipeline.solve_request import SolveRequest
-from pidrp.pipeline.tasks import record_crash, stage
+from pidrp.pipeline.inputs.demand import NO_FORECAST
+from pidrp.pipeline.inputs.solve_request import SolveRequest
+from pidrp.pipeline.stages import intake, publishing
+from pidrp.pipeline.stages.run import Run
+from pidrp.pipeline.stages.run_context import flow_watchdog, open_run
+from pidrp.pipeline.stages.tasks import record_crash, stage
+from pidrp.pipeline.supervision.catch_up import SkippedNightError, skipped
 
 snapshot_feeds = stage(intake.snapshot_feeds)
 ingest_feeds = stage(intake.ingest_feeds)

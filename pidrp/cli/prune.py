@@ -20,7 +20,7 @@ from pidrp.errors import InputError
 def command(folder: Path, keep_days: int | None, dry_run: bool) -> None:
     """Remove old runs, but never the plan in force."""
     from pidrp.config import load_workspace
-    from pidrp.pipeline.copying import uncopied_runs
+    from pidrp.pipeline.announcing.copying import uncopied_runs
     from pidrp.warehouse.history import History
     from pidrp.warehouse.layout import Warehouse
     from pidrp.warehouse.lock import locked

@@ -32,7 +32,7 @@ def command(folder: Path, plan_date: dt.date | None, wait_minutes: float, **flag
     """Plan one night from the feeds, and publish the plan."""
     from pidrp.cli.launcher import launch
     from pidrp.config import load_workspace
-    from pidrp.pipeline.no_start import alerting_on_no_start
+    from pidrp.pipeline.announcing.no_start import alerting_on_no_start
 
     with ExitStack() as stack:
         with alerting_on_no_start([folder], plan_date):
@@ -58,7 +58,7 @@ def run_night(
 ) -> "StoredRun":
     from pidrp.cli.display import progress_bar
     from pidrp.cli.launcher import exceptions_shown_later
-    from pidrp.pipeline.run import PROGRESS, STARTED_RUNS, Run
+    from pidrp.pipeline.stages.run import PROGRESS, STARTED_RUNS, Run
     from pidrp.warehouse.stored import read_run
 
     started: list[Run] = []

@@ -24,7 +24,7 @@ from pidrp.cli.options import MAX_SEEDS, date_option, solver_options
 def command(folders: tuple[Path, ...], **options: Any) -> None:
     """Plan many workspaces, or many seeds, on a Dask cluster."""
     from pidrp.cli.launcher import launch, require_dask
-    from pidrp.pipeline.no_start import alerting_on_no_start
+    from pidrp.pipeline.announcing.no_start import alerting_on_no_start
 
     workspaces = list(dict.fromkeys(str(folder.resolve()) for folder in folders))
     with ExitStack() as stack:

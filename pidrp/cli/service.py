@@ -23,10 +23,10 @@ from prefect.settings import PREFECT_API_URL
 from pidrp.cli.launcher import launch, show_warnings
 from pidrp.config import CONFIG_FILE, Workspace, load_workspace
 from pidrp.errors import InputError, writing_to
-from pidrp.pipeline.catch_up import Keeper
-from pidrp.pipeline.no_start import report_no_start
-from pidrp.pipeline.notify import best_effort
-from pidrp.pipeline.outcome import reason_for
+from pidrp.pipeline.announcing.no_start import report_no_start
+from pidrp.pipeline.announcing.notify import best_effort
+from pidrp.pipeline.announcing.outcome import reason_for
+from pidrp.pipeline.supervision.catch_up import Keeper
 from pidrp.warehouse.files import write_atomically
 from pidrp.warehouse.layout import WAREHOUSE_FOLDER, Warehouse
 

@@ -19,9 +19,9 @@ def command(folder: Path, plan_date: dt.date | None) -> None:
     from pidrp.cli.display import console
     from pidrp.config import load_workspace
     from pidrp.feeds import build_problem, read_feeds
-    from pidrp.pipeline import copying
-    from pidrp.pipeline.demand import NO_FORECAST, checked_forecast
-    from pidrp.pipeline.statistics import previous_statistics
+    from pidrp.pipeline.announcing import copying
+    from pidrp.pipeline.inputs.demand import NO_FORECAST, checked_forecast
+    from pidrp.pipeline.inputs.statistics import previous_statistics
     from pidrp.warehouse.history import History
     from pidrp.warehouse.layout import Warehouse
 

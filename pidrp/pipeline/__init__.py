@@ -1,1 +1,1 @@
-"""What each stage of a night does. The flows in `flows/` put the stages in order."""
+"""A night from its feeds to its announcement, and its replay."""

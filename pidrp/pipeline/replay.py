@@ -12,8 +12,8 @@ from pidrp.errors import InputError, PidrpError
 from pidrp.feeds import Snapshot, SnapshotFile, ingest
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Progress, SolverSettings
-from pidrp.pipeline.demand import forecast_demand
-from pidrp.pipeline.solve_request import Carryover, build_request
+from pidrp.pipeline.inputs.demand import forecast_demand
+from pidrp.pipeline.inputs.solve_request import Carryover, build_request
 from pidrp.pipeline.versions import changed_versions, other_maker
 from pidrp.solver import allocate, route
 from pidrp.warehouse import StoredRun

@@ -7,8 +7,8 @@ from typing import Any
 import polars as pl
 
 from pidrp.model.plan import Plan
-from pidrp.pipeline.ranking import best_of
-from pidrp.pipeline.solve_request import SolveRequest
+from pidrp.pipeline.cluster.ranking import best_of
+from pidrp.pipeline.inputs.solve_request import SolveRequest
 from pidrp.what_if.scenarios import BASELINE
 
 COST_DECIMALS = 2

@@ -8,7 +8,7 @@ import polars as pl
 
 from pidrp.model.plan import COST_COMPONENTS
 from pidrp.model.settings import SolverSettings
-from pidrp.pipeline.time_limits import time_limit
+from pidrp.pipeline.supervision.time_limits import time_limit
 from pidrp.report.rendering import render
 from pidrp.report.wording import counted, money, number, percent
 from pidrp.what_if.scenarios import Scenario

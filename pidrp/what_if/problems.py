@@ -15,8 +15,13 @@ from pidrp.config.feeds import FeedsConfig
 from pidrp.errors import FeedsRejectedError
 from pidrp.feeds import StagedFeeds, ValidationReport, read_feeds
 from pidrp.feeds.schema import load_contracts
-from pidrp.pipeline.demand import NO_FORECAST, Forecast, forecast_demand
-from pidrp.pipeline.solve_request import Carryover, SolveRequest, build_request, read_carryover
+from pidrp.pipeline.inputs.demand import NO_FORECAST, Forecast, forecast_demand
+from pidrp.pipeline.inputs.solve_request import (
+    Carryover,
+    SolveRequest,
+    build_request,
+    read_carryover,
+)
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from pidrp.what_if.sandbox import run_sql

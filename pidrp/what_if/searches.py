@@ -8,9 +8,9 @@ from pidrp import solver
 from pidrp.config.operations import WatchdogConfig
 from pidrp.model.plan import Plan
 from pidrp.model.settings import Progress, SolverSettings
-from pidrp.pipeline import isolated_search
-from pidrp.pipeline.solve_request import SolveRequest
-from pidrp.pipeline.time_limits import cluster_seconds
+from pidrp.pipeline.cluster import isolated_search
+from pidrp.pipeline.inputs.solve_request import SolveRequest
+from pidrp.pipeline.supervision.time_limits import cluster_seconds
 from pidrp.what_if.scenarios import naming
 
 
@@ -44,7 +44,7 @@ def search_on_dask(
     scheduler: str,
     limits: WatchdogConfig,
 ) -> dict[str, list[Plan]]:
-    from pidrp.pipeline.cluster import connect, result_by
+    from pidrp.pipeline.cluster.searches import connect, result_by
 
     with connect(scheduler) as cluster:
         searches = {

@@ -12,7 +12,7 @@ from pathlib import Path
 import distributed
 import distributed.utils
 
-from pidrp.pipeline import isolated_search
+from pidrp.pipeline.cluster import isolated_search
 
 HOST = "127.0.0.1"
 

@@ -24,7 +24,7 @@ class Deployment:
     """Runs every night at two, on the real server. No process takes its runs."""
 
     def __init__(self, depot, api):
-        from pidrp.pipeline.catch_up import Keeper
+        from pidrp.pipeline.supervision.catch_up import Keeper
 
         self.depot, self.api = depot, api
         self.today = move_feeds_to_today(depot)
@@ -165,7 +165,7 @@ def test_a_night_whose_runs_keep_dying_is_given_up(deployment, caplog):
 def test_which_nights_are_old(depot, cron, due, time, old):
     from prefect.client.schemas.schedules import CronSchedule
 
-    from pidrp.pipeline.timetable import Timetable
+    from pidrp.pipeline.supervision.timetable import Timetable
 
     depot.edit("pidrp.toml", '"UTC"', '"Europe/Berlin"')
     workspace = load_workspace(depot.folder)

@@ -105,7 +105,7 @@ def test_a_late_feed_is_waited_for_until_it_is_whole(depot, endpoint):
 
 
 def test_waiting_has_a_limit(depot, monkeypatch):
-    monkeypatch.setattr("pidrp.pipeline.waiting.LEAST_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr("pidrp.pipeline.inputs.waiting.LEAST_PATIENCE_SECONDS", 0)
     depot.edit("pidrp.toml", "settle_seconds = 0", "settle_seconds = 2")
     done = threading.Event()
 

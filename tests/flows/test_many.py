@@ -10,8 +10,8 @@ import pytest
 from pidrp import PidrpError
 from pidrp.config.operations import WatchdogConfig
 from pidrp.model.settings import SolverSettings
-from pidrp.pipeline.isolated_search import search
-from pidrp.pipeline.solve_request import SolveRequest
+from pidrp.pipeline.cluster.isolated_search import search
+from pidrp.pipeline.inputs.solve_request import SolveRequest
 from tests.flows.support import Depot, eventually, free_port, running
 from tests.pipeline.test_ranking import PROBLEM, plan
 from tests.problems import workspace_problem
@@ -76,7 +76,7 @@ def test_many_workspaces_survive_a_rejection_and_a_killed_worker(
 
 
 def test_the_cheapest_seed_wins_and_a_failed_one_is_passed_over(caplog):
-    from pidrp.pipeline.cluster import best_plan
+    from pidrp.pipeline.cluster.searches import best_plan
 
     searches = [Future() for _ in range(3)]
     searches[0].set_result(plan(quantity=40))
@@ -94,7 +94,7 @@ def test_a_search_that_overstays_is_ended_without_its_worker():
 
 
 def test_a_missing_scheduler_is_named(depot, endpoint, monkeypatch):
-    monkeypatch.setattr("pidrp.pipeline.cluster.CONNECT_SECONDS", 1)
+    monkeypatch.setattr("pidrp.pipeline.cluster.searches.CONNECT_SECONDS", 1)
     result = depot.pidrp("run-many", "--scheduler", f"tcp://127.0.0.1:{free_port()}")
     assert (result.exit_code, "Dask scheduler" in result.output) == (2, True)
     assert depot.statuses == []

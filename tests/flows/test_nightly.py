@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 from pidrp import read_instance, solver
-from pidrp.pipeline import publishing
+from pidrp.pipeline.stages import publishing
 from pidrp.warehouse import load_run
 from tests.flows.as_feeds import write_workspace
 from tests.flows.support import ROOT, SECRET, Depot, eventually

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from pidrp import solver
-from pidrp.pipeline import announcing
-from pidrp.pipeline.recovery import report_overrun
+from pidrp.pipeline.announcing import owed
+from pidrp.pipeline.supervision.recovery import report_overrun
 from tests.flows.support import eventually
 
 SHORT = "plan has shortages for 2027-03-08"
@@ -29,7 +29,7 @@ def run_until(depot, step, monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setitem(announcing.STEPS, step, ("", stop))
+        patch.setitem(owed.STEPS, step, ("", stop))
         depot.run(exit_code=130)
     assert depot.statuses == ["published"]
 
@@ -62,7 +62,7 @@ def test_a_step_that_always_kills_its_run_is_given_up(depot, monkeypatch, caplog
     def stop(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setitem(announcing.STEPS, "report", ("write the report", stop))
+    monkeypatch.setitem(owed.STEPS, "report", ("write the report", stop))
     depot.run(exit_code=130)
     for _ in range(2):
         with pytest.raises(KeyboardInterrupt):

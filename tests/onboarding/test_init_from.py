@@ -8,7 +8,7 @@ import pytest
 from pidrp import feeds
 from pidrp.config import load_workspace
 from pidrp.onboarding import write_workspace_for
-from pidrp.pipeline.demand import forecast_demand
+from pidrp.pipeline.inputs.demand import forecast_demand
 from tests.commands import output_of
 from tests.feeds.support import WORKSPACES
 from tests.onboarding import companies

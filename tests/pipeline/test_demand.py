@@ -5,7 +5,7 @@ import pytest
 
 from pidrp.config import load_workspace
 from pidrp.feeds import read_feeds
-from pidrp.pipeline.demand import checked_forecast, recent_sales
+from pidrp.pipeline.inputs.demand import checked_forecast, recent_sales
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.pending import PendingRun

@@ -1,6 +1,6 @@
 from pidrp.config import load_workspace
 from pidrp.feeds import read_feeds
-from pidrp.pipeline.old_readings import published_movements, rolled_forward
+from pidrp.pipeline.inputs.old_readings import published_movements, rolled_forward
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from tests.warehouse.small_runs import day, publish

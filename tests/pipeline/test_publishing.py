@@ -1,8 +1,8 @@
 from types import SimpleNamespace
 
 from pidrp.config import load_workspace
-from pidrp.pipeline.copying import copy_runs
-from pidrp.pipeline.publishing import prune_old_runs
+from pidrp.pipeline.announcing.copying import copy_runs
+from pidrp.pipeline.stages.publishing import prune_old_runs
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from tests.feeds.support import Folder

@@ -6,8 +6,8 @@ from pidrp import Problem, VehicleType
 from pidrp.model.plan import dated_table
 from pidrp.model.settings import Replanning
 from pidrp.model.tables import Trip, plan_from_decisions
-from pidrp.pipeline.ranking import best_of
-from pidrp.pipeline.solve_request import SolveRequest
+from pidrp.pipeline.cluster.ranking import best_of
+from pidrp.pipeline.inputs.solve_request import SolveRequest
 
 PROBLEM = Problem(
     demand=[[0, 0, 0], [0, 10, 10]],

@@ -7,13 +7,13 @@ import pytest
 
 from pidrp.config.operations import WatchdogConfig
 from pidrp.model.settings import SolverSettings
-from pidrp.pipeline import time_limits
-from pidrp.pipeline.time_limits import COMPILE_SECONDS, SolverWatch, cluster_seconds
+from pidrp.pipeline.supervision import time_limits
+from pidrp.pipeline.supervision.time_limits import COMPILE_SECONDS, SolverWatch, cluster_seconds
 
 LIMITS = WatchdogConfig(margin_minutes=2, stage_minutes=10)
 WATCHED = """
 import time
-from pidrp.pipeline.watchdog import Watchdog
+from pidrp.pipeline.supervision.watchdog import Watchdog
 with Watchdog() as watchdog:
     watchdog.allow(0.9, "the first limit")
     watchdog.allow(600, "the second limit")

@@ -3,7 +3,7 @@ import json
 import polars as pl
 
 from pidrp.config import load_workspace
-from pidrp.pipeline.copying import copy_runs
+from pidrp.pipeline.announcing.copying import copy_runs
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from tests.commands import output_of

@@ -4,7 +4,7 @@ import pytest
 
 from pidrp.config import load_workspace
 from pidrp.errors import InputError
-from pidrp.pipeline.copying import target
+from pidrp.pipeline.announcing.copying import target
 from tests.remote.servers import MAIN_ROAD
 from tests.remote.support import fault_of, place_sites
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from pidrp.pipeline.solve_request import Carryover, SolveRequest
+from pidrp.pipeline.inputs.solve_request import Carryover, SolveRequest
 from pidrp.what_if import presentation
 from pidrp.what_if.comparison import compare
 from pidrp.what_if.scenarios import BASELINE, Scenario

@@ -1,7 +1,7 @@
 """Read a sample workspace as a night would, without Prefect."""
 
 from pidrp.feeds import build_problem, read_feeds
-from pidrp.pipeline.demand import forecast_demand
+from pidrp.pipeline.inputs.demand import forecast_demand
 
 
 def problem_on(workspace, date):

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import polars as pl
 import pytest
 
-from pidrp.pipeline.solve_request import SolveRequest
+from pidrp.pipeline.inputs.solve_request import SolveRequest
 from pidrp.what_if.comparison import compare
 from tests.pipeline.test_ranking import PROBLEM, plan
 

@@ -20,10 +20,10 @@ from prefect.states import Cancelled, Completed, Crashed, Scheduled
 from pidrp.alerts import missed_alert
 from pidrp.config import Workspace, load_workspace
 from pidrp.errors import InputError, WorkspaceBusyError
-from pidrp.pipeline.notify import best_effort, raise_alert
-from pidrp.pipeline.outcome import night_of
-from pidrp.pipeline.recovery import DIED, tidy_up
-from pidrp.pipeline.timetable import ONE_DAY, DueRun, Timetable
+from pidrp.pipeline.announcing.notify import best_effort, raise_alert
+from pidrp.pipeline.announcing.outcome import night_of
+from pidrp.pipeline.supervision.recovery import DIED, tidy_up
+from pidrp.pipeline.supervision.timetable import ONE_DAY, DueRun, Timetable
 from pidrp.warehouse.files import write_atomically
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse

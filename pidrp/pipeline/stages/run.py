@@ -15,15 +15,15 @@ from pidrp.config import Workspace
 from pidrp.errors import FeedsRejectedError
 from pidrp.feeds import ValidationReport
 from pidrp.model.settings import Progress
-from pidrp.pipeline.announcing import announce, owe
-from pidrp.pipeline.copying import copy_runs, uncopied_runs
-from pidrp.pipeline.notify import best_effort, raise_alert
-from pidrp.pipeline.outcome import night_of, reason_for
-from pidrp.pipeline.recovery import tidy_up
-from pidrp.pipeline.time_limits import SolverWatch, watch_stage
+from pidrp.pipeline.announcing.copying import copy_runs, uncopied_runs
+from pidrp.pipeline.announcing.notify import best_effort, raise_alert
+from pidrp.pipeline.announcing.outcome import night_of, reason_for
+from pidrp.pipeline.announcing.owed import announce, owe
+from pidrp.pipeline.inputs.waiting import FeedWatch
+from pidrp.pipeline.supervision.recovery import tidy_up
+from pidrp.pipeline.supervision.time_limits import SolverWatch, watch_stage
+from pidrp.pipeline.supervision.watchdog import Watchdog
 from pidrp.pipeline.versions import versions
-from pidrp.pipeline.waiting import FeedWatch
-from pidrp.pipeline.watchdog import Watchdog
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.pending import PendingRun
 from pidrp.warehouse.tables import LINEAGE_SCHEMAS, utc_now

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from pidrp.model.changes import count_visits, plan_changes
 from pidrp.model.plan import Plan
-from pidrp.pipeline.solve_request import SolveRequest
+from pidrp.pipeline.inputs.solve_request import SolveRequest
 from pidrp.solver.risk import StockTiers, stock_tiers
 
 # Sums of the same quantities in another order must tie.

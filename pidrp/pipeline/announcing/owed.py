@@ -6,10 +6,10 @@ from pathlib import Path
 
 from pidrp.alerts import copy_failed_alert, plan_alert
 from pidrp.config import Workspace
-from pidrp.pipeline.copying import copy_runs
-from pidrp.pipeline.lineage import emit_end
-from pidrp.pipeline.notify import best_effort, raise_alert
-from pidrp.pipeline.outcome import night_of
+from pidrp.pipeline.announcing.copying import copy_runs
+from pidrp.pipeline.announcing.lineage import emit_end
+from pidrp.pipeline.announcing.notify import best_effort, raise_alert
+from pidrp.pipeline.announcing.outcome import night_of
 from pidrp.report import write_report
 from pidrp.warehouse.files import sync
 from pidrp.warehouse.history import History, RunRow

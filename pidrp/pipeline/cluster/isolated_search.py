@@ -12,8 +12,8 @@ from pidrp.errors import PidrpError
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
 from pidrp.model.settings import Replanning, SolverSettings
-from pidrp.pipeline.time_limits import SolverWatch
-from pidrp.pipeline.watchdog import Watchdog
+from pidrp.pipeline.supervision.time_limits import SolverWatch
+from pidrp.pipeline.supervision.watchdog import Watchdog
 
 
 def search(

@@ -6,10 +6,10 @@ from pidrp import feeds
 from pidrp.errors import FeedsRejectedError
 from pidrp.feeds import Fault, Snapshot, StagedFeeds, ValidationReport
 from pidrp.feeds.results import RuleResult
-from pidrp.pipeline.demand import Forecast, checked_forecast, recent_sales
-from pidrp.pipeline.run import Run
-from pidrp.pipeline.solve_request import SolveRequest, build_request, read_carryover
-from pidrp.pipeline.statistics import keep_statistics, previous_statistics
+from pidrp.pipeline.inputs.demand import Forecast, checked_forecast, recent_sales
+from pidrp.pipeline.inputs.solve_request import SolveRequest, build_request, read_carryover
+from pidrp.pipeline.inputs.statistics import keep_statistics, previous_statistics
+from pidrp.pipeline.stages.run import Run
 from pidrp.warehouse.files import sync
 from pidrp.warehouse.plan_tables import given_demand
 from pidrp.warehouse.tables import LINEAGE_SCHEMAS

@@ -6,11 +6,11 @@ from pidrp.errors import PidrpError
 from pidrp.feeds import validate_published
 from pidrp.model.checker import require_valid
 from pidrp.model.plan import Plan
-from pidrp.pipeline.announcing import announce
-from pidrp.pipeline.copying import uncopied_runs
-from pidrp.pipeline.notify import best_effort
-from pidrp.pipeline.run import Run
-from pidrp.pipeline.solve_request import SolveRequest
+from pidrp.pipeline.announcing.copying import uncopied_runs
+from pidrp.pipeline.announcing.notify import best_effort
+from pidrp.pipeline.announcing.owed import announce
+from pidrp.pipeline.inputs.solve_request import SolveRequest
+from pidrp.pipeline.stages.run import Run
 from pidrp.warehouse.plan_tables import published_tables
 from pidrp.warehouse.retention import expired_runs, remove_runs
 

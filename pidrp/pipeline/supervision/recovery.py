@@ -11,9 +11,9 @@ from prefect.states import Crashed
 from pidrp.alerts import Alert, Night, crashed_alert, failed_alert
 from pidrp.config import Workspace, load_workspace
 from pidrp.errors import WorkspaceBusyError
-from pidrp.pipeline.announcing import AFTER_COPY, STEPS, announce, owe
-from pidrp.pipeline.notify import best_effort, raise_alert
-from pidrp.pipeline.outcome import night_of
+from pidrp.pipeline.announcing.notify import best_effort, raise_alert
+from pidrp.pipeline.announcing.outcome import night_of
+from pidrp.pipeline.announcing.owed import AFTER_COPY, STEPS, announce, owe
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.lock import locked

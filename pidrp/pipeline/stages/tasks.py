@@ -10,8 +10,8 @@ from prefect import Flow, State, task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas import FlowRun
 
-from pidrp.pipeline.recovery import report_crash
-from pidrp.pipeline.run import Run
+from pidrp.pipeline.stages.run import Run
+from pidrp.pipeline.supervision.recovery import report_crash
 
 P = ParamSpec("P")
 R = TypeVar("R")

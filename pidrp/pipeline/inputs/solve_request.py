@@ -10,8 +10,8 @@ from pidrp.model.carryover import with_end_stock, with_started_batches
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
 from pidrp.model.settings import Replanning
-from pidrp.pipeline.demand import Forecast
-from pidrp.pipeline.old_readings import published_movements, rolled_forward
+from pidrp.pipeline.inputs.demand import Forecast
+from pidrp.pipeline.inputs.old_readings import published_movements, rolled_forward
 from pidrp.warehouse.history import History
 from pidrp.warehouse.stored import read_plan
 

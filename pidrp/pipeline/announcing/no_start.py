@@ -13,7 +13,7 @@ from pidrp.alerts import Alert, Night, failed_alert, send
 from pidrp.config.schema import AlertsConfig
 from pidrp.config.workspace import CONFIG_FILE, read_config_text
 from pidrp.errors import PidrpError
-from pidrp.pipeline.outcome import night_of, reason_for
+from pidrp.pipeline.announcing.outcome import night_of, reason_for
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import WAREHOUSE_FOLDER, Warehouse
 

@@ -11,10 +11,10 @@ from prefect_dask.task_runners import DaskTaskRunner
 
 from pidrp.errors import InputError, PidrpError
 from pidrp.model.plan import Plan
-from pidrp.pipeline.outcome import reason_for
-from pidrp.pipeline.ranking import best_of
-from pidrp.pipeline.run import Run
-from pidrp.pipeline.solve_request import SolveRequest
+from pidrp.pipeline.announcing.outcome import reason_for
+from pidrp.pipeline.cluster.ranking import best_of
+from pidrp.pipeline.inputs.solve_request import SolveRequest
+from pidrp.pipeline.stages.run import Run
 
 CONNECT_SECONDS = 15
 FIRST_WORKER_SECONDS = 600

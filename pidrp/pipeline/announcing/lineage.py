@@ -16,7 +16,7 @@ from openlineage.client.transport.http import HttpConfig, HttpTransport
 
 from pidrp import __version__
 from pidrp.config import Config, Workspace
-from pidrp.pipeline.copying import copied_runs, target
+from pidrp.pipeline.announcing.copying import copied_runs, target
 from pidrp.remote.names import dataset_names, service_url, table_path
 from pidrp.remote.urls import local_path, resolve
 from pidrp.warehouse.history import History, RunRow

@@ -107,7 +107,7 @@ def _end(pid: int, limit: dict[str, Any]) -> None:
 def _record(limit: dict[str, Any]) -> None:
     try:
         if limit["workspaces"]:
-            from pidrp.pipeline.recovery import report_overrun
+            from pidrp.pipeline.supervision.recovery import report_overrun
 
             report_overrun(limit["workspaces"], limit["flow_run_id"], limit["reason"])
     finally:

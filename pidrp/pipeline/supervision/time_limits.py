@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pidrp.config.operations import WatchdogConfig
 from pidrp.model.settings import DEFAULT_TIME_LIMIT, Progress, SolverSettings
-from pidrp.pipeline.watchdog import Watchdog
+from pidrp.pipeline.supervision.watchdog import Watchdog
 
 # The first search after an install compiles for about a minute, and far longer on a busy machine.
 COMPILE_SECONDS = 900

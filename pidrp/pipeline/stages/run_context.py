@@ -12,13 +12,13 @@ from prefect.settings import PREFECT_API_URL
 
 from pidrp.config import load_workspace
 from pidrp.errors import PidrpError
-from pidrp.pipeline.catch_up import SkippedNightError, require_due
-from pidrp.pipeline.lineage import emit_start
-from pidrp.pipeline.no_start import report_no_start
-from pidrp.pipeline.notify import best_effort, show_in_prefect
-from pidrp.pipeline.outcome import DISK_ERRORS, reason_for
-from pidrp.pipeline.run import Run
-from pidrp.pipeline.watchdog import Watchdog
+from pidrp.pipeline.announcing.lineage import emit_start
+from pidrp.pipeline.announcing.no_start import report_no_start
+from pidrp.pipeline.announcing.notify import best_effort, show_in_prefect
+from pidrp.pipeline.announcing.outcome import DISK_ERRORS, reason_for
+from pidrp.pipeline.stages.run import Run
+from pidrp.pipeline.supervision.catch_up import SkippedNightError, require_due
+from pidrp.pipeline.supervision.watchdog import Watchdog
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.lock import locked
 

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from uuid import UUID
 
 from prefect import get_client
 from prefect.client.schemas.actions import ArtifactCreate
@@ -39,7 +40,8 @@ def show_in_prefect(folder: Path, alert: Alert) -> None:
         )
         # A key may hold only small letters, digits and dashes.
         key = f"pidrp-{alert.kind.replace('_', '-')}"
-        artifact = {"key": key, "type": "markdown", "data": alert.markdown}
+        run_id = UUID(flow_run.id) if flow_run.id else None
+        artifact = ArtifactCreate(key=key, type="markdown", data=alert.markdown, flow_run_id=run_id)
         # Prefect's shortcut for this is only for the inside of a run.
         with get_client(sync_client=True) as client:
-            client.create_artifact(ArtifactCreate(**artifact, flow_run_id=flow_run.id))
+            client.create_artifact(artifact)

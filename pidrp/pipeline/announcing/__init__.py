@@ -1,0 +1,1 @@
+"""How a night's ending gets out: alerts, lineage events, the report and the copy."""

@@ -1,0 +1,1 @@
+"""What ends a run that hangs, records one that died, and starts a night that is owed."""
