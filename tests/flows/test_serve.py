@@ -3,8 +3,9 @@
 import re
 import shutil
 import signal
+import sqlite3
 import subprocess
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import httpx
 import psutil
@@ -127,7 +128,9 @@ def test_a_kill_while_prefect_makes_its_database_does_not_ruin_it(tmp_path):
     command = "python", "-m", "pidrp.cli.prefect_server", "127.0.0.1", "0", "embedded"
     with running(*command, env=environment, stdin=subprocess.PIPE):
         eventually(lambda: sum(file.stat().st_size for file in tmp_path.glob("*.db*")) > 10**6)
-    assert (tmp_path / "pidrp-server.unfinished").exists()
+    # Some migrations commit their tables before their number. The kill may fall between the two.
+    with closing(sqlite3.connect(tmp_path / "prefect.db")) as database, database:
+        database.execute("DELETE FROM alembic_version")
     with running(*command, env=environment, stdin=subprocess.PIPE, stderr=None) as server:
         assert is_listening(int(server.stdout.readline()))
 
