@@ -46,6 +46,44 @@ common:
     value_set: $plant_ids
     expected: a customer, but this is the plant
     fixed: true
+  - &ids_differ
+    expect: expect_column_values_to_be_null
+    severity: warning
+    rows: twin_ids
+    column: twin
+    expected: one spelling for each, but this and "$twin" are planned as two
+  - &product_spelling
+    <<: *ids_differ
+    rows: product_spellings
+    show: product
+    expected: >-
+      one spelling for each product, but this and "$twin" are planned as two; if they are two, list
+      both in a products feed
+  - &one_unit
+    expect: expect_column_values_to_be_between
+    rows: odd_units
+    column: surely_differs
+    max_value: 0
+    show: _unit
+    expected: >-
+      one unit of measure for $item, but $usual_feed has it in $usual, and no quantity is converted;
+      convert them in the export or with a `query`, or if they are in one unit already set
+      `columns.unit = ""` for this feed
+  - &one_unit_name {<<: *one_unit, severity: warning, column: may_differ}
+  - &plausible_distances
+    expect: expect_column_values_to_be_null
+    severity: warning
+    rows: distance_unit
+    needs: [sites, fleet, distances]
+    column: doubt
+    expected: distances in km or miles, but $doubt; if they are metres, costs and speeds must be per metre too
+  - &plausible_speed
+    expect: expect_column_values_to_be_between
+    severity: warning
+    needs: [sites, fleet, distances]
+    column: kmh
+    min_value: 3
+    max_value: 150
   - &rows_change
     expect: expect_column_values_to_be_between
     rows: change

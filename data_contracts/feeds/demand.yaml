@@ -13,6 +13,9 @@ rules:
   not_empty: *not_empty
   product_named: *product_named
   known_product: *known_product
+  product_spelling: *product_spelling
+  one_unit: *one_unit
+  one_unit_name: *one_unit_name
   known_site: *known_site
   not_at_plant: {<<: *not_at_plant, rows: demanded}
   reaches_horizon:
@@ -64,6 +67,38 @@ rules:
     severity: warning
     rows: recent_sales
     expected: a site of the sites feed; its recent sales are left out of the forecast
+  site_spelling:
+    <<: *ids_differ
+    rows: site_spellings
+    needs: [sites]
+    show: site_id
+    expected: '"$twin", as in the sites feed; sales under this spelling are left out of the forecast'
+  daily_history:
+    expect: expect_column_values_to_be_between
+    rows: demand_rhythm
+    column: is_forecast_daily
+    max_value: 0
+    show: date
+    expected: >-
+      daily sales, but the history has one date a $period, so a $period's total would be forecast
+      for each day; share each total out over its days, or if nothing sells on the other days set
+      `missing_is_zero = true` under [feeds.demand]
+  daily_rows: &daily_rows
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: demand_rhythm
+    column: is_doubtful
+    max_value: 0
+    show: date
+    expected: >-
+      daily rows, but there is one date a $period; each counts for that day alone, so share a
+      $period's total out over its days
+  daily_series:
+    <<: *daily_rows
+    rows: series_rhythm
+    expected: >-
+      daily rows for $item, but up to here it has one a $period; each counts for one day, so share a
+      $period's total out over its days
   product_still_stocked:
     expect: expect_column_values_to_be_between
     severity: warning

@@ -26,4 +26,47 @@ rules:
       a driving time for $vehicle_type, because of $reason: give it a speed, or the distances feed
       minutes
     fixed: true
+  ids_differ: {<<: *ids_differ, show: vehicle_type}
+  plausible_speed:
+    <<: *plausible_speed
+    rows: truck_times
+    show: speed
+    expected: a speed of $min_value to $max_value km/h for $vehicle_type, but this is $kmh km/h
+  customers_in_reach:
+    expect: expect_column_values_to_be_between
+    rows: reach
+    needs: [sites, distances]
+    column: share
+    max_value: 0.9
+    strict_max: true
+    expected: >-
+      customers that a truck can reach in its day, but at a speed of $usual_kmh km/h $too_far of
+      $customers are too far; check the units of $source
+  plausible_day:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: truck_times
+    column: limit_minutes
+    min_value: 30
+    max_value: 4320
+    show: max_minutes
+    expected: a day of $min_value to $max_value minutes for $vehicle_type; this may be in hours or seconds
+  plausible_shift:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: truck_times
+    column: shift_minutes
+    min_value: 30
+    show: shift_start, shift_end
+    expected: a shift of at least $min_value minutes for $vehicle_type, but this one has $shift_minutes
+  plausible_capacity:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: fleet_room
+    needs: [demand, products]
+    column: fleets_needed
+    max_value: 10
+    expected: >-
+      a capacity in the unit of the demand, but all trucks carry $fleet_room a day, and a day's
+      demand takes $daily_room
   volume_change: {<<: *volume_change, severity: warning}

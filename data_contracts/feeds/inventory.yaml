@@ -12,6 +12,9 @@ rules:
   not_empty: *not_empty
   product_named: *product_named
   known_product: *known_product
+  product_spelling: *product_spelling
+  one_unit: *one_unit
+  one_unit_name: *one_unit_name
   known_site: *known_site
   every_site:
     expect: expect_column_values_to_not_be_null

@@ -10,5 +10,8 @@ grid: {across: date, values: quantity}
 rules:
   product_named: *product_named
   known_product: *known_product
+  product_spelling: *product_spelling
+  one_unit: *one_unit
+  one_unit_name: *one_unit_name
   known_site: *known_site
   not_at_plant: *not_at_plant

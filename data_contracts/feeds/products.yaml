@@ -34,3 +34,15 @@ rules:
       a unit of product $product that a truck can carry, but the largest max_weight of those with
       room for it is $max_weight
     fixed: true
+  ids_differ: {<<: *ids_differ, show: product}
+  plausible_weight:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: product_units
+    needs: [fleet]
+    column: share_filled
+    min_value: 0.02
+    show: weight
+    expected: >-
+      a weight in the unit of max_weight, but $units_by_weight of product $product reach the
+      $max_weight of a truck that has room for $units_by_room

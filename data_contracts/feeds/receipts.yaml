@@ -12,6 +12,9 @@ adds_up: quantity
 rules:
   product_named: *product_named
   known_product: *known_product
+  product_spelling: *product_spelling
+  one_unit: *one_unit
+  one_unit_name: *one_unit_name
   no_repeated_rows:
     expect: expect_compound_columns_to_be_unique
     severity: warning

@@ -10,3 +10,4 @@ key: [site_id, product]
 rules:
   known_site: *known_site
   known_product: *known_product
+  product_spelling: *product_spelling

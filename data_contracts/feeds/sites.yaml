@@ -64,6 +64,35 @@ rules:
     max_value: 0
     show: latitude
     expected: site $site_id near the others; its latitude and longitude look swapped
+  coordinates_near_others:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: site_places
+    column: is_far_off
+    max_value: 0
+    show: latitude, longitude
+    expected: site $site_id near the others, but it is about $km_away km from them; a sign or a digit may be wrong
+  ids_differ: {<<: *ids_differ, show: site_id}
+  plausible_distances: *plausible_distances
+  plausible_service:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: service_times
+    column: service_minutes
+    min_value: 1
+    max_value: 240
+    show: service_minutes
+    expected: $min_value to $max_value minutes at site $site_id; this may be in seconds or hours
+  service_fits_a_day:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: service_times
+    needs: [fleet]
+    column: time_left
+    min_value: 0
+    strict_min: true
+    show: service_minutes
+    expected: a stop at site $site_id that fits a truck's day, but the longest has $longest_day minutes
   known_vehicle_types:
     expect: expect_column_values_to_be_null
     rows: vehicle_access

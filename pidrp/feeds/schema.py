@@ -71,6 +71,11 @@ class Rule(BaseModel):
         return self.model_extra or {}
 
     @property
+    def is_about_columns(self) -> bool:
+        """Whether it asks which columns there are, and not what they hold."""
+        return self.expect.startswith(("expect_table_column", "expect_column_to_exist"))
+
+    @property
     def shown(self) -> list[str]:
         """The columns that a fault shows. A query's others are workings, not in the user's file."""
         return self.show.split(", ") if self.show else [] if self.rows else self.columns

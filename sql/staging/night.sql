@@ -1,5 +1,4 @@
 -- What tonight's plan is about. Sites and products come and go, so old rows make no pair.
-UPDATE inventory SET date = (SELECT first_day FROM night) WHERE date__unread = '{{ plan_date }}';
 
 -- The latest reading of each site and product.
 CREATE OR REPLACE TABLE readings AS

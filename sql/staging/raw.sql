@@ -4,7 +4,9 @@ CREATE TEMPORARY TABLE raw (
     _file INTEGER,
     _line INTEGER,
     _second DOUBLE,
-    _offset INTEGER
+    _offset INTEGER,
+    _unit TEXT,
+    _on_plan_date BOOLEAN
     {% for name, column in contract.columns.items() %}
     , "{{ name }}" TEXT
     {% if column.is_numeric %}, {{ name }}__native DOUBLE{% endif %}

@@ -30,5 +30,5 @@ FROM (SELECT
     coalesce("{{ name }}", TRY_CAST(regexp_replace({{ name }}__unread, '[.,]', '') AS DOUBLE))::DOUBLE
         AS {{ name }}__number,
     {% endfor %}
-    "{{ keys[0] }}" IS NULL AS lacks_id
+    "{{ keys[0] }}" IS NULL{{ " AND _on_plan_date IS NULL" if keys[0] == "date" }} AS lacks_id
 FROM {{ contract.name }})

@@ -9,10 +9,12 @@ SELECT
     if(count(std) = 1, min(std), round(sqrt(fsum(std * std)), 9)) AS std,
     {% endif %}
     count({{ total }}) > 0 AS is_read,
+    nullif(bool_and(_on_plan_date IS NOT NULL), false) AS _on_plan_date,
     {% for name, column in contract.columns.items() %}
     {% if not column.is_numeric %}"{{ name }}",{% endif %}
     {% if column.type != "text" %}{{ name }}__unread,{% endif %}
     {% endfor %}
+    date IS NULL AND {{ contract.name }}._on_plan_date IS NULL AS is_undated,
     CASE WHEN {{ total }} IS NULL {{ "OR std < 0" if "std" in contract.columns }}
         THEN (_file::BIGINT << 32) + _line END AS apart
 FROM {{ contract.name }}
@@ -20,7 +22,7 @@ GROUP BY ALL;
 
 DELETE FROM {{ contract.name }};
 INSERT INTO {{ contract.name }} BY NAME
-SELECT * EXCLUDE (net, is_read, apart), if(is_read, net, NULL) AS {{ total }}
+SELECT * EXCLUDE (net, is_read, is_undated, apart), if(is_read, net, NULL) AS {{ total }}
 FROM added
 ORDER BY _file, _line, date;
 DROP TABLE added;

@@ -6,7 +6,9 @@ SELECT
     raw._file,
     raw._line,
     raw._second,
-    raw._offset
+    raw._offset,
+    raw._unit,
+    raw._on_plan_date
     {% for name, column in contract.columns.items() %}
     {% set cell = 'raw."' ~ name ~ '"' %}
     {% set number = "coalesce(" ~ name ~ "__native, of_" ~ name ~ ".value)" %}

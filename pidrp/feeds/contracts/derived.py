@@ -6,13 +6,14 @@ import numpy as np
 import polars as pl
 
 from pidrp.errors import InputError
+from pidrp.feeds.contracts import consistency
 from pidrp.feeds.staging.road_table import RoadTable
 from pidrp.feeds.staging.staged import StagedFeeds
 from pidrp.model.roads import sites_off_the_map
 from pidrp.model.spellings import parse_vehicle_types
 
 
-def road_gaps(staged: StagedFeeds) -> pl.DataFrame:
+def road_gaps(staged: StagedFeeds, _feed: str) -> pl.DataFrame:
     """For each site, how many roads from it lack something, and where the first of them leads."""
     roads = RoadTable(staged)
     ids = pl.Series(roads.site_ids, dtype=pl.String)
@@ -34,7 +35,7 @@ def road_gaps(staged: StagedFeeds) -> pl.DataFrame:
     )
 
 
-def vehicle_access(staged: StagedFeeds) -> pl.DataFrame:
+def vehicle_access(staged: StagedFeeds, _feed: str) -> pl.DataFrame:
     """The sites that list vehicle types, each with what is wrong with its list."""
     fleet = staged.connection.sql("SELECT vehicle_type FROM fleet WHERE vehicle_type IS NOT NULL")
     names = [name for (name,) in fleet.fetchall()]
@@ -51,7 +52,12 @@ def vehicle_access(staged: StagedFeeds) -> pl.DataFrame:
     return sites.with_columns(cause=pl.Series(causes, dtype=pl.String))
 
 
-DERIVED: dict[str, Callable[[StagedFeeds], pl.DataFrame]] = {
+# Each gets the name of the feed that is being checked.
+DERIVED: dict[str, Callable[[StagedFeeds, str], pl.DataFrame]] = {
+    "odd_units": consistency.odd_units,
+    "product_spellings": consistency.product_spellings,
+    "site_spellings": consistency.site_spellings,
+    "twin_ids": consistency.twin_ids,
     "road_gaps": road_gaps,
     "vehicle_access": vehicle_access,
 }

@@ -66,7 +66,7 @@ def evaluate(table: DuckDBPyRelation, rules: Mapping[str, Rule], feed: str) -> d
 def _drawn(table: DuckDBPyRelation, rules: Collection[Rule]) -> Any:
     """Only the columns that the rules read, since a feed may have millions of rows."""
     names = sorted({column for rule in rules for column in rule.columns}) or table.columns[:1]
-    if any("row_condition" in rule.arguments for rule in rules):
+    if any("row_condition" in rule.arguments or rule.is_about_columns for rule in rules):
         names = table.columns
     return table.select(", ".join(map(identifier, names))).to_arrow_table()
 

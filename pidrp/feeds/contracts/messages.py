@@ -1,5 +1,6 @@
 """Put a failed rule into words: the place, the value, and what was expected."""
 
+import datetime as dt
 from collections.abc import Callable, Iterable, Mapping
 from string import Template
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from pidrp.feeds.contracts.expectations import Outcome
 from pidrp.feeds.contracts.rules import UNREAD
 from pidrp.feeds.faults import Fault
 from pidrp.feeds.schema import Rule
+from pidrp.feeds.spellings.ids import exported_alike
 
 
 class Place(NamedTuple):
@@ -30,7 +32,7 @@ def describe(rule: Rule, outcome: Outcome, rows: pl.DataFrame, locate: Locate) -
     if rows.is_empty():
         # The contracts' own words for a whole table need no figure beside them.
         value = None if rule.fixed or outcome.observed is None else as_text(outcome.observed)
-        return (_fault(rule, {}, rule.columns, value, locate),)
+        return (_fault(rule, {}, [] if rule.is_about_columns else rule.columns, value, locate),)
     shown = rule.shown
     return tuple(
         _fault(rule, row, shown, _value(row, shown), locate) for row in rows.iter_rows(named=True)
@@ -40,6 +42,10 @@ def describe(rule: Rule, outcome: Outcome, rows: pl.DataFrame, locate: Locate) -
 def as_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"
+    if isinstance(value, list):
+        return ", ".join(map(as_text, value))
+    if isinstance(value, dt.datetime) and value.time() == dt.time.min:
+        return str(value.date())
     return "" if value is None else str(value)
 
 
@@ -63,22 +69,16 @@ def _fault(
 def _spelled(rule: Rule) -> str:
     """Describe a rule that brings no words of its own, by its expectation and arguments."""
     words = rule.expect.removeprefix("expect_").replace("_", " ")
-    arguments = [f"{k} {as_text(v)}" for k, v in rule.arguments.items() if "column" not in k]
+    shown = {k: v for k, v in rule.arguments.items() if rule.is_about_columns or "column" not in k}
+    arguments = [f"{key} {as_text(value)}" for key, value in shown.items()]
     return f"{words} ({', '.join(arguments)})" if arguments else words
 
 
 def _lookalike(value: str, known: Iterable[str]) -> str | None:
-    """Suggest the ids that a spreadsheet could have turned into this one."""
-    alike = sorted(name for name in known if _mangled(name) == _mangled(value))[:3]
+    """Suggest the ids that a hand or a spreadsheet could have turned into this one."""
+    alike = sorted(name for name in known if exported_alike(name) == exported_alike(value))[:3]
     if not alike:
         return None
     lost_zeros = any(name.startswith("0") and name.endswith(value) for name in alike)
     advice = " Leading zeros may have been lost: export the column as text" * lost_zeros
     return f"did you mean {' or '.join(alike)}?{advice}"
-
-
-def _mangled(text: str) -> str:
-    try:
-        return repr(float(text))
-    except ValueError:
-        return text.casefold().lstrip("0")

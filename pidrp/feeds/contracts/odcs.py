@@ -52,6 +52,8 @@ def odcs_document(config: Config | None = None) -> Element:
 def _object(name: str, tag: str, contract: Contract) -> Element:
     rules = {name: rule for name, rule in contract.rules.items() if rule.severity != "off"}
     quality = [_quality(name, rule, contract) for name, rule in rules.items()]
+    if _has_optional_key(contract):
+        quality.append(_no_duplicates(contract))
     return {
         "name": name,
         "logicalType": "object",
@@ -59,6 +61,23 @@ def _object(name: str, tag: str, contract: Contract) -> Element:
         "tags": [tag],
         "properties": [_property(name, contract, rules) for name in contract.columns],
     } | ({"quality": quality} if quality else {})
+
+
+def _has_optional_key(contract: Contract) -> bool:
+    """A primary key holds no nulls, and without the product the other columns are none."""
+    return any(not contract.columns[name].required for name in contract.key)
+
+
+def _no_duplicates(contract: Contract) -> Element:
+    return {
+        "name": "unique_key",
+        "severity": "error",
+        "description": f"Expects one row per {' and '.join(contract.key)}; nulls count as equal.",
+        "type": "library",
+        "metric": "duplicateValues",
+        "arguments": {"properties": list(contract.key)},
+        "mustBe": 0,
+    }
 
 
 def _property(name: str, contract: Contract, rules: dict[str, Rule]) -> Element:
@@ -69,7 +88,7 @@ def _property(name: str, contract: Contract, rules: dict[str, Rule]) -> Element:
         "description": _plain(column.description),
         "required": column.required,
     }
-    if name in contract.key:
+    if name in contract.key and not _has_optional_key(contract):
         element |= {"primaryKey": True, "primaryKeyPosition": contract.key.index(name) + 1}
     if column.is_numeric:
         kind = int if column.type == "whole" else float
@@ -96,7 +115,10 @@ def _quality(name: str, rule: Rule, contract: Contract) -> Element:
     return element | {
         "type": "custom",
         "engine": "greatExpectations",
-        "implementation": {"type": rule.expect, "kwargs": rule.arguments},
+        "implementation": {
+            "type": rule.expect,
+            "kwargs": rule.arguments,
+        },
     }
 
 
@@ -114,10 +136,10 @@ def _as_configured(element: Element, config: Config) -> Element:
             column["physicalName"] = own_name
         if column["name"] in source.defaults:
             column["required"] = False
-        if getattr(source, "rows", None) == "transactions":
-            # Lines repeat their keys, and returns are negative.
-            for key in "primaryKey", "primaryKeyPosition":
-                column.pop(key, None)
+    if source.has_transactions:
+        # Lines repeat their keys, and returns are negative.
+        element["quality"] = [rule for rule in element["quality"] if rule["name"] != "unique_key"]
+        for column in element["properties"]:
             column.get("logicalTypeOptions", {}).pop("minimum", None)
     return element | {"physicalName": source.table or str(source.path)}
 

@@ -87,7 +87,10 @@ def _own_rule(contract: Contract, name: str, settings: Mapping[str, Any]) -> Rul
     base = shipped.get(name)
     if base and base.fixed:
         raise InputError(f"{key} cannot be changed; to be stricter, add a rule with a new name")
-    if not base and "expect" not in settings:
+    if "expect" in settings:
+        # A workspace may have had the name before we did.
+        base = None
+    elif not base:
         hint = did_you_mean(name, shipped) or "; a new rule needs `expect`"
         raise InputError(f"unknown rule {key}{hint}")
 

@@ -4,6 +4,7 @@ It works on pandas frames, where years of history would take it half a minute an
 takes 15 ms to set up each rule, of which a night has hundreds.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 
 from duckdb import DuckDBPyRelation
@@ -16,7 +17,7 @@ LONG_TABLE_ROWS = 20_000
 
 def suspicion(rule: Rule, table: str) -> str | None:
     """Return SQL that holds for every row that breaks `rule`, or None if all rows must be seen."""
-    if not rule.fixed or not rule.columns:
+    if not rule.columns or not (rule.fixed or (rule.rows and _has_plain_limits(rule))):
         return None
     columns = ", ".join(map(identifier, rule.columns))
     match rule.expect:
@@ -25,7 +26,12 @@ def suspicion(rule: Rule, table: str) -> str | None:
         case "expect_column_values_to_be_null":
             return f"{columns} IS NOT NULL"
         case "expect_column_values_to_be_between":
-            bounds = {"<": rule.arguments.get("min_value"), ">": rule.arguments.get("max_value")}
+            bounds = {
+                side + "=" * rule.arguments.get(f"strict_{end}", False): rule.arguments.get(
+                    f"{end}_value"
+                )
+                for side, end in (("<", "min"), (">", "max"))
+            }
             beyond = [f"{columns} {side} {b}" for side, b in bounds.items() if b is not None]
             # To pandas NaN is no value, so it breaks another rule of its column.
             return _any([*beyond, f"isnan({columns})"])
@@ -33,6 +39,13 @@ def suspicion(rule: Rule, table: str) -> str | None:
             repeated = f"SELECT hash({columns}) FROM {table} GROUP BY ALL HAVING count(*) > 1"
             return f"hash({columns}) IN ({repeated})"
     return None
+
+
+def _has_plain_limits(rule: Rule) -> bool:
+    """Anything else that a workspace has set is for Great Expectations to judge."""
+    limits = (rule.arguments.get(key, 0) for key in ("min_value", "max_value"))
+    are_numbers = all(type(limit) in (int, float) and math.isfinite(limit) for limit in limits)
+    return are_numbers and "mostly" not in rule.arguments
 
 
 def suspects(rules: Iterable[Rule], table: str) -> str:

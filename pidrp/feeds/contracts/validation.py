@@ -16,7 +16,7 @@ from pidrp.feeds.results import FeedStatistics, RuleResult, ValidationReport
 from pidrp.feeds.schema import Rule
 from pidrp.feeds.spellings.blanks import NO_VALUE
 from pidrp.feeds.spellings.dates import YEARS
-from pidrp.feeds.sql import staging_sql
+from pidrp.feeds.sql import identifier, staging_sql
 from pidrp.feeds.staging.night import describe_night
 from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
 
@@ -96,7 +96,7 @@ def _applies(rule: Rule, feed: StagedFeed, unusable: set[str]) -> bool:
         return unusable.isdisjoint([feed.contract.name, *rule.needs])
     if feed.is_whole:
         return True
-    return bool(rule.columns) and feed.present.issuperset(rule.shown)
+    return not rule.is_about_columns and bool(rule.columns) and feed.present.issuperset(rule.shown)
 
 
 def _check(staged: StagedFeeds, feed: StagedFeed, rules: dict[str, Rule]) -> Iterator[RuleResult]:
@@ -129,13 +129,16 @@ def _batches(
     for query in dict.fromkeys(rule.rows for rule in rules.values()):
         group = {rule_name: rule for rule_name, rule in rules.items() if rule.rows == query}
         if query in DERIVED:
-            connection.register("derived", DERIVED[query](staged).to_arrow())
+            connection.register("derived", DERIVED[query](staged, name).to_arrow())
             if checked("FROM derived"):
                 yield "checked", group
         elif query:
             if checked(staging_sql(f"checks/{query}", contract=feed.contract)):
                 yield "checked", group
         else:
+            if about := {n: group.pop(n) for n in list(group) if group[n].is_about_columns}:
+                checked(f"SELECT {', '.join(map(identifier, feed.given))} FROM {name} LIMIT 0")
+                yield "checked", about
             if feed.statistics.rows > LONG_TABLE_ROWS:
                 screened = {n: group.pop(n) for n in list(group) if suspicion(group[n], name)}
                 checked(suspects(screened.values(), name))

@@ -4,6 +4,7 @@ Run as a script, this answers pickled requests on its standard input. It imports
 so that such a process is ready by the time that the feeds are staged.
 """
 
+import datetime as dt
 import gc
 import os
 import pickle
@@ -29,7 +30,11 @@ def failures(table: Any, suite: Suite, feed: str, most_rows: int) -> Failures:
     definition = batch_definition()
     from great_expectations import ExpectationSuite
 
-    expectations = [_expectation(feed, name, *rule) for name, rule in suite.items()]
+    days = {field.name for field in table.schema if str(field.type).startswith("date")}
+    expectations = [
+        _expectation(feed, name, expect, severity, _comparable(arguments, days))
+        for name, (expect, severity, arguments) in suite.items()
+    ]
     results = definition.get_batch({"dataframe": table.to_pandas(date_as_object=False)}).validate(
         ExpectationSuite(name=feed, expectations=expectations),
         result_format={"result_format": "SUMMARY", "partial_unexpected_count": most_rows},
@@ -40,6 +45,22 @@ def failures(table: Any, suite: Suite, feed: str, most_rows: int) -> Failures:
         for name in suite
         if not by_rule[name].success
     }
+
+
+def _comparable(arguments: dict[str, Any], days: set[str]) -> dict[str, Any]:
+    """Give a rule's dates the type that pandas has for ours."""
+    is_dated = str(arguments.get("column")) in days
+
+    def converted(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(converted, value))
+        if is_dated and isinstance(value, str):
+            with suppress(ValueError):
+                return dt.datetime.fromisoformat(value).replace(tzinfo=None)
+        return value
+
+    bounds = arguments.keys() & {"min_value", "max_value", "value_set"}
+    return arguments | {key: converted(arguments[key]) for key in bounds}
 
 
 @cache

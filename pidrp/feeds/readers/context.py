@@ -13,6 +13,8 @@ from pidrp.feeds.schema import Contract, holds_minutes
 # numbers from text, the numbers in twin columns with the suffix NATIVE.
 LINE = "_line"
 NATIVE = "__native"
+# The unit of measure beside a quantity. It is checked, but is no column of the feed's rows.
+UNIT, UNIT_SETTING = "_unit", "unit"
 BATCH_CELLS = 500_000
 MAX_TITLE_ROWS = 100
 

@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 import polars as pl
 
-from pidrp.feeds.readers.context import LINE, NATIVE, ReadContext
+from pidrp.feeds.readers.context import LINE, NATIVE, UNIT, ReadContext
 from pidrp.feeds.spellings.blanks import BLANKS, GUARDED, NO_VALUE
 from pidrp.feeds.spellings.calendar_names import folded, is_weekday
 from pidrp.feeds.spellings.dates import read_dates
@@ -52,7 +52,7 @@ def unpivoted(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
     down = [name for name in context.headers if name in batch]
     (spread,) = context.headers.keys() - {*down, grid.values}
     # A header that is repeated on each page.
-    repeats = {name: context.headers[name] for name in down} | context.across
+    repeats = {name: context.headers[name] for name in down if name != UNIT} | context.across
     batch = batch.remove(
         *(pl.col(name).str.strip_chars() == text for name, text in repeats.items())
     )
@@ -67,7 +67,12 @@ def unpivoted(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
     is_void = pl.col(grid.values).fill_null("").str.strip_chars(BLANKS).is_in(["", *NO_VALUE])
     if grid.values in context.defaults:
         is_void &= is_void.all().over(LINE) & pl.all_horizontal(
-            True, *(pl.col(name).fill_null("").str.strip_chars(BLANKS) == "" for name in down)
+            True,
+            *(
+                pl.col(name).fill_null("").str.strip_chars(BLANKS) == ""
+                for name in down
+                if name != UNIT
+            ),
         )
     if "from_site_id" in rows:
         is_void |= pl.col("from_site_id").str.strip_chars() == pl.col(spread)

@@ -6,12 +6,19 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pidrp.config.suggestions import nearest
-from pidrp.feeds.readers.context import ReadContext
+from pidrp.feeds.readers.context import UNIT, UNIT_SETTING, ReadContext
 from pidrp.feeds.readers.grids import date_labels, site_labels
 
 # Close enough to be a slip of the hand, and not another column such as `storage_cost`.
 MISSPELLING_CUTOFF = 0.9
 Cells = Sequence[str]
+# The likeliest first. "Unit" may also be a part of a company.
+UNIT_HEADERS = (
+    *("uom", "unit_of_measure", "unit_of_measurement", "units_of_measure", "uom_code", "uom_name"),
+    *("product_uom", "quantity_unit", "qty_unit", "quantity_uom", "qty_uom", "measurement_unit"),
+    *("measure_unit", "unit_code", "sales_unit", "order_unit", "unit", "units", "u/m", "measure"),
+    *("Einheit", "Mengeneinheit", "ME", "unité", "unidad", "eenheid", "j.m."),
+)
 
 
 def header_score(cells: Cells, context: ReadContext) -> float:
@@ -62,7 +69,12 @@ def locate_columns(cells: Cells, line: int | None, context: ReadContext) -> dict
             advice = f"set {context.setting(f'columns.{name}')} to a header that is there once"
             expected = f"one column named {name}, but there are {count}; {advice}"
             context.fault("required_columns", expected, line=line)
-    context.headers = {n: n if at is None else cells[at].strip() or n for n, at in found.items()}
+    if found and (unit := _unit_column(cells, positions, line, context)) is not None:
+        found[UNIT] = positions[UNIT] = unit
+    in_order = sorted(found, key=lambda name: positions.get(name, len(cells)))
+    context.headers = {
+        n: cells[positions[n]].strip() or n if n in positions else n for n in in_order
+    }
     context.across = {f"_across{at}": label for at, label in labels.items()}
     positions |= dict(zip(context.across, labels, strict=True))
     taken = set(positions.values())
@@ -75,6 +87,22 @@ def locate_columns(cells: Cells, line: int | None, context: ReadContext) -> dict
             expected = "a site of the sites feed, so this column is ignored"
             context.fault("nothing_overlooked", expected, line=line, value=header)
     return positions
+
+
+def _unit_column(
+    cells: Cells, taken: dict[str, int], line: int | None, context: ReadContext
+) -> int | None:
+    own_name = context.source.columns.get(UNIT_SETTING)
+    if not context.contract.adds_up or own_name == "":
+        return None
+    free = {at: plain_header(cell) for at, cell in enumerate(cells) if at not in taken.values()}
+    for wanted in map(plain_header, [own_name] if own_name else UNIT_HEADERS):
+        for at, header in free.items():
+            if header == wanted:
+                return at
+    if own_name:
+        context.fault("required_columns", f"a column named {own_name}", line=line)
+    return None
 
 
 def note_title_rows(rows: Sequence[Cells], positions: dict[str, int], context: ReadContext) -> None:
@@ -168,10 +196,10 @@ def _in_place_of(name: str, context: ReadContext) -> str:
     contract = context.contract
     if (contract.name, name) == ("sites", "kind"):
         return '; if there is none, name the plant there: `plant = "ID"`'
-    if (contract.name, name) == ("inventory", "date"):
-        return '; if the list is always of that night: `defaults = { date = "plan_date" }`'
-    if name == "date" and contract.grid:
-        return "; or a column per date, each headed by its day, month and year"
+    if name == "date":
+        grid = "; or a column per date, each headed by its day, month and year"
+        tonight = '; if the list is always of that night: `defaults = { date = "plan_date" }`'
+        return (grid if contract.grid else "") + tonight
     if contract.columns[name].is_numeric and name != contract.adds_up:
         return f"; if it is the same for all rows: `defaults = {{ {name} = ... }}`"
     return ""

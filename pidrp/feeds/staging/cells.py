@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pidrp.feeds.readers.context import NATIVE, ReadContext
+from pidrp.feeds.readers.context import NATIVE, UNIT, ReadContext
 from pidrp.feeds.spellings.blanks import BLANKS, GUARDED, NO_VALUE
 from pidrp.feeds.spellings.durations import read_minutes
 
@@ -12,8 +12,9 @@ def tidied(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
     if not context.headers:
         return batch.clear()
     batch = batch.with_columns(_trimmed(batch[name]) for name in context.headers)
-    is_empty = pl.all_horizontal(pl.col(*context.headers) == "")
-    headers = zip(context.headers, _trimmed(pl.Series([*context.headers.values()])), strict=True)
+    named = {name: header for name, header in context.headers.items() if name != UNIT}
+    is_empty = pl.all_horizontal(pl.col(*named) == "")
+    headers = zip(named, _trimmed(pl.Series([*named.values()])), strict=True)
     is_header = pl.all_horizontal(pl.col(name) == header for name, header in headers)
     return batch.remove(is_empty | is_header).with_columns(
         pl.when(~pl.col(name).is_in(_blank_values(name, context))).then(name)
@@ -28,6 +29,8 @@ def _trimmed(cells: pl.Series) -> pl.Series:
 
 
 def _blank_values(name: str, context: ReadContext) -> list[str]:
+    if name == UNIT:
+        return ["", *NO_VALUE]
     column = context.contract.columns[name]
     needs_value = column.needs_value and name not in context.defaults
     return [""] if needs_value or column.type == "text" else ["", *NO_VALUE]
@@ -40,7 +43,7 @@ def with_evident_numbers(batch: pl.DataFrame, context: ReadContext) -> pl.DataFr
     37.2841. The first of each batch is left to it, as evidence of the column's decimal mark.
     """
     for name in context.headers:
-        if context.contract.columns[name].is_numeric:
+        if context.is_numeric(name):
             text = batch[name]
             numbers = batch.get_column(name + NATIVE, default=text.clear(len(text)).cast(float))
             for mark in context.source.decimal_mark or ".,":

@@ -5,7 +5,6 @@ import datetime as dt
 import polars as pl
 
 from pidrp.feeds.sql import staging_sql
-from pidrp.feeds.staging.defaults import PLAN_DATE
 from pidrp.feeds.staging.road_table import RoadTable
 from pidrp.feeds.staging.staged import StagedFeeds
 
@@ -44,7 +43,14 @@ def describe_night(staged: StagedFeeds, plan_date: dt.date) -> None:
     ]
     staged.connection.execute("DELETE FROM night")
     staged.connection.execute("INSERT INTO night VALUES (?, ?, ?, ?, ?)", night)
-    staged.connection.execute(staging_sql("night", plan_date=PLAN_DATE))
+    for feed in staged.feeds.values():
+        if "date" in feed.contract.columns:
+            query = staging_sql("plan_date", contract=feed.contract)
+            ((dated,),) = staged.connection.execute(query).fetchall()
+            if dated and feed.source.has_transactions:
+                # Other lines may have had that date already.
+                staged.connection.execute(staging_sql("transactions", contract=feed.contract))
+    staged.connection.execute(staging_sql("night"))
     if config.feeds.inventory.missing_is_zero:
         staged.connection.execute(staging_sql("sold_out"))
 

@@ -65,6 +65,8 @@ def _date_hint(text: str, dates: set[dt.date], context: ReadContext) -> str:
     if dates:
         meanings = " or ".join(map(str, sorted(dates)))
         return f'this could be {meanings}: set {setting}, such as "%d/%m/%Y" or "%m/%d/%Y"'
+    if re.fullmatch(r"(?i)\d{4}[-/ ]?(k?w|q|m)?\d\d?|(\d\d?|[a-z]+)[-/. ]\d{4}", text):
+        return "each row is for one day, so share a week's or a month's total out over its days"
     if context.source.date_format:
         return f'`date_format` is "{context.source.date_format}"'
     if re.search(r"\d:\d\d", text):

@@ -55,6 +55,8 @@ def _name_the_only_product(staged: StagedFeeds) -> None:
 
 def _settle_rows(staged: StagedFeeds, feed: StagedFeed) -> None:
     connection, contract = staged.connection, feed.contract
+    if contract.adds_up:
+        connection.execute(staging_sql("note_units", contract=contract))
     timed = f"FROM {contract.name} WHERE _second > 0 LIMIT 1"
     if has_times := bool(connection.sql(timed).fetchall()):
         zone = staged.config.plan.timezone

@@ -37,6 +37,12 @@ class StagedFeed:
         }
 
     @property
+    def given(self) -> list[str]:
+        """The columns that the files have, in their order, and then those of `defaults`."""
+        names = [name for c in self.contexts for name in c.headers | c.defaults]
+        return [name for name in dict.fromkeys(names) if name in self.contract.columns]
+
+    @property
     def is_whole(self) -> bool:
         """Whether every file was read to its end, with all the columns that it needs."""
         return not self.log.counts["readable"] and not self.log.counts["required_columns"]

@@ -18,6 +18,10 @@ WITH units AS (
 SELECT
     *,
     coalesce(size <> 1 AND size > capacity, false)::INTEGER AS is_too_large,
-    coalesce(weight > max_weight, false)::INTEGER AS is_too_heavy
+    coalesce(weight > max_weight, false)::INTEGER AS is_too_heavy,
+    floor(max_weight / nullif(weight, 0)) AS units_by_weight,
+    floor(capacity / coalesce(size, 1)) AS units_by_room,
+    -- Where weight alone limits the load, the capacity is often set to a huge number.
+    if(units_by_weight BETWEEN 1 AND 99, units_by_weight / nullif(units_by_room, 0), NULL) AS share_filled
 FROM units
 ORDER BY _file, _line

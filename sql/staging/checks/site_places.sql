@@ -26,6 +26,11 @@ SELECT
     ) IS NOT NULL)::INTEGER AS is_placed,
     ((latitude = 0 OR longitude = 0) AND degrees_away > 2 OR (latitude = 0 AND longitude = 0)
     )::INTEGER AS is_zero,
-    (degrees_away > 2 AND degrees_away_if_swapped < degrees_away / 3)::INTEGER AS looks_swapped
+    (degrees_away > 2 AND degrees_away_if_swapped < degrees_away / 3)::INTEGER AS looks_swapped,
+    round(great_circle_km(latitude, longitude, mid_latitude, mid_longitude), -1) AS km_away,
+    (
+        NOT has_roads AND is_zero + looks_swapped = 0
+        AND km_away > greatest(1000, 20 * median(km_away) OVER ())
+    )::INTEGER AS is_far_off
 FROM placed
 ORDER BY _file, _line

@@ -30,12 +30,28 @@ def test_every_feed_and_table_is_described():
     for table, contract in load_contracts("published").items():
         assert list(named(objects[f"current_{table}"].properties)) == ["run_id", *contract.columns]
     demand = named(objects["demand"].properties)
-    assert demand["site_id"].primaryKey and demand["site_id"].relationships[0].to == "sites.site_id"
+    assert demand["site_id"].relationships[0].to == "sites.site_id"
     assert demand["quantity"].logicalTypeOptions["minimum"] == 0
     assert (
         named(objects["sites"].quality)["site_limit"].description == "Expects at most 5000 sites."
     )
     assert "$" not in text
+
+
+def test_no_primary_key_holds_a_null_and_each_key_is_still_told():
+    objects = checked(output_of("contracts", "--format", "odcs"))
+    contracts = load_contracts("feeds") | {
+        f"current_{name}": contract for name, contract in load_contracts("published").items()
+    }
+    for name, element in objects.items():
+        primary = sorted(
+            (p for p in element.properties if p.primaryKey), key=lambda p: p.primaryKeyPosition
+        )
+        assert all(column.required for column in primary)
+        unique = named(element.quality or []).get("unique_key")
+        key = unique.arguments["properties"] if unique else [column.name for column in primary]
+        assert key == list(contracts[name].key)
+    assert named(objects["sites"].properties)["site_id"].primaryKey
 
 
 def test_a_workspace_gives_its_own_names_and_rules(plain):
@@ -52,5 +68,5 @@ def test_a_workspace_gives_its_own_names_and_rules(plain):
     objects = checked(text)
     assert "orders" not in objects and "hunter2" not in text
     columns, rules = named(objects["demand"].properties), named(objects["demand"].quality)
-    assert columns["quantity"].physicalName == "Stück" and not columns["date"].primaryKey
+    assert columns["quantity"].physicalName == "Stück" and "unique_key" not in rules
     assert "rows_change" not in rules and rules["fits"].implementation["kwargs"]["max_value"] == 9
