@@ -52,4 +52,12 @@ rules:
       minutes on every row or on none, but $untimed from $site_id are missing, the first to
       $first_untimed
     fixed: true
+  plausible_distances: *plausible_distances
+  plausible_speed:
+    <<: *plausible_speed
+    rows: road_speeds
+    show: minutes
+    expected: >-
+      a speed of $min_value to $max_value km/h, but $roads, $distance from $from_site_id to
+      $to_site_id, is driven at $kmh km/h; the minutes may be seconds or hours, or the distances metres
   volume_change: {<<: *volume_change, min_value: 0.1, max_value: 10}

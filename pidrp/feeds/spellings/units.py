@@ -30,7 +30,7 @@ _PACKS = [
 ]
 _UNITS = {
     name: (measure, names.split()[0])
-    for measure, units in {**_MEASURES, None: _PACKS}.items()
+    for measure, units in [*_MEASURES.items(), (None, _PACKS)]
     for names in units
     for name in names.split()
 }

@@ -1,4 +1,4 @@
--- The speed of the median road and, if that is believable, of the odd ones among the longer roads.
+-- The speed of the median road and of the longer roads that are far from it.
 {% include "physics.sql" %},
 speeds AS NOT MATERIALIZED (
     SELECT

@@ -88,6 +88,30 @@ def test_metres_pass_only_with_costs_and_speeds_per_metre(plain):
     assert_named(plain, True, {})
 
 
+@pytest.mark.parametrize(
+    ("columns", "passes", "speed"),
+    [
+        ({"minutes": times("minutes", 60)}, False, "0.93 km/h"),
+        ({"minutes": times("minutes", 1 / 60)}, True, "3339.13 km/h"),
+        (
+            {"minutes": pl.when(pl.row_index() == 0).then(4500).otherwise(times("minutes", 1))},
+            True,
+            "70 from P1 to 0017",
+        ),
+    ],
+)
+def test_seconds_or_hours_for_minutes_are_named_with_the_speed(timed, columns, passes, speed):
+    change(timed, "distances", **columns)
+    blocking = {} if passes else {"fleet.customers_in_reach": "their minutes"}
+    assert_named(timed, passes, {"distances.plausible_speed": speed} | blocking)
+
+
+def test_metres_for_km_are_seen_on_the_map(timed):
+    change(timed, "sites", latitude=times("y", 0.009), longitude=times("x", 0.009) + 1)
+    change(timed, "distances", distance=times("distance", 1000))
+    assert_named(timed, True, {"distances.plausible_distances": "times the straight lines"})
+
+
 def test_a_lost_sign_is_named(plain):
     plain.configure("", without="distances")
     east = pl.when(site_id="A-4").then(122.3).otherwise(times("x", 0.01) - 122.5)
