@@ -59,9 +59,13 @@ def _from_files(folder: Path, files: list[Path]) -> None:
         tables = ", ".join(map(str, match.tables))
         columns = [f"{name} = {header}" for name, header in match.columns.items()]
         grid = ["a column for each " + ("day" if feed == "demand" else "site")] * match.is_grid
-        _show(f"{feed}: {tables}", [", ".join(columns + grid)])
+        others = [
+            f"with {', '.join(sorted(headers))} of {table}"
+            for table, headers in match.also_uses.items()
+        ]
+        _show(f"{feed}: {tables}", [", ".join(columns + grid), *others])
     _show("Not used:", outcome.unused)
-    _show("Assumed:", outcome.draft.assumed)
+    _show("Assumed:", sorted(outcome.draft.assumed, key=lambda line: line.partition(":")[0]))
     _show("Edit:", outcome.draft.to_edit)
     _show("Missing:", outcome.draft.missing)
     if not outcome.draft.missing:

@@ -1,24 +1,29 @@
 """From a company's own files to a workspace: `pidrp init --from`."""
 
 import datetime as dt
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from pidrp.config import CONFIG_FILE
 from pidrp.errors import InputError
 from pidrp.onboarding import gaps
+from pidrp.onboarding.access import set_access_apart, settle_access
 from pidrp.onboarding.assignment import Match, assign
 from pidrp.onboarding.days import WEEK, settle_days
+from pidrp.onboarding.depots import set_depots_apart
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.formats import settle_dates, settle_degrees, settle_numbers
-from pidrp.onboarding.plant import settle_plant
-from pidrp.onboarding.reading import describe_feeds
+from pidrp.onboarding.leftovers import unused_columns, unused_tables
+from pidrp.onboarding.loads import settle_loads
+from pidrp.onboarding.plant import named_depots, settle_plant, take_depot
+from pidrp.onboarding.reading import agree_on_products, describe_feed
+from pidrp.onboarding.reshaping import reshaped
+from pidrp.onboarding.roads import find_spokes, settle_roads
 from pidrp.onboarding.survey import Survey
 from pidrp.onboarding.tables import Table, read_tables
+from pidrp.onboarding.times import settle_times
 from pidrp.samples.files import refuse_existing, write_files
-
-HEADERS_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -34,49 +39,66 @@ class Outcome:
 def write_workspace_for(folder: Path, paths: Sequence[Path], today: dt.date) -> Outcome:
     """The files stay where they are, and as they are."""
     refuse_existing(folder, [CONFIG_FILE])
-    tables, unused = read_tables(paths)
+    found, unread = read_tables(paths)
+    depots, tables = set_depots_apart(reshaped(found))
+    access, tables = set_access_apart(tables)
     matches = assign(tables)
-    unused += [f"{t}, with {_listed(t.columns)}" for t in tables if not _users(t, matches)]
     if not matches:
-        lines = "".join(f"\n  {line}" for line in unused)
+        lines = "".join(f"\n  {line}" for line in [*unread, *unused_tables(found, matches)])
         raise InputError(f"none of the files looks like sites, demand or stock:{lines}")
 
-    draft = Draft()
-    draft.set("plan", "horizon_days", WEEK)
-    draft.set("plan", "timezone", "UTC", 'decides which day "today" is, such as "Europe/Berlin"')
-    draft.set("solver", "time_limit", 10, "seconds; give a large network 60 or more")
-    if "sites" in matches:
-        settle_degrees(draft, matches["sites"])
-    describe_feeds(draft, matches, folder)
+    draft = Draft(folder)
+    _set_basics(draft)
+    for sites in filter(None, (matches.get("sites"), depots)):
+        settle_degrees(draft, sites)
+    agree_on_products(draft, matches)
+    settle_times(draft, matches)
     settle_dates(draft, matches, today)
+    settle_loads(draft, matches)
     settle_numbers(draft, matches)
+    if access:
+        settle_access(draft, access, matches)
+    for feed, match in matches.items():
+        # The distances wait for the plant.
+        if feed != "distances" or "sites" not in matches:
+            describe_feed(draft, feed, match)
     gaps.add_templates(draft, matches)
     gaps.fill_production(draft, matches)
-    plan_date = _complete(draft, matches, today)
+    plan_date = _complete(draft, matches, depots, tables, today)
     write_files(folder, draft.files | {CONFIG_FILE: draft.text.encode()})
-    return Outcome(matches, draft, [*unused, *_unused_columns(matches)], plan_date)
+    tables += filter(None, (depots.table if depots else None, access))
+    unused = [*unread, *unused_tables(tables, matches), *unused_columns(tables, matches)]
+    return Outcome(matches, draft, unused, plan_date)
 
 
-def _users(table: Table, matches: dict[str, Match]) -> list[Match]:
-    return [match for match in matches.values() if table in match.tables]
+def _set_basics(draft: Draft) -> None:
+    draft.set("plan", "horizon_days", WEEK)
+    why = 'the day changes at midnight UTC; set your own zone, such as "Europe/Berlin"'
+    draft.assume("plan", "timezone", "UTC", why)
+    draft.assume(
+        "solver", "time_limit", 10, "10 seconds of search; give a large network 60 or more"
+    )
+    draft.assumed.append(
+        "units: sales and stock are counted in one unit, and costs in one currency"
+    )
 
 
-def _unused_columns(matches: dict[str, Match]) -> Iterator[str]:
-    for table in dict.fromkeys(match.table for match in matches.values() if not match.is_grid):
-        used = {header for match in _users(table, matches) for header in match.columns.values()}
-        if left := [header for header in table.columns if header not in used]:
-            yield f"of {table}: {_listed(left)}"
-
-
-def _listed(headers: Collection[str]) -> str:
-    more = f" and {len(headers) - HEADERS_SHOWN:,} more" * (len(headers) > HEADERS_SHOWN)
-    return ", ".join(list(headers)[:HEADERS_SHOWN]) + more
-
-
-def _complete(draft: Draft, matches: dict[str, Match], today: dt.date) -> dt.date:
-    survey = Survey.of(draft.config, matches)
-    if "sites" in matches:
-        plant = settle_plant(draft, matches["sites"], survey)
+def _complete(
+    draft: Draft,
+    matches: dict[str, Match],
+    depots: Match | None,
+    tables: Sequence[Table],
+    today: dt.date,
+) -> dt.date:
+    survey = Survey.of(draft, matches, today)
+    if sites := matches.get("sites"):
+        if depots:
+            plant, depot_id = take_depot(draft, depots, survey, tables)
+            sites.also_uses[depots.table] = set(depots.columns.values())
+        else:
+            plant = depot_id = settle_plant(draft, sites, survey, named_depots(tables))
+        free = [t for t in tables if not any(t in match.tables for match in matches.values())]
+        settle_roads(draft, matches, find_spokes(free, sites), plant, depot_id)
         gaps.fill_sites(draft, matches, survey, plant)
         if "inventory" in matches:
             gaps.fill_stock(draft, survey, plant)

@@ -1,7 +1,7 @@
 """Which table is which feed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract, load_contracts
@@ -26,16 +26,27 @@ _KNOWN_BY_NAME = {
 }
 _PLACES = ({"latitude", "longitude"}, {"x", "y"})
 _OF_SALES = {"sales", "delivery", "order"}
+_NEVER_QUANTITIES = {"vehicle", "distance", "window", "barred"}
+_NEVER_SITES = {"stock", "sales", "vehicle", "product", "barred"}
 FEW_DAYS = 2
 
 
 @dataclass
 class Match:
-    """`tables` have the same headers. A grid has a column for each date, or for each site."""
+    """`tables` have the same headers. A grid has a column for each date, or for each site.
+
+    The rest is for a query: `expressions` has SQL by our name, and `clauses` follow its FROM,
+    unless the whole `query` is given. `also_uses` has the headers that serve beside `columns`.
+    """
 
     tables: list[Table]
     columns: dict[str, str]
     is_grid: bool = False
+    expressions: dict[str, str] = field(default_factory=dict)
+    clauses: list[str] = field(default_factory=list)
+    query: str | None = None
+    joined_files: list[str] = field(default_factory=list)
+    also_uses: dict[Table, set[str]] = field(default_factory=dict)
 
     @property
     def table(self) -> Table:
@@ -44,6 +55,14 @@ class Match:
     def values(self, name: str) -> list[str]:
         found = (table.values.get(self.columns.get(name, ""), []) for table in self.tables)
         return list(dict.fromkeys(text for texts in found for text in texts))
+
+    def sql(self, name: str) -> str:
+        return self.expressions.get(name) or self.table.sql(self.columns[name])
+
+    @property
+    def place(self) -> list[str]:
+        """The headers of the coordinates."""
+        return [self.columns[n] for pair in _PLACES for n in sorted(pair) if n in self.columns]
 
     @property
     def is_placed(self) -> bool:
@@ -73,7 +92,30 @@ def assign(tables: Sequence[Table]) -> dict[str, Match]:
         stock = _match(matches["sites"].table, contracts["inventory"], ids)
         if stock and "stock" in understand(stock.columns["on_hand"]).meanings:
             matches["inventory"] = stock
+    if "demand" not in matches and "sites" in matches:
+        matches |= _other_orders(left, matches["sites"], contracts["demand"], ids)
     return matches
+
+
+def _other_orders(
+    tables: list[Table], sites: Match, contract: Contract, ids: Ids
+) -> dict[str, Match]:
+    """A distributor may list just tonight's orders, or each order beside its customer's place."""
+    lists = [table for table in tables if table.topics & _OF_SALES]
+    for table in [*lists, sites.table]:
+        columns = match_columns(table, contract, ids)
+        amount = columns.get("quantity", "")
+        said = understand(amount).meanings
+        is_free = table is not sites.table or (
+            amount not in sites.columns.values()
+            # Without dates, a customer's several rows may be of several days.
+            and ("date" in columns) == table.repeats([sites.columns["site_id"]])
+            and said & {*_OF_SALES, "quantity", "count", "weight"}
+            and not said & {"stock", "max", "capacity"}
+        )
+        if amount and is_free and "site_id" in columns:
+            return {"demand": Match([table], columns)}
+    return {}
 
 
 def _best(contracts: list[Contract], tables: list[Table], ids: Ids) -> tuple[str, Match] | None:
@@ -91,7 +133,8 @@ def _match(table: Table, contract: Contract, ids: Ids) -> Match | None:
     if contract.name == "sites":
         placed = Match([table], columns).is_placed
         if placed and table.columns and "site_id" not in columns:
-            columns["site_id"] = next(iter(table.columns))
+            free = [header for header in table.columns if header not in columns.values()]
+            columns["site_id"] = min(free or table.columns, key=table.counters.__contains__)
     if contract.name == "fleet" and "vehicle_type" in columns:
         _tell_trucks_apart(table, columns)
     if contract.name == "demand" and sum(map(is_date, table.columns)) > 1 and "site_id" in columns:
@@ -110,11 +153,21 @@ def _match(table: Table, contract: Contract, ids: Ids) -> Match | None:
 
 def _tell_trucks_apart(table: Table, columns: dict[str, str]) -> None:
     """A list with a row for each truck repeats its type, but not its number plate."""
-    if table.repeats([columns["vehicle_type"]]):
-        free = (h for h in table.columns if h not in columns.values() and all(table.columns[h]))
+    own = columns["vehicle_type"]
+    if table.repeats([own]) and not is_listed_again(table, own, [columns.get("capacity", own)]):
+        free = [h for h in table.columns if h not in columns.values() and all(table.columns[h])]
+        free.sort(key=table.counters.__contains__)
         columns["vehicle_type"] = next(
             (h for h in free if not table.repeats([h])), columns["vehicle_type"]
         )
+
+
+def is_listed_again(table: Table, key: str, facts: Sequence[str]) -> bool:
+    """Whether an id repeats with the same facts, as in an export with a row per day or route."""
+    is_a_kind = "kind" in understand(key).meanings or understand(key).meanings == {"vehicle"}
+    if not table.is_file or is_a_kind or not facts:
+        return False
+    return table.repeats([key]) and table.agrees(key, facts)
 
 
 def _score(match: Match, contract: Contract) -> float:
@@ -127,20 +180,21 @@ def _score(match: Match, contract: Contract) -> float:
         return 0
     if feed in ("sites", "products") and table.repeats([match.columns[contract.key[0]]]):
         # A store listed twice is a fault to show, and no reason to overlook the list.
-        return float(match.is_placed)
+        return float(match.is_placed) + ("site" in table.topics) * match.is_placed
     headers = sum(header_score(header, contract, name) for name, header in match.columns.items())
     score = 1 + headers / len(contract.columns) + 2 * (is_named + is_own_name + match.is_grid)
     said = {meaning for header in table.columns for meaning in understand(header).meanings}
     if feed == "sites":
-        is_other = bool({"stock", "sales"} & table.topics or {"product", "quantity"} & said)
+        is_other = bool(_NEVER_SITES & table.topics or {"product", "quantity"} & said)
         return score + 5 if match.is_placed else score * (not is_other and len(match.columns) > 1)
     if feed in ("demand", "inventory"):
+        if not (is_named or topics & said) and table.topics & _NEVER_QUANTITIES:
+            return 0
         is_many_days = match.is_grid or _has_many_days(match)
         score += bool(topics & said) + (is_many_days == (feed == "demand"))
+        is_other = is_many_days or bool(table.topics & _OF_SALES)
         return (
-            0
-            if feed == "inventory" and is_many_days and "stock" not in said | table.topics
-            else score
+            0 if feed == "inventory" and is_other and "stock" not in said | table.topics else score
         )
     return score * (is_named or feed != "fleet" or "vehicle" in said)
 
@@ -161,6 +215,6 @@ def _continues(table: Table, first: Table) -> bool:
 
 
 def _link(match: Match, contract: Contract, name: str, others: Sequence[Table]) -> None:
-    if header := shared_column(match.table, contract, name, others):
+    if header := shared_column(match.table, contract, name, others, match.place):
         kept = {ours: theirs for ours, theirs in match.columns.items() if theirs != header}
         match.columns = {name: header} | kept | {name: header}

@@ -1,19 +1,37 @@
 """Which of a table's columns is which of a feed's: by header, by type and by shared ids."""
 
+import re
 from collections.abc import Mapping, Sequence, Set
 
 from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract
-from pidrp.onboarding.tables import Table
-from pidrp.onboarding.vocabulary import bundled, understand
+from pidrp.onboarding.tables import Table, is_counter_header
+from pidrp.onboarding.units import measure_of
+from pidrp.onboarding.vocabulary import bundled, plain_words, understand
 
 # A header scores up to 1 by its meaning. Ids that another table shares add up to 1 more.
 OWN_NAME = 1.1
 PER_RANK, PER_UNKNOWN_WORD, PER_OTHER_MEANING = 0.04, 0.15, 0.01
+WITHOUT_PREFIX, AS_A_COUNTER = 0.95, 0.9
 BY_VALUES_ALONE = 0.1
 SHARED_WITHOUT_HEADER = 0.8
+FEW_COUNTS = 3
 # With an unknown word beside it, one of these is about something else, as in "Route No".
 _VAGUE = {"id", "name", "kind", "unit", "count", "start", "end", "min", "time", "available"}
+# Only under one of these may 1, 2, 3 be an amount.
+_AMOUNTS = {
+    "quantity",
+    "stock",
+    "available",
+    "sales",
+    "forecast",
+    "capacity",
+    "cost",
+    "weight",
+    "unit",
+    "minutes",
+}
+_HOW_MANY = re.compile(r"(?i)^(n|no|nr|num|number|nombre|n[uú]mero)\b\.?($| (de |di )?\w+[si]$)")
 
 Ids = Mapping[str, Set[str]]
 
@@ -29,6 +47,11 @@ def match_columns(table: Table, contract: Contract, ids: Ids) -> dict[str, str]:
     for score, name, header in sorted(scores, key=lambda scored: -scored[0]):
         if score > 0 and name not in found and header not in found.values():
             found[name] = header
+    if contract.name == "fleet":
+        _add_limits(table, found)
+    if contract.name == "demand" and "quantity" not in found:
+        weight, volume = (measured_column(table, measure) for measure in ("weight", "volume"))
+        found |= {"quantity": amount} if (amount := weight or volume) else {}
     for name, column in contract.columns.items():
         is_open = name not in found and name in ("date", "quantity", "on_hand") and column.required
         if is_open and (only := _only_one(table, name, found)):
@@ -36,17 +59,52 @@ def match_columns(table: Table, contract: Contract, ids: Ids) -> dict[str, str]:
     return {name: found[name] for name in contract.columns if name in found}
 
 
-def shared_column(table: Table, contract: Contract, name: str, others: Sequence[Table]) -> str:
-    """Of a store's number and its name, say, choose the one by which the other tables know it."""
+def measured_column(table: Table, measure: str) -> str | None:
+    """The plainest header of a "weight" or a "volume"."""
+    found = (h for h in table.columns if h in table.numeric and measure_of(h) == measure)
+    return min(found, key=lambda header: len(plain_words(header)), default=None)
+
+
+def _add_limits(table: Table, found: dict[str, str]) -> None:
+    """A truck's room is a count of units if it has one, else its volume, else its payload."""
+    weight, volume = (measured_column(table, measure) for measure in ("weight", "volume"))
+    room = found.get("capacity")
+    if not room or (measure_of(room) and room != "capacity"):
+        room = volume or (room if room and weight is None else weight)
+    if room:
+        found["capacity"] = room
+    if weight and weight != room:
+        found.setdefault("max_weight", weight)
+    elif found.get("max_weight") == room:
+        found.pop("max_weight", None)
+
+
+def is_by_values(table: Table, header: str, contract: Contract, name: str) -> bool:
+    """Whether nothing in the header spoke for the match."""
+    return not _header_score_in(table, header, contract, name) and not measure_of(header)
+
+
+def shared_column(
+    table: Table, contract: Contract, name: str, others: Sequence[Table], place: Sequence[str]
+) -> str:
+    """Of a store's number and its name, say, choose the one by which the other tables know it.
+
+    A key may repeat in rows that agree on the columns `place`.
+    """
 
     def likelihood(header: str) -> float:
         ids = set(table.values[header])
         known = sum(_best_share(other, contract, name, ids) for other in others)
-        own = header_score(header, contract, name)
-        return known + own if own or (known and not understand(header).meanings) else 0
+        own = _header_score_in(table, header, contract, name)
+        return known + own if own or (known and _may_be_any_id(header)) else 0
 
     is_key = contract.key == (name,)
-    usable = [h for h in table.columns if table.values[h] and not (is_key and table.repeats([h]))]
+    usable = [
+        header
+        for header in table.columns
+        if table.values[header] and header not in place
+        if not is_key or not table.repeats([header]) or (place and table.agrees(header, place))
+    ]
     best = max(usable, key=likelihood, default="")
     return best if best and likelihood(best) else ""
 
@@ -54,11 +112,13 @@ def shared_column(table: Table, contract: Contract, name: str, others: Sequence[
 def header_score(header: str, contract: Contract, name: str) -> float:
     if plain_header(header) == plain_header(name):
         return OWN_NAME
-    known_as = bundled("headers.yaml").get(contract.name, {}).get("columns", {}).get(name, {})
+    feed = bundled("headers.yaml").get(contract.name, {})
+    known_as = feed.get("columns", {}).get(name, {})
+    allowed = {*known_as.get("also", "").split(), *feed.get("prefixes", "").split()}
     phrase, scores = understand(header), [0.0]
     for rank, wanted in enumerate(set(text.split()) for text in known_as.get("any", ())):
         others = phrase.meanings - wanted
-        fits = wanted <= phrase.meanings and others <= set(known_as.get("also", "").split())
+        fits = wanted <= phrase.meanings and others <= allowed
         if fits and not (phrase.unknown_words and wanted <= _VAGUE):
             doubt = PER_UNKNOWN_WORD * phrase.unknown_words + PER_OTHER_MEANING * len(others)
             scores.append(1 - PER_RANK * rank - doubt)
@@ -66,17 +126,50 @@ def header_score(header: str, contract: Contract, name: str) -> float:
     return max(scores) or float(is_alias)
 
 
+def _header_score_in(table: Table, header: str, contract: Contract, name: str) -> float:
+    score, words, prefix = header_score(header, contract, name), plain_words(header), table.prefix
+    if prefix and words[: len(prefix)] == prefix:
+        rest = " ".join(words[len(prefix) :])
+        # Without its prefix, ORDER_NO could be any number.
+        if not (understand(" ".join(prefix)).meanings and understand(rest).meanings <= _VAGUE):
+            score = max(score, WITHOUT_PREFIX * min(header_score(rest, contract, name), 1))
+    return score * AS_A_COUNTER if header in table.counters and score != OWN_NAME else score
+
+
 def _score(table: Table, header: str, contract: Contract, name: str, ids: Ids) -> float:
-    column, score = contract.columns[name], header_score(header, contract, name)
+    column, score = contract.columns[name], _header_score_in(table, header, contract, name)
     if name in ids:
         return _with_ids(table, header, score, ids[name])
     if not score or not table.values[header]:
         return score * (score == OWN_NAME)
     if column.is_numeric:
-        return score * (header in table.numeric)
+        return score * (
+            header in table.numeric and (score == OWN_NAME or _is_amount(table, header))
+        )
+    if column.type == "time":
+        return score * (header in table.timed or score == OWN_NAME)
     if column.type in ("date", "weekdays"):
         return score * ((header in table.dated) == (column.type == "date"))
     return score
+
+
+def _is_amount(table: Table, header: str) -> bool:
+    """Not a row counter, nor a "Vehicle No", though "Number of vehicles" is one."""
+    phrase, spaced = understand(header), header.replace("_", " ")
+    is_a_number = bool(phrase.meanings & {"id", "name"})
+    if header not in table.counters:
+        return not is_a_number or bool(_HOW_MANY.search(spaced))
+    if phrase.meanings & _AMOUNTS and not is_a_number:
+        return True
+    # One truck and two vans are counted, though they look numbered.
+    is_a_count = "count" in phrase.meanings or spaced.lower() in ("number", "nombre")
+    is_plain = not phrase.unknown_words and "line" not in phrase.meanings
+    return is_a_count and is_plain and len(table.values[header]) <= FEW_COUNTS
+
+
+def _may_be_any_id(header: str) -> bool:
+    phrase = understand(header)
+    return not phrase.meanings or (phrase.meanings == {"id"} and phrase.unknown_words > 0)
 
 
 def _with_ids(table: Table, header: str, score: float, ids: Set[str]) -> float:
@@ -85,22 +178,40 @@ def _with_ids(table: Table, header: str, score: float, ids: Set[str]) -> float:
         return score + share
     # Quantities may be among the store numbers by chance, but seldom take in half of them.
     covers = 2 * share * len(table.values[header]) >= len(ids)
-    is_open = not understand(header).meanings
+    is_open = _may_be_any_id(header) and not (
+        header in table.counters and understand(header).meanings
+    )
     return BY_VALUES_ALONE * share * (is_open and covers and share >= SHARED_WITHOUT_HEADER)
 
 
 def _best_share(table: Table, contract: Contract, name: str, ids: Set[str]) -> float:
-    scores = {h: _with_ids(table, h, header_score(h, contract, name), ids) for h in table.columns}
+    scores = {
+        header: _with_ids(table, header, _header_score_in(table, header, contract, name), ids)
+        for header in table.columns
+    }
     return max((_share(table, h, ids) for h, score in scores.items() if score), default=0)
 
 
 def _share(table: Table, header: str, ids: Set[str]) -> float:
     texts = table.values[header]
-    return len(ids & set(texts)) / max(len(texts), 1)
+    share = len(ids & set(texts)) / max(len(texts), 1)
+    # Any two tables' row counters share their values.
+    is_bare_counter = header in table.counters and understand(header).meanings <= {"id", "line"}
+    return share * (BY_VALUES_ALONE if is_bare_counter and _names_an_id(table, header) else 1)
+
+
+def _names_an_id(table: Table, counter: str) -> bool:
+    others = [header for header in table.columns if header != counter]
+    return any("site" in understand(h).meanings or _is_an_id(h) for h in others)
+
+
+def _is_an_id(header: str) -> bool:
+    return understand(header).meanings == {"id"}
 
 
 def _only_one(table: Table, name: str, found: Mapping[str, str]) -> str | None:
     """In a language that we do not know, the type alone may tell."""
     typed = table.dated - table.numeric if name == "date" else table.numeric
-    left = [h for h in typed if h not in found.values() and not understand(h).meanings]
+    free = typed - table.counters - table.derived.keys() - set(found.values())
+    left = [h for h in free if not understand(h).meanings and not is_counter_header(h)]
     return left[0] if len(left) == 1 else None

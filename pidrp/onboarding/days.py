@@ -33,7 +33,7 @@ def settle_days(draft: Draft, demand: Match, survey: Survey, today: dt.date) -> 
 
     days_ahead = (last - plan_date).days + 1
     if days_ahead < WEEK and (plan_date - first).days >= max(days_ahead, 1):
-        why = f"demand ends on {last}, so it is history, and the days to plan are forecast"
+        why = f"demand ends on {last}, so it is history: the week from {plan_date} is forecast"
         draft.assume("forecast", "history_days", 730, why)
     else:
         horizon = max(min(days_ahead, FORTNIGHT), 1)

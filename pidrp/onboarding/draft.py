@@ -4,6 +4,7 @@ import json
 import tomllib
 from collections import defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from pidrp.config import Config
@@ -19,6 +20,7 @@ _COMMENT_COLUMN = 34
 class Draft:
     """Keys are dotted, as in `set("feeds.sites", "defaults.holding_cost", 0.02)`."""
 
+    folder: Path
     assumed: list[str] = field(default_factory=list)
     to_edit: list[str] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
@@ -31,6 +33,11 @@ class Draft:
         remark = f"{line:{_COMMENT_COLUMN}}  # {printable(comment)}"
         self._lines[section][key] = remark if comment else line
 
+    def set_query(self, section: str, sql: str) -> None:
+        self.set(section, "query", sql)
+        if "'''" not in sql and sql.replace("\n", "").isprintable():
+            self._lines[section]["query"] = f"query = '''\n{sql}\n'''"
+
     def assume(self, section: str, key: str, value: Any, why: str) -> None:
         self.set(section, key, value, f"assumed: {why}")
         self.assumed.append(f"{section.removeprefix('feeds.')}: {why}")
@@ -42,8 +49,12 @@ class Draft:
     @property
     def text(self) -> str:
         sections = sorted(self._lines, key=lambda name: _SECTION_ORDER.index(name.split(".")[0]))
-        parts = ("\n".join([f"[{name}]", *self._lines[name].values()]) for name in sections)
+        parts = ("\n".join([f"[{name}]", *self._section(name)]) for name in sections)
         return "\n\n".join([_PREFACE, *parts]) + "\n"
+
+    def _section(self, name: str) -> list[str]:
+        lines = self._lines[name]
+        return [lines[key] for key in sorted(lines, key=lambda k: (k != "path", k == "query"))]
 
     @property
     def config(self) -> Config:

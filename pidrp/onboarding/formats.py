@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from itertools import chain
 
 from pidrp.feeds.schema import load_contracts
 from pidrp.feeds.spellings.dates import read_dates
@@ -87,7 +88,9 @@ def _numbers(feed: str, match: Match) -> Iterable[str]:
         cells = match.table.values.items()
         return (text for h, texts in cells if h not in match.columns.values() for text in texts)
     columns = load_contracts("feeds")[feed].columns
-    return (text for name in columns if columns[name].is_numeric for text in match.values(name))
+    own = (text for name in columns if columns[name].is_numeric for text in match.values(name))
+    others = sorted(match.also_uses.get(match.table, ()))
+    return chain(own, *(match.table.values[header] for header in others))
 
 
 def _decimal_marks(match: Match) -> Counter[str]:

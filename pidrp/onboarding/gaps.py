@@ -49,7 +49,9 @@ def fill_fleet(draft: Draft, matches: Mapping[str, Match], survey: Survey) -> No
         draft.assume("feeds.fleet", "defaults.count", 1, "each row is one truck")
     if "cost_per_distance" not in columns:
         draft.leave_to_edit("feeds.fleet", "defaults.cost_per_distance", 1, "the cost per km")
-    has_windows = any("window_start" in match.columns for match in matches.values())
+    times = {"window_start", "window_end", "shift_start", "shift_end"}
+    has_windows = any(times & match.columns.keys() for match in matches.values())
+    has_windows |= any(times & row.keys() for row in draft.config.feeds.sites.added_rows)
     has_minutes = "distances" in matches and "minutes" in matches["distances"].columns
     if has_windows and not has_minutes and "speed" not in columns:
         draft.leave_to_edit("feeds.fleet", "defaults.speed", EXAMPLE_SPEED, "km per hour")
@@ -59,7 +61,7 @@ def fill_sites(draft: Draft, matches: Mapping[str, Match], survey: Survey, plant
     is_added = plant not in survey.sites["site_id"]
     if is_added or survey.sites["storage_capacity"].has_nulls():
         stock = float(survey.inventory["on_hand"].sum())
-        room = _rounded_up(DAYS_OF_ROOM * survey.daily_demand + stock)
+        room = _rounded_up(survey.largest_size * (DAYS_OF_ROOM * survey.daily_demand + stock))
         why = "where no storage capacity is given, there is room for anything"
         draft.assume("feeds.sites", "defaults.storage_capacity", room, why)
     if is_added or survey.sites["holding_cost"].has_nulls():
@@ -99,7 +101,8 @@ def fill_production(draft: Draft, matches: Mapping[str, Match]) -> None:
     draft.leave_to_edit(
         "production", "setup_cost", 0, "per batch; with 0, the plant is simply refilled"
     )
-    draft.set("production", "lead_time_days", 0, "add daily_capacity if the line has a limit")
+    why = "a batch is ready at once, in any amount; add daily_capacity if the line has a limit"
+    draft.assume("production", "lead_time_days", 0, why)
 
 
 def _rounded_up(quantity: float) -> int:

@@ -1,8 +1,10 @@
 # By feed: what a file's name may speak of, and how its columns are known. A column is one whose
 # header has the meanings (see words.yaml) of one of its `any`, the best first, and beyond those only
-# the meanings of `also`. A contract's own name for a column needs no entry.
+# the meanings of `also` and of the feed's `prefixes`.
+# A contract's own name for a column needs no entry.
 sites:
   named: site
+  prefixes: site plant
   columns:
     site_id: &site_id
       any:
@@ -18,13 +20,19 @@ sites:
       also: site plant stock unit max
     holding_cost: {any: [holding cost, storage cost, plant cost], also: stock unit date money}
     safety_stock: {any: [safety stock, min stock], also: unit quantity plant}
-    service_minutes: {any: [service minutes, service min, service time], also: time}
+    service_minutes: {any: [service minutes, service min, service time], also: time delivery min}
     closed_weekdays: {any: [closed], also: date weekday}
     # The Dutch for "from" is "van".
-    window_start: &window_start {any: [window start, delivery start, window vehicle], also: delivery time}
-    window_end: &window_end {any: [window end, delivery end], also: delivery time}
+    window_start: &window_start
+      any: [window start, delivery start, window vehicle, available start, start]
+      also: delivery time min minutes
+    window_end: &window_end
+      any: [window end, delivery end, available end, end, start end]
+      also: delivery time min minutes
+    vehicle_types: {any: [allowed vehicle], also: kind}
 demand:
   named: sales forecast
+  prefixes: line
   columns:
     site_id: *site_id
     product: &product
@@ -37,9 +45,10 @@ demand:
       any:
         [sales quantity, forecast quantity, delivery quantity, quantity, sales unit, forecast,
         order quantity, sales count, unit, count, delivery, sales, order]
-      also: unit sales product date
+      also: unit sales product date order
 inventory:
   named: stock
+  prefixes: stock
   columns:
     site_id: *site_id
     product: *product
@@ -49,22 +58,26 @@ inventory:
       also: unit available plant site count quantity end start
 fleet:
   named: vehicle
+  prefixes: vehicle
   columns:
     vehicle_type: {any: [vehicle kind, kind, vehicle, vehicle name, vehicle id, name, id]}
     count: {any: [count, available, quantity, id, name], also: vehicle}
     capacity: {any: [capacity, max unit, unit], also: vehicle unit max}
-    cost_per_distance: {any: [cost distance, money distance], also: money}
-    fixed_cost: {any: [fixed cost, cost date], also: money date}
+    cost_per_distance: {any: [cost distance, money distance, variable cost], also: money variable distance}
+    fixed_cost: {any: [fixed cost, cost date], also: money date distance}
     speed: {any: [speed], also: distance}
+    shift_start: {any: [shift start, available start, window start, start], also: time min minutes}
+    shift_end: {any: [shift end, available end, window end, end], also: time min minutes}
 distances:
   named: distance
   columns:
-    from_site_id: {any: [start], also: site id}
-    to_site_id: {any: [end], also: site id}
-    distance: {any: [distance]}
-    minutes: {any: [minutes, min, time], also: time}
+    from_site_id: {any: [start], also: site plant id}
+    to_site_id: {any: [end], also: site plant id}
+    distance: {any: [distance], also: plant site start end}
+    minutes: {any: [minutes, min, time], also: time min distance plant site start end}
 products:
   named: product
+  prefixes: product
   columns:
     product: {<<: *product, any: [product id, product, reference, stock id, id, barcode, product name]}
     name: {any: [product name, name]}
@@ -80,9 +93,10 @@ closures:
   columns: {site_id: *site_id, date: {any: [date, closed], also: closed}}
 windows:
   named: window
+  prefixes: site
   columns:
     site_id: *site_id
     weekday: {any: [weekday, date]}
     date: *date
-    window_start: {<<: *window_start, any: [start], also: window delivery time}
-    window_end: {<<: *window_end, any: [end], also: window delivery time}
+    window_start: {<<: *window_start, any: [start], also: window delivery time min minutes}
+    window_end: {<<: *window_end, any: [end, start end], also: window delivery time min minutes}

@@ -1,20 +1,71 @@
 """Find the site that the trucks start from. Many a store list leaves it out."""
 
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import polars as pl
 
+from pidrp.model.clock import MINUTES_PER_DAY
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.survey import Survey
+from pidrp.onboarding.tables import Table
+from pidrp.onboarding.times import clock_of, time_columns
 from pidrp.onboarding.vocabulary import understand
 
 ADDED_ID = "PLANT"
+FEW_DEPOTS = 3
+_AXES = ("latitude", "longitude", "x", "y")
+_OF_SITES = {"site", "plant", "start"}
 _SECTION = "feeds.sites"
 
 
-def settle_plant(draft: Draft, sites: Match, survey: Survey) -> str:
-    """Return its id. A site with sales is never the plant."""
+def take_depot(
+    draft: Draft, depots: Match, survey: Survey, tables: Sequence[Table]
+) -> tuple[str, str]:
+    """Make the most mentioned depot the plant. Return its id here, and that in the files."""
+    columns = depots.table.columns
+    ids = columns.get(depots.columns.get("site_id") or depots.columns.get("name", ""), [ADDED_ID])
+    named = (c for t in tables for h, c in t.columns.items() if understand(h).meanings & _OF_SITES)
+    mentions = Counter(cell for cells in named for cell in cells)
+    own_id = plant = max(filter(None, ids), key=mentions.__getitem__, default=ADDED_ID)
+    at = ids.index(own_id) if own_id in ids else 0
+    why = f"{own_id} of {depots.table} is the plant"
+    if others := set(ids) - {own_id, ""}:
+        why += f"; a workspace has one, so {', '.join(sorted(others))} are left out"
+    draft.assumed += [f"sites: {note}" for note in depots.table.notes]
+    selling = set(survey.demand.filter(pl.col("quantity") > 0)["site_id"])
+    if own_id in survey.sites["site_id"] and own_id not in selling:
+        draft.assume(_SECTION, "plant", plant, why)
+        return plant, own_id
+    if own_id in survey.sites["site_id"]:
+        plant = f"DEPOT {own_id}"
+        why += f"; a customer has that id too, so it is called {plant}"
+    draft.assume(_SECTION, "plant", plant, why)
+    row: dict[str, Any] = {name: columns[header][at] for name, header in depots.columns.items()}
+    row = {name: text for name, text in row.items() if text and name != "kind"}
+    if clock := clock_of("sites", depots):
+        for name in row.keys() & time_columns("sites", depots):
+            minutes = clock.after_midnight(row[name])
+            minutes -= MINUTES_PER_DAY * (minutes > MINUTES_PER_DAY)
+            row[name] = f"{minutes // 60:02}:{minutes % 60:02}"
+        draft.assumed.append(f"sites: the times of {depots.table} are {clock.meaning}")
+    for name in row.keys() & _AXES:
+        row[name] = row[name].replace(",", ".")
+    if depots.is_placed:
+        why = f"the plant's row is copied from {depots.table}"
+    else:
+        row |= _middle(survey)
+        why = (
+            f"{depots.table} has no coordinates, so {plant} is amid the sites; give its real place"
+        )
+    draft.assume(_SECTION, "added_rows", [{"site_id": plant} | row | {"site_id": plant}], why)
+    return plant, own_id
+
+
+def settle_plant(draft: Draft, sites: Match, survey: Survey, named: Sequence[str]) -> str:
+    """Return its id. A site with sales is never the plant. Other tables call `named` depots."""
     selling = set(survey.demand.filter(pl.col("quantity") > 0)["site_id"])
     idle = [site for site in survey.sites["site_id"] if site not in selling]
     for name in "kind", "name", "site_id":
@@ -24,14 +75,30 @@ def settle_plant(draft: Draft, sites: Match, survey: Survey) -> str:
             others = f"; {', '.join(found[1:4])} will get nothing" if found[1:] else ""
             draft.assume(_SECTION, "plant", found[0], why + others)
             return str(found[0])
+    if given := next((site for site in named if site in idle), None):
+        draft.assume(_SECTION, "plant", given, f"{given} is the plant, as another table says")
+        return given
     stock = dict(survey.inventory.group_by("site_id").agg(pl.sum("on_hand")).sort("site_id").rows())
     largest = max(stock, key=stock.__getitem__, default=None)
     if largest in idle and selling:
         why = f"{largest} is the plant, since it has no sales and the most stock"
         draft.assume(_SECTION, "plant", largest, why)
         return str(largest)
-    is_unlisted = largest and largest not in selling | set(idle)
-    return _add(draft, largest if is_unlisted and largest else ADDED_ID, survey)
+    unlisted = (site for site in (largest, *named) if site and site not in selling | set(idle))
+    return _add(draft, next(unlisted, ADDED_ID), survey)
+
+
+def named_depots(tables: Sequence[Table]) -> list[str]:
+    """The ids in a column such as DEPOT_CODE beside the customers, the most frequent first."""
+    columns = (
+        cells
+        for table in tables
+        if any("site" in understand(header).meanings for header in table.columns)
+        for header, cells in table.columns.items()
+        if understand(header).meanings - {"id", "start"} == {"plant"}
+        if header not in table.counters and len(table.values[header]) <= FEW_DEPOTS
+    )
+    return [site for site, _ in Counter(c for cells in columns for c in cells if c).most_common()]
 
 
 def _by_site(sites: Match, name: str) -> dict[str, str]:
@@ -41,10 +108,13 @@ def _by_site(sites: Match, name: str) -> dict[str, str]:
     return dict(zip(ids, texts, strict=True))
 
 
+def _middle(survey: Survey) -> dict[str, Any]:
+    middle = survey.sites.select(pl.col(_AXES).mean().round(4))
+    return {name: value for name, value in middle.row(0, named=True).items() if value is not None}
+
+
 def _add(draft: Draft, plant: str, survey: Survey) -> str:
-    middle = survey.sites.select(pl.col("latitude", "longitude", "x", "y").mean().round(4))
-    row: dict[str, Any] = {"site_id": plant}
-    row |= {name: value for name, value in middle.row(0, named=True).items() if value is not None}
+    row = {"site_id": plant} | _middle(survey)
     draft.set(_SECTION, "plant", plant)
     why = f"the list has no plant, so {plant} is added amid the sites; give it its real place"
     draft.assume(_SECTION, "added_rows", [row], why)

@@ -8,35 +8,84 @@ from pathlib import Path
 
 from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract, load_contracts
-from pidrp.feeds.sources.databases import is_database_file
 from pidrp.feeds.staging.defaults import PLAN_DATE
-from pidrp.onboarding.assignment import Match
+from pidrp.onboarding.assignment import Match, is_listed_again
+from pidrp.onboarding.columns import is_by_values
 from pidrp.onboarding.draft import Draft
-from pidrp.onboarding.tables import TIME_OF_DAY
+from pidrp.onboarding.queries import SOURCE, select_sql, text_sql
+from pidrp.onboarding.tables import TIME_OF_DAY, Table
 
 _WITH_LINES = ("demand", "inventory", "orders")
+_UNDATED = {"inventory": "opening stock", "demand": "demand"}
 _NEGATIVE = re.compile(r"'?[-−–(].*|.*-")
 
 
-def describe_feeds(draft: Draft, matches: Mapping[str, Match], folder: Path) -> None:
-    _agree_on_products(draft, matches)
-    for feed, match in matches.items():
-        section = f"feeds.{feed}"
-        draft.set(section, "path", _path(draft, feed, match, folder))
-        if sheet := match.table.sheet:
-            draft.set(section, "table" if is_database_file(match.table.path) else "sheet", sheet)
-        if encoding := match.table.encoding:
-            draft.assume(section, "encoding", encoding, "the text is Central European")
-        _name_columns(draft, load_contracts("feeds")[feed], match)
-        if feed in _WITH_LINES and _has_lines(feed, match):
-            why = "several lines of a site, product and day add up"
-            draft.assume(section, "rows", "transactions", why)
-    if "inventory" in matches and "date" not in matches["inventory"].columns:
-        why = "the list has no date, so it is always the opening stock of the plan date"
-        draft.assume("feeds.inventory", "defaults.date", PLAN_DATE, why)
+def describe_feed(draft: Draft, feed: str, match: Match) -> None:
+    section, table, contract = f"feeds.{feed}", match.table, load_contracts("feeds")[feed]
+    draft.set(section, "path", _path(draft, feed, match, draft.folder))
+    if table.sheet:
+        draft.set(section, "sheet" if table.is_file else "table", table.sheet)
+    if table.encoding:
+        draft.assume(section, "encoding", table.encoding, "the text is Central European")
+    if len(match.tables) > 1:
+        why = f"{', '.join(map(str, match.tables))} have the same headers, so they are one table"
+        draft.assumed.append(f"{feed}: {why}")
+    draft.assumed += [f"{feed}: {note}" for note in table.notes]
+    draft.assumed += [
+        f"{feed}: {header} is {name}, by its values and not by its name"
+        for name, header in match.columns.items()
+        if name not in match.expressions and is_by_values(table, header, contract, name)
+    ]
+    _drop_repeats(draft, feed, match)
+    if query := _query(feed, match):
+        if match.joined_files:
+            draft.set(section, "joined_files", match.joined_files)
+        draft.set_query(section, query)
+    else:
+        _name_columns(draft, contract, match)
+    if feed in _WITH_LINES and _has_lines(feed, match):
+        why = "several lines of a site, product and day add up"
+        draft.assume(section, "rows", "transactions", why)
+    if feed in _UNDATED and "date" not in match.columns and not match.is_grid:
+        why = f"the list has no date, so it is always the {_UNDATED[feed]} of the plan date"
+        draft.assume(section, "defaults.date", PLAN_DATE, why)
 
 
-def _agree_on_products(draft: Draft, matches: Mapping[str, Match]) -> None:
+def joined_relation(draft: Draft, match: Match, table: Table) -> str:
+    """Let a feed's query read one more table, and return its name there."""
+    path = relative(table.path, draft.folder)
+    if table.path != match.table.path and path not in match.joined_files:
+        match.joined_files.append(path)
+    name = text_sql(path)
+    return f"read_xlsx({name}, sheet = {text_sql(table.sheet)})" if table.sheet else name
+
+
+def _drop_repeats(draft: Draft, feed: str, match: Match) -> None:
+    if feed in ("sites", "fleet"):
+        (name,) = load_contracts("feeds")[feed].key
+        facts = match.place if feed == "sites" else [match.columns["capacity"]]
+        if is_listed_again(match.table, match.columns[name], facts):
+            match.clauses.append(f"QUALIFY row_number() OVER (PARTITION BY {match.sql(name)}) = 1")
+            why = f"of the rows that repeat a {match.columns[name]}, the first counts"
+            draft.assumed.append(f"{feed}: {why}")
+
+
+def _query(feed: str, match: Match) -> str | None:
+    """None where `columns` is enough."""
+    table = match.table
+    is_derived = table.spread or not table.derived.keys().isdisjoint(match.columns.values())
+    if match.query or match.is_grid or not table.is_file:
+        return match.query
+    if not (is_derived or match.expressions or match.clauses):
+        return None
+    names = [
+        n for n in load_contracts("feeds")[feed].columns if n in match.columns | match.expressions
+    ]
+    columns = {name: match.sql(name) for name in names if name != "kind"}
+    return select_sql(columns, table.relation.replace(SOURCE, feed), *match.clauses)
+
+
+def agree_on_products(draft: Draft, matches: Mapping[str, Match]) -> None:
     """Products can be planned apart only if both sales and stock tell them apart."""
     lacking = [
         f for f in ("demand", "inventory") if f in matches and not matches[f].values("product")
@@ -51,13 +100,13 @@ def _agree_on_products(draft: Draft, matches: Mapping[str, Match]) -> None:
 def _path(draft: Draft, feed: str, match: Match, folder: Path) -> str:
     paths = [table.path for table in match.tables]
     if len(paths) == 1:
-        return _relative(paths[0], folder)
+        return relative(paths[0], folder)
     shared = os.path.commonprefix([path.name for path in paths])  # noqa: RUF071  (of names)
     # Without its last digits: sales_2027-0* would miss October.
     start = re.sub(r"\d[\d_.-]*$", "", shared)
     pattern, parent = f"{escape(start)}*{escape(paths[0].suffix)}", paths[0].parent
     if set(parent.glob(pattern)) == set(paths):
-        return f"{escape(_relative(parent, folder))}/{pattern}"
+        return f"{escape(relative(parent, folder))}/{pattern}"
     draft.assumed.append(
         f"{feed}: no pattern fits just its files, so they are copied to feeds/{feed}"
     )
@@ -66,7 +115,7 @@ def _path(draft: Draft, feed: str, match: Match, folder: Path) -> str:
     return f"feeds/{feed}/*"
 
 
-def _relative(path: Path, folder: Path) -> str:
+def relative(path: Path, folder: Path) -> str:
     """Relative if it is in or beside the workspace, since the two then tend to move together."""
     path, folder = path.parent.resolve() / path.name, folder.resolve()
     is_near = path.is_relative_to(folder.parent)

@@ -1,7 +1,7 @@
 """What the files hold, once the readers of a real run have read them whole."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,14 +10,18 @@ from typing import Self
 
 import polars as pl
 
-from pidrp.config import Config
 from pidrp.feeds import ingest
 from pidrp.feeds.sources.files import copy_file
 from pidrp.feeds.sources.store import keep
 from pidrp.onboarding.assignment import Match
+from pidrp.onboarding.draft import Draft
+from pidrp.onboarding.reading import relative
 
 RECENT_DAYS = 56
-_FEEDS = ("sites", "demand", "inventory")
+_FEEDS = ("sites", "demand", "inventory", "products")
+_DEMAND = (
+    "SELECT site_id, product, coalesce(date, if(?, ?::DATE, NULL)) AS date, quantity FROM demand"
+)
 _STOCK = "SELECT site_id, product, date, on_hand FROM inventory"
 
 
@@ -26,26 +30,31 @@ class Survey:
     sites: pl.DataFrame
     demand: pl.DataFrame
     inventory: pl.DataFrame
+    largest_size: float
 
     @classmethod
-    def of(cls, config: Config, matches: Mapping[str, Match]) -> Self:
+    def of(cls, draft: Draft, matches: Mapping[str, Match], today: dt.date) -> Self:
         """A feed without a match has no rows."""
         with TemporaryDirectory(prefix="pidrp-") as name:
-            store, sources = Path(name), config.feeds.sources
+            store, config = Path(name), draft.config
             snapshot = tuple(
-                keep(store, feed, str(table), partial(copy_file, table.path, "", sources[feed]))
-                for feed in _FEEDS
-                for table in (matches[feed].tables if feed in matches else ())
+                keep(store, feed, path, partial(copy_file, file, "", source, is_joined=is_joined))
+                for feed, source in config.feeds.sources.items()
+                if feed in _FEEDS and feed in matches
+                for path, file, is_joined in _files(draft.folder, matches[feed])
             )
+            is_undated = "date" in config.feeds.demand.defaults
             with ingest(snapshot, store, config) as staged:
-                sites, demand = staged.frame("sites"), staged.frame("demand")
-                # Not as a frame, which would leave out the readings that have no date.
+                sites, products = staged.frame("sites"), staged.frame("products")
+                # Not as frames, which would leave out the rows that have no date.
+                demand = staged.connection.sql(_DEMAND, params=[is_undated, today]).pl()
                 stock = staged.connection.sql(_STOCK).pl()
-        assert sites is not None and demand is not None
+        assert sites is not None
         return cls(
             sites.drop_nulls("site_id"),
             demand.drop_nulls(["site_id", "date", "quantity"]),
             stock.drop_nulls("site_id"),
+            max([1, *(() if products is None else products["size"].drop_nulls())]),
         )
 
     @property
@@ -58,3 +67,12 @@ class Survey:
         """Of all sites together, on the busiest of the last days."""
         totals = self.demand.group_by("date").agg(pl.sum("quantity")).sort("date")
         return float(max(totals["quantity"].tail(RECENT_DAYS), default=0))
+
+
+def _files(folder: Path, match: Match) -> Iterator[tuple[str, Path, bool]]:
+    """Each file's name in the workspace, its place, and whether it is only joined."""
+    for table in match.tables:
+        yield relative(table.path, folder), table.path, False
+    for path in match.joined_files:
+        # The folder is not there yet, so no path can lead through it.
+        yield path, (folder / path).resolve(), True

@@ -34,7 +34,7 @@ def bundled(name: str) -> dict[str, Any]:
 
 @cache
 def understand(text: str) -> Phrase:
-    words, meanings, unknown = _words(text), set(), 0
+    words, meanings, unknown = plain_words(text), set(), 0
     while words:
         for length in range(min(LONGEST_PHRASE, len(words)), 1, -1):
             if meaning := _lexicon().get("".join(words[:length])):
@@ -48,7 +48,7 @@ def understand(text: str) -> Phrase:
     return Phrase(frozenset(meanings - {"filler"}), unknown)
 
 
-def _words(text: str) -> list[str]:
+def plain_words(text: str) -> list[str]:
     letters = unicodedata.normalize("NFKD", text.translate(_WITHOUT_DECOMPOSITION | _SIGNS))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z0-9])", " ", plain).lower())

@@ -72,17 +72,27 @@ closed: >-
   closed closure holiday ruhetag geschlossen feiertag schliesstag ferme fermeture cerrado cierre festivo
   chiuso chiusura gesloten
 weekday: weekday wochentag
-window: window zeitfenster fenster fenetre creneau ventana finestra venster
-start: from start open earliest origin von ab beginn debut desde inicio dalle vanaf
-end: to end close until latest destination bis nach ende fin hasta alle tot
-distance: distance km mile entfernung distanz strecke distancia distanza afstand
+window: window tw zeitfenster fenster fenetre creneau ventana finestra venster
+start: from start openingtime open earliest origin von ab beginn debut desde inicio dalle vanaf
+end: to end closingtime close until latest destination bis nach ende fin hasta alle tot
+distance: distance dist km mile entfernung distanz strecke distancia distanza afstand
 minutes: minute minuten minuto minuti duration dauer duree
 service: service unloading stop entlade dechargement descarga scarico
 weight: weight gewicht poids peso waga vikt
 speed: speed kmh geschwindigkeit vitesse velocidad velocita snelheid
+variable: variable variabel
+shift: shift schicht turno
+direction: direction richtung sens direccion direzione richting
+line: line position zeile ligne linea riga regel
+empty: empty tare curb kerb leer leergewicht
+barred: >-
+  barred barring ban banned forbidden prohibited restricted restriction excluded exclusion constraint
+  incompatible incompatibility notallowed blacklist verbot verboten sperre interdit prohibido vietato
+allowed: allowed permitted compatible compatibility whitelist erlaubt autorise permitido ammesso
+access: access zufahrt acces acceso accesso
 # These only tell that a column is none of ours.
 other: >-
-  post postal postcode zip plz cp cap city town region country address phone manager group line
+  post postal postcode zip plz cp cap city town region country address phone manager group
   document doc receipt ticket beleg bon batch lot charge expiry bestbefore mhd returned return
   ort stadt gruppe ville ciudad citta plaats
 # These tell nothing.

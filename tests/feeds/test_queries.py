@@ -11,6 +11,7 @@ from pidrp import InputError, feeds
 from pidrp.config import load_workspace
 from pidrp.feeds.staging import queries
 from tests.feeds.support import PLAN_DATE, failures
+from tests.manual import blocks
 
 LINES = "Code,Day,Qty,Status\n0870,2027-03-08,2.5,ok\n870,2027-03-08,10,ok\n0870,2027-03-09,0,x\n"
 SELECT = "SELECT code AS site_id, day AS date, qty * 2 AS quantity FROM {} WHERE qty > 0"
@@ -111,27 +112,23 @@ def test_the_feeds_formats_apply_before_the_query(plain):
     assert sold(plain) == [("Ł1", PLAN_DATE, 2500)]
 
 
-def test_sites_come_from_several_files_with_windows_and_access(plain):
-    query = """
-        SELECT DISTINCT code AS site_id, to_minutes(opens) AS window_start,
-            TIME '00:00' + to_minutes(closes) AS window_end,
-            (SELECT list(plate ORDER BY plate) FROM trucks
-             WHERE plate NOT IN (SELECT truck FROM barred WHERE customer = code)) AS vehicle_types
-        FROM sites"""
+def test_the_manuals_query_makes_sites_of_several_files(plain):
+    (query,) = blocks("sql", "own-network")
     settings = """joined_files = ["in/barred.csv", "in/trucks.csv"]
         plant = "DC"
         added_rows = [{ site_id = "DC" }]
         defaults = { storage_capacity = 9, holding_cost = 1 }"""
-    rows = "code,opens,closes\n0870,480,750\n870,0,60\n870,0,60\nA-4,1439,5\n"
+    lines = "0870,480,750,", "870,0,60,", "870,0,60,", "A-4,1439,1440,", "9,1,2,closed"
+    rows = "lat,lon,code,open_from,open_to,status" + "".join(f"\n1,2,{line}" for line in lines)
     ask(plain, query, rows, settings, "sites")
     assert "in/barred.csv" in str(plain.reading_faults("sites")["readable"][0])
-    (plain.path / "in/barred.csv").write_text("customer,truck\n870,1\n")
+    (plain.path / "in/barred.csv").write_text("customer,plate\n870,1\n")
     (plain.path / "in/trucks.csv").write_text("plate,size\n1,5\n2B,5\n")
     sites = plain.read("sites").select("site_id", "window_start", "window_end", "vehicle_types")
     assert sites.sort("site_id").rows() == [
         ("0870", "08:00:00", "12:30:00", "1, 2B"),
         ("870", "00:00:00", "01:00:00", "2B"),
-        ("A-4", "23:59:00", "00:05:00", "1, 2B"),
+        ("A-4", "23:59:00", "24:00:00", "1, 2B"),
         ("DC", None, None, None),
     ]
 
@@ -238,3 +235,18 @@ def test_joined_files_need_a_query(plain):
     plain.source("demand", 'joined_files = ["a.csv"]')
     with pytest.raises(InputError, match="a `query` that reads"):
         load_workspace(plain.path)
+
+
+def test_merged_and_duration_cells_read_as_without_a_query(plain, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "w") as book:
+        sheet, clock = book.add_worksheet(), book.add_format({"num_format": "h:mm"})
+        sheet.write_row(0, 0, ["site_id", "kind", "holding_cost", "service_minutes", "window_end"])
+        sheet.write_column(1, 0, ["0870", "0871"])
+        sheet.merge_range(1, 1, 2, 1, "customer")
+        sheet.merge_range(1, 2, 2, 2, 0.5)
+        for row in 1, 2:
+            sheet.write_row(row, 3, [20 / 1440, 0.75], clock)
+    content, settings = (tmp_path / "w").read_bytes(), "defaults.storage_capacity = 9"
+    ask(plain, "FROM sites WHERE holding_cost > 0", content, settings, "sites", "in/a.xlsx")
+    sites = plain.read("sites").select("kind", "holding_cost", "service_minutes", "window_end")
+    assert sites.rows() == [("customer", 0.5, 20, "18:00:00")] * 2

@@ -15,12 +15,6 @@ from tests.onboarding import companies
 from tests.onboarding.companies import IN_STORES, PLAN_DATE, SOLD, STORES, text_file
 
 
-@pytest.fixture
-def exports(tmp_path):
-    (tmp_path / "Süd's [exports]").mkdir()
-    return tmp_path / "Süd's [exports]"
-
-
 def onboard(exports):
     return write_workspace_for(exports.parent / "net", [exports], PLAN_DATE)
 

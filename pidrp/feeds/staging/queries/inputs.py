@@ -116,7 +116,7 @@ class Inputs:
     def _read(self, file: SnapshotFile, sheet: str | None, texts: Collection[str]) -> Sheet:
         assert file.stored_as
         footer = 0 if file.is_joined else self.feed.source.footer_rows
-        settings = {"sheet": sheet, "footer_rows": footer, "columns": {}, "defaults": {}}
+        settings = {"sheet": sheet, "footer_rows": footer}
         contract = Contract(name=self.feed.contract.name, description="", columns={})
         source = self.feed.source.model_copy(update=settings)
         context = _AnyColumns(file.path, contract, source, FaultLog(), texts=texts)
