@@ -203,3 +203,23 @@ def _with_clock(rng, problem):
         window_end=np.broadcast_to(closes, (n, days)),
         max_stops=sometimes(rng.integers(1, 3, n), 1, 0.3),
     )
+
+
+def around_the_clock(problem, seed):
+    """Windows and shifts that start at any hour, and often run past midnight or have no end."""
+    rng = np.random.default_rng(seed)
+
+    def spans(shape, shortest):
+        start = rng.integers(0, 24, shape) * 60.0
+        end = (start + rng.integers(shortest, 25, shape) * 60) % 1440
+        return start, np.where(rng.random(shape) < 0.15, math.inf, end)
+
+    opens, closes = spans((problem.n_sites, rng.choice([1, problem.n_days])), 1)
+    if rng.random() < 0.5:
+        opens[0], closes[0] = 0, math.inf
+    shifts = zip(problem.fleet, *spans(len(problem.fleet), 6), strict=True)
+    return problem.replace(
+        fleet=[replace(v, shift_start=start, shift_end=end) for v, start, end in shifts],
+        window_start=np.broadcast_to(opens, problem.closed.shape),
+        window_end=np.broadcast_to(closes, problem.closed.shape),
+    )

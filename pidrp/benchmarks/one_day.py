@@ -98,6 +98,8 @@ def _build(file: RoutingFile, fleet: list[VehicleType], rounding: Rounding) -> P
     clock: dict[str, Any] = {}
     if file.windows is not None:
         clock = {"window_start": file.windows[:, 0], "window_end": file.windows[:, 1]}
+        # These are no times of day, so no other day's windows reach into them.
+        clock["outer_windows"] = math.nan
     if clock or any(truck.max_minutes < math.inf or truck.max_trips > 1 for truck in fleet):
         clock |= {"minutes": distance, "service_minutes": file.service}
 

@@ -16,13 +16,22 @@ LATEST_MINUTE = 5e7
 
 
 def checked_span(
-    names: tuple[str, str], start: ArrayLike, end: ArrayLike, shape: tuple[int, ...]
+    names: tuple[str, str],
+    start: ArrayLike,
+    end: ArrayLike,
+    shape: tuple[int, ...],
+    *,
+    allow_instant: bool = False,
 ) -> tuple[Floats, Floats]:
-    """Check windows or a shift. NaN leaves an end open; an end before its start is a day later."""
+    """Check windows or a shift. NaN leaves an end open; an end not after its start is a day later.
+
+    With `allow_instant`, an equal start and end other than midnight stay one moment.
+    """
     start = checked_array(names[0], start, shape, allow_missing=True)
     end = checked_array(names[1], end, shape, allow_missing=True, allow_infinite=True)
     start, end = np.where(np.isnan(start), 0, start), np.where(np.isnan(end), math.inf, end)
-    end = np.where(end < start, end + MINUTES_PER_DAY, end)
+    is_all_day = (end == start) & ((start == 0) | (not allow_instant))
+    end = np.where((end < start) | is_all_day, end + MINUTES_PER_DAY, end)
     if (end < start).any():
         raise InputError(f"{names[1]} is more than a day before {names[0]}")
     return read_only(start), read_only(end)

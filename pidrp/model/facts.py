@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Bools, Floats, Ints, checked_array, checked_counts, read_only
-from pidrp.model.clock import checked_span
+from pidrp.model.clock import MINUTES_PER_DAY, checked_span
 from pidrp.model.items import PLANT, ItemLayout
 from pidrp.model.quantities import decimals_needed, floor_to_grid, most_decimals, round_to_grid
 from pidrp.model.resources import Product, Production, VehicleType
@@ -57,6 +57,13 @@ class Facts:
         counts = self.first_item[chosen + 1] - first
         items: Ints = np.repeat(first - counts.cumsum() + counts, counts) + np.arange(counts.sum())
         return items
+
+    def windows_on(self, day: int) -> Floats:
+        """A start and an end by site, also for the day before the first and after the last."""
+        if self.outer_windows is not None and not 0 <= day < self.n_days:
+            return self.outer_windows[:, int(day > 0)]
+        day = min(max(day, 0), self.n_days - 1)
+        return np.column_stack([self.window_start[:, day], self.window_end[:, day]])
 
     def _set_items(self, layout: ItemLayout) -> None:
         self.n_sites, self.n_days, self.pairs = layout.n_sites, layout.n_days, layout.pairs
@@ -118,9 +125,20 @@ class Facts:
                 row[:] = flags
         self.allowed[:, PLANT] = True
 
-    def _set_clock(self, window_start: ArrayLike, window_end: ArrayLike) -> None:
+    def _set_clock(
+        self, window_start: ArrayLike, window_end: ArrayLike, outer_windows: ArrayLike | None
+    ) -> None:
+        names, grid = ("window_start", "window_end"), (self.n_sites, self.n_days)
         self.window_start, self.window_end = checked_span(
-            ("window_start", "window_end"), window_start, window_end, (self.n_sites, self.n_days)
+            names, window_start, window_end, grid, allow_instant=True
+        )
+        self._set_outer_windows(outer_windows)
+        ends = np.append(self.window_end, self.windows_on(-1)[:, 1])
+        ends = np.append(ends, [v.shift_end for v in self.fleet])
+        latest_start = max([self.window_start[PLANT].max(), *(v.shift_start for v in self.fleet)])
+        # Whether a truck can meet a window of another day than its own.
+        self.crosses_midnight = bool(
+            (ends[np.isfinite(ends)] >= MINUTES_PER_DAY).any() or latest_start > MINUTES_PER_DAY / 2
         )
         self.has_windows = bool(self.window_start.any() or np.isfinite(self.window_end).any())
         self.has_clock = self.has_windows or any(
@@ -139,6 +157,21 @@ class Facts:
                     "driving times are unknown: give it a speed, or give the distances a minutes "
                     "column"
                 )
+
+    def _set_outer_windows(self, given: ArrayLike | None) -> None:
+        """They are kept only if they tell more than the first and the last day do."""
+        self.outer_windows: Floats | None = None
+        if given is None:
+            return
+        shape = self.n_sites, 2, 2
+        outer = checked_array(
+            "outer_windows", given, shape, allow_infinite=True, allow_missing=True
+        ).copy()
+        usual = np.stack([self.windows_on(-1), self.windows_on(self.n_days)], axis=1)
+        # A window without an end leaves the next day's nothing to add.
+        outer[np.isinf(usual[:, 1, 1]), 1] = usual[np.isinf(usual[:, 1, 1]), 1]
+        if not np.array_equal(outer, usual):
+            self.outer_windows = read_only(outer)
 
     def _round_quantities(self) -> None:
         """Put each product's quantities on one decimal grid."""

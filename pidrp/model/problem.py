@@ -53,6 +53,8 @@ class Problem(Facts):
 
     `shortage_cost` is per unit lost: `math.inf` forbids shortages, and NaN or None makes them the
     last resort. `orders` holds firm deliveries, and NaN where the solver is free to choose.
+    `outer_windows` has, by site, the start and end on the day before the first and on the day after
+    the last, or NaN for none. Without it those days have the windows of their neighbours.
     Treat a problem as immutable, and `replace` what should differ.
     """
 
@@ -88,6 +90,7 @@ class Problem(Facts):
         window_end: ArrayLike = math.inf,
         max_stops: ArrayLike = 1,
         timezone: str = "UTC",
+        outer_windows: ArrayLike | None = None,
     ) -> None:
         named = [None] if products is None else list(products)
         if not named:
@@ -131,7 +134,7 @@ class Problem(Facts):
         self._set_products(goods, production, as_numbers("receipts", receipts))
         self._set_roads(distance, minutes)
         self._set_fleet(list(fleet))
-        self._set_clock(window_start, window_end)
+        self._set_clock(window_start, window_end, outer_windows)
         self._refuse_contradictions()
         self._round_quantities()
         self._set_prices(
@@ -209,6 +212,8 @@ class Problem(Facts):
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some arguments changed. Prices that were derived are derived anew."""
+        if changes.keys() & {"window_start", "window_end", "closed"}:
+            changes = {"outer_windows": None} | changes
         return type(self)(**self.arguments() | changes)
 
     def at_fixed_prices(self) -> Self:
@@ -226,8 +231,12 @@ class Problem(Facts):
             raise InputError(f"first is {first}; expected a day from 0 to {self.n_days - 1}")
         days = slice(first, None if n_days is None else first + n_days)
         counts, line = zip(self.fleet, self.vehicle_counts, strict=True), self.production
+        after = first + len(self.dates[days])
+        outer = np.stack([self.windows_on(first - 1), self.windows_on(after)], axis=1)
+        outer[self.closed[:, after : after + 1].any(axis=1), 1] = math.nan
         sliced = {name: getattr(self, name)[..., days] for name in _BY_DAY} | {
             "start_date": self.start_date + dt.timedelta(days=int(first)),
+            "outer_windows": outer,
             "fleet": [replace(vehicle, count=count[days]) for vehicle, count in counts],
             "production": line and replace(line, daily_capacity=self.daily_capacity[days]),
         }

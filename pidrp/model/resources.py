@@ -49,8 +49,8 @@ class VehicleType:
 
     `count` is one number, or one per day. `speed` is distance per hour, and is used when the
     problem has no table of driving minutes. The shift is in minutes after midnight, and an end
-    before its start is on the next day. `allowed_sites` has a boolean per site; every truck may
-    load at the plant, whatever its entry says.
+    at or before its start is on the next day. `allowed_sites` has a boolean per site; every truck
+    may load at the plant, whatever its entry says.
     """
 
     count: ArrayLike

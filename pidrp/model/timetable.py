@@ -1,9 +1,10 @@
 """When a truck loads, arrives and returns, given its trips. Times follow from decisions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from pidrp.model.openings import Stretch, own_stretch, stretches
 from pidrp.model.problem import PLANT, Problem
 
 TIME_TOLERANCE = 1e-6
@@ -31,31 +32,30 @@ class Timetable(NamedTuple):
     is_feasible: bool
 
 
-class _Visit(NamedTuple):
-    driving: float
-    opens: float
-    closes: float
-    service: float
+Window = tuple[float, float]
+Leg = tuple[float, float]  # the minutes of driving, and of the service that follows
 
 
 def timetable(
     problem: Problem, day: int, vehicle: int, tours: Sequence[Sequence[int]]
 ) -> Timetable:
-    """Return the shortest day on which one truck drives `tours` in turn; of those, the earliest.
+    """Return the shortest day on which one truck drives `tours` in turn.
 
+    Of equal ones, that within the day's own windows wins, and else the earliest.
     It is feasible if it keeps the windows, the shift, `max_minutes`, `max_trips`, access and the
     roads. Loads and closed days are not looked at. Unknown driving times count as 0.
     """
-    truck = problem.fleet[vehicle]
-    opens = max(truck.shift_start, float(problem.window_start[PLANT, day]))
-    closes = min(truck.shift_end, float(problem.window_end[PLANT, day]))
-    visits = [_visits(problem, day, vehicle, tour, closes) for tour in tours]
-    loading = float(problem.service_minutes[PLANT])
-
-    trips, delay, on_time = _drive(visits, loading, opens)
-    if on_time and delay > 0:
-        trips, _, _ = _drive(visits, loading, opens + delay)
-    minutes = trips[-1].end - trips[0].start if trips else 0.0
+    truck, loading = problem.fleet[vehicle], float(problem.service_minutes[PLANT])
+    sites = [site for tour in tours for site in (*tour, PLANT)]
+    legs = _legs(problem, vehicle, sites)
+    own = own_stretch(problem, day, vehicle, sites)
+    best = _shortest(sites, legs, loading, own.first, [w[0] for w in _windows(sites, own)])
+    for stretch in stretches(problem, day, vehicle, sites) if problem.crosses_midnight else ():
+        for windows in _ever_later(sites, legs, loading, stretch):
+            other = _shortest(sites, legs, loading, stretch.first, windows)
+            if not best.is_feasible or other.minutes < best.minutes - TIME_TOLERANCE:
+                best = other
+    trips, minutes, on_time = best
     is_feasible = (
         on_time
         and minutes <= truck.max_minutes + TIME_TOLERANCE
@@ -70,39 +70,74 @@ def has_driving_times(problem: Problem, vehicle: int) -> bool:
     return problem.minutes is not None or problem.fleet[vehicle].speed is not None
 
 
-def _visits(
-    problem: Problem, day: int, vehicle: int, tour: Sequence[int], back_by: float
-) -> list[_Visit]:
-    """The stops of a tour, and then the return."""
-    sites, legs = list(tour), ([PLANT, *tour], [*tour, PLANT])
+def _legs(problem: Problem, vehicle: int, sites: list[int]) -> list[Leg]:
+    pairs = [PLANT, *sites][:-1], sites
     if problem.minutes is not None:
-        driving = problem.minutes[legs].tolist()
+        driving = problem.minutes[pairs].tolist()
     elif speed := problem.fleet[vehicle].speed:
-        driving = (60 * problem.distance[legs] / speed).tolist()
+        driving = (60 * problem.distance[pairs] / speed).tolist()
     else:
-        driving = [0.0] * (len(sites) + 1)
-    opens = [*problem.window_start[sites, day].tolist(), 0.0]
-    closes = [*problem.window_end[sites, day].tolist(), back_by]
-    service = [*problem.service_minutes[sites].tolist(), 0.0]
-    return list(map(_Visit, driving, opens, closes, service))
+        driving = [0.0] * len(sites)
+    return list(zip(driving, problem.service_minutes[sites].tolist(), strict=True))
+
+
+def _windows(sites: list[int], stretch: Stretch) -> list[list[Window]]:
+    """Those of each call, the earliest first."""
+    by_call = zip(sites, stretch.opens.T.tolist(), stretch.closes.T.tolist(), strict=True)
+    return [
+        [(0.0, stretch.last)]
+        if site == PLANT
+        else sorted(window for window in zip(opens, closes, strict=True) if window[0] >= 0)
+        for site, opens, closes in by_call
+    ]
+
+
+def _ever_later(
+    sites: list[int], legs: list[Leg], loading: float, stretch: Stretch
+) -> Iterator[list[Window]]:
+    """The windows that the calls fall into, for each start of the day that keeps them all."""
+    left = _windows(sites, stretch)
+    while sites:
+        now, waited, slacks = stretch.first + loading, 0.0, []
+        for windows, (driving, service) in zip(left, legs, strict=True):
+            now += driving
+            windows[:] = [window for window in windows if now <= window[1] + TIME_TOLERANCE]
+            if not windows:
+                return
+            slacks.append(waited + windows[0][1] - now)
+            waited += max(windows[0][0] - now, 0)
+            now = max(now, windows[0][0]) + service
+        yield [windows[0] for windows in left]
+        # A later start misses this window first.
+        del left[slacks.index(min(slacks))][0]
+
+
+def _shortest(
+    sites: list[int], legs: list[Leg], loading: float, first: float, windows: list[Window]
+) -> Timetable:
+    trips, delay, on_time = _drive(sites, legs, loading, first, windows)
+    if on_time and delay > 0:
+        trips, _, _ = _drive(sites, legs, loading, first + delay, windows)
+    return Timetable(trips, trips[-1].end - trips[0].start if trips else 0.0, on_time)
 
 
 def _drive(
-    tours: list[list[_Visit]], loading: float, now: float
+    sites: list[int], legs: list[Leg], loading: float, began: float, windows: list[Window]
 ) -> tuple[tuple[TripTimes, ...], float, bool]:
-    """Start at `now`. Also return how much waiting a later start saves, and if all is on time."""
-    trips = []
-    waited, slack, on_time = 0.0, math.inf, True
-    for visits in tours:
-        began, stops = now, []
-        now += loading
-        for driving, opens, closes, service in visits:
-            arrival = now + driving
-            start = max(arrival, opens)
-            waited += max(opens - arrival, 0)
-            slack = min(slack, waited + closes - start)
-            on_time = on_time and start <= closes + TIME_TOLERANCE
-            now = start + service
+    """Also return how much waiting a start after `began` saves, and whether all is on time."""
+    trips: list[TripTimes] = []
+    stops: list[StopTimes] = []
+    now, waited, slack, on_time = began + loading, 0.0, math.inf, True
+    for site, (driving, service), (opens, closes) in zip(sites, legs, windows, strict=True):
+        arrival = now + driving
+        start = max(arrival, opens)
+        waited += max(opens - arrival, 0)
+        slack = min(slack, waited + closes - start)
+        on_time = on_time and start <= closes + TIME_TOLERANCE
+        now = start + service
+        if site == PLANT:
+            trips.append(TripTimes(began, start, tuple(stops)))
+            began, stops = start, []
+        else:
             stops.append(StopTimes(arrival, start, now))
-        trips.append(TripTimes(began, now, tuple(stops[:-1])))
     return tuple(trips), min(waited, slack), on_time

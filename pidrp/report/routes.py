@@ -10,6 +10,7 @@ import polars as pl
 
 from pidrp.model.clock import local_timestamp
 from pidrp.model.diagnosis.levels import trips_of
+from pidrp.model.openings import stretches
 from pidrp.model.plan import Plan
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.resources import VehicleType
@@ -108,6 +109,20 @@ def window_of(problem: Problem, site: int, day: int) -> Span | None:
     return None if span == (0, math.inf) else span
 
 
+def _window_at(problem: Problem, trip: Trip, site: int, times: StopTimes | None) -> Span | None:
+    """The window in which the stop is served, which around midnight may be another day's."""
+    own = window_of(problem, site, trip.day)
+    if not (own and times and problem.crosses_midnight):
+        return own
+    windows = [
+        window
+        for stretch in stretches(problem, trip.day, trip.vehicle, [site])
+        for window in zip(stretch.opens[:, 0].tolist(), stretch.closes[:, 0].tolist(), strict=True)
+        if not math.isnan(window[0])
+    ]
+    return min(windows, key=lambda span: max(span[0] - times.start, times.start - span[1], 0))
+
+
 def _stops(
     problem: Problem, trip: Trip, route_id: int, times: dict[tuple[int, int], StopTimes]
 ) -> Iterator[Stop]:
@@ -115,7 +130,8 @@ def _stops(
     for place, site in enumerate(trip.sites, 1):
         products = problem.item_product[problem.first_item[site] : problem.first_item[site + 1]]
         drops = {product: units for product in products.tolist() if (units := next(quantities))}
-        yield Stop(site, drops, window_of(problem, site, trip.day), times.get((route_id, place)))
+        served = times.get((route_id, place))
+        yield Stop(site, drops, _window_at(problem, trip, site, served), served)
 
 
 def has_time_of_day(problem: Problem) -> bool:

@@ -57,6 +57,7 @@ class SiteCopies:
             "storage_capacity": self._storage(),
             "demand_std": problem.demand_std[self.item] * self.share[self._item_site, None],
             "max_stops": 1,
+            "outer_windows": None if problem.outer_windows is None else problem.outer_windows[site],
         }
         changes |= {name: getattr(problem, name)[site] for name in _BY_SITE}
         changes |= {name: getattr(problem, name)[self.item] for name in _PRICES}

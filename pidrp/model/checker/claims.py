@@ -6,7 +6,7 @@ import math
 import polars as pl
 
 from pidrp.model.checker.ledger import Ledger
-from pidrp.model.checker.working_day import MINUTES_TOLERANCE
+from pidrp.model.checker.midnight import MINUTES_TOLERANCE
 
 COST_TOLERANCE = 0.005
 RELATIVE_TOLERANCE = 1e-9

@@ -8,10 +8,9 @@ import numpy as np
 
 from pidrp.model.arrays import MAX_VALUE, Floats, Ints
 from pidrp.model.checker.ledger import Ledger
+from pidrp.model.checker.midnight import MINUTES_TOLERANCE, windows_taken
 from pidrp.model.problem import Problem
 from pidrp.model.resources import VehicleType
-
-MINUTES_TOLERANCE = 1e-6
 
 
 class TimedTrip(NamedTuple):
@@ -39,6 +38,8 @@ def time_working_day(
     closes[-1] = min(problem.window_end[0, day], kind.shift_end)
 
     work_before = np.append(0, np.cumsum(service[:-1] + driving))
+    if problem.has_windows:
+        opens, closes = windows_taken(problem, day, kind, path, work_before, (opens, closes))
     # For each call, the start of a day that would reach it just as early without any waiting.
     forced = np.maximum.accumulate(opens - work_before)
     late = np.flatnonzero(forced + work_before > closes + MINUTES_TOLERANCE).tolist()

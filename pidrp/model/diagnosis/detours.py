@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
+from pidrp.model.openings import likeliest_windows
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.timetable import TIME_TOLERANCE, has_driving_times, timetable
 
@@ -30,6 +32,7 @@ class _Roads:
 class Detours:
     def __init__(self, problem: Problem, sites: Ints) -> None:
         self.problem, self.sites = problem, sites
+        self._windows = cache(partial(likeliest_windows, problem))
         self.distance = self.driving = _Roads(problem, problem.distance, sites)
         self.is_timed = problem.has_clock or any(v.max_minutes < math.inf for v in problem.fleet)
         if self.is_timed and problem.minutes is not None:
@@ -69,10 +72,10 @@ class Detours:
         pace = 1 if problem.minutes is not None else 60 / (kind.speed or math.inf)
         service, driving = problem.service_minutes[path], pace * self.driving.along(path)
         work = np.append(0, (service[:-1] + driving).cumsum())
-        opens = np.where(path == PLANT, 0, problem.window_start[path, day]) - work
-        closes = np.where(path == PLANT, np.inf, problem.window_end[path, day]) - work
-        opens[0] = max(kind.shift_start, problem.window_start[PLANT, day])
-        closes[-1] = min(kind.shift_end, problem.window_end[PLANT, day]) - work[-1]
+        starts, ends = self._windows(day, vehicle).T
+        opens = np.where(path == PLANT, 0, starts[path]) - work
+        closes = np.where(path == PLANT, np.inf, ends[path]) - work
+        opens[0], closes[-1] = starts[PLANT], ends[PLANT] - work[-1]
 
         # A leg without a road is already priced as infinite.
         there, back = (
@@ -82,9 +85,9 @@ class Detours:
         arrival = (work + service)[legs, None] + there
         delay = there + problem.service_minutes[sites] + back - driving[legs, None]
         earliest = np.maximum.accumulate(opens)[legs, None]
-        latest = problem.window_end[sites, day] - arrival
+        latest = ends[sites] - arrival
         in_time = earliest <= latest + TIME_TOLERANCE
-        earliest = np.maximum(earliest, problem.window_start[sites, day] - arrival)
+        earliest = np.maximum(earliest, starts[sites] - arrival)
         rest_closes = np.minimum.accumulate(closes[::-1])[::-1][legs + 1, None] - delay
         in_time &= earliest <= rest_closes + TIME_TOLERANCE
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Bools, Floats
+from pidrp.model.openings import stretches
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.roads import shortest_ways
 
@@ -61,16 +62,16 @@ def _quickest_ways(problem: Problem, vehicle: int, *, is_timed: bool) -> tuple[F
 
 def _reach(problem: Problem, vehicle: int, out: Floats, back: Floats) -> Reach:
     truck, quickest = problem.fleet[vehicle], out + back
-    first = np.maximum(problem.window_start[PLANT], truck.shift_start)
-    last = np.minimum(problem.window_end[PLANT], truck.shift_end) + SHIFT_TOLERANCE
-    longest = np.minimum(last - first, truck.max_minutes + SHIFT_TOLERANCE)
-    service_starts = np.maximum(first + out[:, None], problem.window_start)
-    reachable = (
-        np.isfinite(quickest)[:, None]
-        & (quickest[:, None] <= longest)
-        & (service_starts <= problem.window_end + SHIFT_TOLERANCE)
-        & (service_starts + back[:, None] <= last)
-    )
+    reachable, longest = np.zeros_like(problem.closed), np.full(problem.n_days, -np.inf)
+    for day in range(problem.n_days):
+        for first, last, opens, closes in stretches(problem, day, vehicle):
+            minutes = min(last - first, truck.max_minutes) + SHIFT_TOLERANCE
+            starts = np.maximum(first + out, opens)
+            in_time = (starts <= closes + SHIFT_TOLERANCE) & (
+                starts + back <= last + SHIFT_TOLERANCE
+            )
+            reachable[:, day] |= in_time.any(axis=0) & np.isfinite(quickest) & (quickest <= minutes)
+            longest[day] = max(longest[day], minutes)
     reachable[PLANT] = True
 
     served = reachable[1:] & ~problem.closed[1:]

@@ -11,7 +11,7 @@ from pidrp.errors import InputError
 from pidrp.model.arrays import checked_counts
 from pidrp.model.frames.capacities import read_fleet, read_line
 from pidrp.model.frames.distances import read_geography
-from pidrp.model.frames.opening_hours import read_closures, read_windows
+from pidrp.model.frames.opening_hours import read_opening_hours
 from pidrp.model.frames.stock import read_stock
 from pidrp.model.frames.table import Horizon, Table
 from pidrp.model.resources import Production
@@ -39,14 +39,13 @@ def arguments_from_frames(
     return {
         **read_geography(sites, tables["distances"], site_ids, detour_factor),
         **read_stock(tables, site_ids, horizon, shortage_cost),
-        **read_windows(sites, tables["windows"], site_ids, horizon),
+        **read_opening_hours(tables, site_ids, horizon),
         "start_date": start,
         "site_ids": site_ids,
         "site_names": sites.column("name", pl.String, optional=True).fill_null(ids).to_list(),
         "storage_capacity": sites.numbers("storage_capacity"),
         "service_minutes": sites.numbers("service_minutes", 0),
         "max_stops": sites.numbers("max_stops", 1),
-        "closed": read_closures(sites, tables["closures"], site_ids, horizon),
         "fleet": read_fleet(tables["fleet"], tables["fleet_days"], sites, horizon),
         "production": read_line(production, tables["production_days"], horizon),
     }

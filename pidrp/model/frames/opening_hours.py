@@ -2,26 +2,50 @@
 
 import datetime as dt
 import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Bools, Floats, Ints
+from pidrp.model.clock import MINUTES_PER_DAY
 from pidrp.model.frames.table import Horizon, Table
 from pidrp.model.spellings import parse_time, parse_weekdays
 
 
-def read_closures(sites: Table, closures: Table, site_ids: list[str], horizon: Horizon) -> Bools:
+def read_opening_hours(
+    tables: Mapping[str, Table], site_ids: list[str], horizon: Horizon
+) -> dict[str, Any]:
+    sites, windows, closures = tables["sites"], tables["windows"], tables["closures"]
+    spans = _read_windows(sites, windows, site_ids, horizon)
+    outer = spans[:, [0, -1]]
+    eve, morrow = (Horizon(horizon.start + dt.timedelta(d), 1) for d in (-1, horizon.n_days))
+    # A faulty row outside the horizon refuses nothing.
+    with suppress(InputError):
+        outer[:, :1] = _read_windows(sites, windows, site_ids, eve)
+    with suppress(InputError):
+        outer[:, 1:] = _read_windows(sites, windows, site_ids, morrow)
+    with suppress(InputError):
+        outer[_read_closures(sites, closures, site_ids, morrow)[:, 0], 1] = math.nan
+    return {
+        "window_start": spans[..., 0],
+        "window_end": spans[..., 1],
+        "outer_windows": outer,
+        "closed": _read_closures(sites, closures, site_ids, horizon),
+    }
+
+
+def _read_closures(sites: Table, closures: Table, site_ids: list[str], horizon: Horizon) -> Bools:
     closed = _on_weekdays(sites, "closed_weekdays", horizon)
     closures = closures.within(*horizon)
     closed[closures.positions("site_id", site_ids), closures.days_from(horizon.start)] = True
     return closed
 
 
-def read_windows(
-    sites: Table, windows: Table, site_ids: list[str], horizon: Horizon
-) -> dict[str, Floats]:
+def _read_windows(sites: Table, windows: Table, site_ids: list[str], horizon: Horizon) -> Floats:
     """A window for a date wins over one for a weekday, and that over the site's own."""
     grid = np.repeat(_spans(sites)[:, None], horizon.n_days, axis=1)
 
@@ -40,12 +64,13 @@ def read_windows(
             raise InputError("windows has a row with neither a weekday nor a date")
         overlay(weekly, *np.nonzero(_on_weekdays(weekly, "weekday", horizon)))
         overlay(dated, np.arange(dated.frame.height), dated.days_from(horizon.start))
-    return {"window_start": grid[..., 0], "window_end": grid[..., 1]}
+    return grid
 
 
 def _spans(table: Table) -> Floats:
-    starts = table.parsed("window_start", parse_time, 0.0)
-    return np.column_stack([starts, table.parsed("window_end", parse_time, math.inf)])
+    starts = np.array(table.parsed("window_start", parse_time, 0.0))
+    ends = np.array(table.parsed("window_end", parse_time, math.inf))
+    return np.column_stack([starts, np.where(ends <= starts, ends + MINUTES_PER_DAY, ends)])
 
 
 def _on_weekdays(table: Table, column: str, horizon: Horizon) -> Bools:

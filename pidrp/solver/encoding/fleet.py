@@ -59,8 +59,6 @@ def lay_out_fleet(task: Task, units: Units) -> Fleet:
     vehicles = records(
         len(problem.fleet),
         VEHICLE,
-        shift_start=each("shift_start"),
-        shift_end=each("shift_end"),
         minute_cost=each("cost_per_minute"),
         trips=trips,
     )

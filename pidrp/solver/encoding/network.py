@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
+from pidrp.model.openings import likeliest_windows
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
 from pidrp.solver.encoding.fleet import Fleet
@@ -47,12 +48,7 @@ def build_network(task: Task, units: Units, fleet: Fleet) -> Network:
             visit_cost=task.visit_cost,
             closed=problem.closed | problem.closed[PLANT] | ~task.limits.reachable.any(axis=0),
         ),
-        windows=records(
-            problem.closed.T.shape,
-            layouts.WINDOW,
-            earliest=problem.window_start.T,
-            latest=problem.window_end.T,
-        ),
+        windows=_windows(problem),
         allowed=problem.allowed.copy(),
         items=_items(task, units, forbidden_loss),
         item_days=records(
@@ -96,6 +92,14 @@ def build_network(task: Task, units: Units, fleet: Fleet) -> Network:
         has_products=True if problem.n_products > 1 else None,
         has_clock=True if has_clock else None,
     )
+
+
+def _windows(problem: Problem) -> Records:
+    shape = problem.n_days, len(problem.fleet), problem.n_sites
+    spans = np.empty((*shape, 2))
+    for day, vehicle in np.ndindex(shape[:2]):
+        spans[day, vehicle] = likeliest_windows(problem, day, vehicle)
+    return records(shape, layouts.WINDOW, earliest=spans[..., 0], latest=spans[..., 1])
 
 
 def _items(task: Task, units: Units, forbidden_loss: float) -> Records:

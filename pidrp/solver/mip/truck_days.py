@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby, permutations
+from itertools import chain, groupby, permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
+from pidrp.model.openings import Stretch, stretches
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.timetable import TIME_TOLERANCE, timetable
 from pidrp.model.trips import trip_distance
@@ -76,9 +77,10 @@ def combine_tours(problem: Problem, tours: Sequence[Tour], most: int) -> list[Tr
     runs = (problem.vehicle_counts > 0) & ~problem.closed[PLANT] & bool(tours)
     by_windows: dict[tuple[int, bytes], list[TruckDay]] = {}
     for vehicle, day in np.argwhere(runs).tolist():
-        windows = problem.window_start[:, day].tobytes() + problem.window_end[:, day].tobytes()
+        hours = stretches(problem, day, vehicle)
+        windows = b"".join(np.asarray(part).tobytes() for stretch in hours for part in stretch)
         if (vehicle, windows) not in by_windows:
-            orders = _cheapest_orders(problem, day, vehicle, by_length, most)
+            orders = chain(*(_cheapest_orders(problem, h, vehicle, by_length, most) for h in hours))
             options = (priced(problem, day, vehicle, [tours[i] for i in o]) for o in orders)
             by_windows[vehicle, windows] = list(filter(None, options))
         closed = set(np.flatnonzero(problem.closed[:, day]).tolist())
@@ -93,13 +95,14 @@ def combine_tours(problem: Problem, tours: Sequence[Tour], most: int) -> list[Tr
 
 
 def _cheapest_orders(
-    problem: Problem, day: int, vehicle: int, by_length: list[Ints], most: int
+    problem: Problem, stretch: Stretch, vehicle: int, by_length: list[Ints], most: int
 ) -> Iterator[list[int]]:
     """Lengthen the truck's day trip by trip, and keep only the orders that no other beats."""
     truck = problem.fleet[vehicle]
-    timed = (_time_tours(problem, day, vehicle, tours) for tours in by_length)
+    timed, rows = zip(*(_time_tours(problem, stretch, vehicle, t) for t in by_length), strict=True)
     trips = _Spans(*map(np.concatenate, zip(*timed, strict=True)))
-    site_sets = np.concatenate([(1 << tours).sum(axis=1) for tours in by_length])
+    tour = np.concatenate(list(map(np.add, rows, np.cumsum([0, *map(len, by_length)]))))
+    site_sets = np.concatenate([(1 << tours).sum(axis=1) for tours in by_length])[tour]
     spans, orders = trips, np.arange(len(site_sets))[:, None]
     for turn in range(1, truck.max_trips + 1):
         duration = spans.duration
@@ -113,7 +116,7 @@ def _cheapest_orders(
         cost = truck.cost_per_distance * spans.distance + truck.cost_per_minute * spans.duration
         if len(cheapest := _unbeaten(group, cost[:, None])) > most:
             raise TooManyChoicesError
-        yield from orders[cheapest].tolist()
+        yield from tour[orders[cheapest]].tolist()
         if turn < truck.max_trips:
             end = spans.earliest + spans.duration
             kept = _unbeaten(group, np.column_stack([*spans[:2], end, -spans.latest]))
@@ -124,24 +127,34 @@ def _cheapest_orders(
             orders = np.column_stack([orders[kept[before]], useful[after]])
 
 
-def _time_tours(problem: Problem, day: int, vehicle: int, tours: Ints) -> _Spans:
+def _time_tours(
+    problem: Problem, stretch: Stretch, vehicle: int, tours: Ints
+) -> tuple[_Spans, Ints]:
+    """Each way to drive a tour in time, by the windows that it takes; and that tour's row."""
     truck = problem.fleet[vehicle]
-    opens, closes = problem.window_start[:, day].copy(), problem.window_end[:, day].copy()
-    opens[PLANT] = max(opens[PLANT], truck.shift_start)
-    closes[PLANT] = min(closes[PLANT], truck.shift_end)
+    opens, closes = stretch.opens.copy(), stretch.closes.copy()
+    opens[:, PLANT] = math.nan
+    opens[0, PLANT], closes[0, PLANT] = stretch.first, stretch.last
     is_barred = problem.no_road | ~problem.allowed[vehicle]
     distance = np.where(is_barred, 0, problem.distance)
     driving = distance * 60 / (truck.speed or math.inf)
     driving = np.where(is_barred, math.inf, driving if problem.minutes is None else problem.minutes)
-    visits = _Spans(np.zeros(problem.n_sites), problem.service_minutes, opens, closes)
-    returns = visits._replace(duration=np.zeros(problem.n_sites))
 
-    plant = np.full(len(tours), PLANT)
-    spans, here = visits.at(plant), plant
-    for sites in *tours.T, plant:
-        arrival = (returns if sites is plant else visits).at(sites)
-        spans, here = spans.then(arrival, distance[here, sites], driving[here, sites]), sites
-    return spans
+    def calls(window: Ints, sites: Ints, minutes: Floats) -> _Spans:
+        span = opens[window, sites], closes[window, sites]
+        return _Spans(np.zeros(len(sites)), minutes[sites], *span)
+
+    rows, here = np.arange(len(tours)), np.full(len(tours), PLANT)
+    spans = calls(np.zeros_like(here), here, problem.service_minutes)
+    service = np.where(np.arange(problem.n_sites) == PLANT, 0, problem.service_minutes)
+    for column in *tours.T, here:
+        way, window = np.nonzero(~np.isnan(opens.T[column[rows]]))
+        rows, sites = rows[way], column[rows[way]]
+        leg = here[way], sites
+        spans = spans.at(way).then(calls(window, sites, service), distance[leg], driving[leg])
+        in_time = np.flatnonzero(spans.duration < math.inf)
+        spans, rows, here = spans.at(in_time), rows[in_time], sites[in_time]
+    return spans, rows
 
 
 def _next_trips(problem: Problem, driven: Ints, trips: Ints, most: int) -> tuple[Ints, Ints]:

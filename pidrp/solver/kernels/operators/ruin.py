@@ -102,7 +102,7 @@ def order_chosen(net: Network, schedule: Schedule, work: Scratch, day: int) -> N
     for index in range(work.progress[0].chosen):
         site = work.chosen[index]
         if net.has_clock and rule < 0.15:
-            window = net.windows[day, site]
+            window = net.windows[day, 0, site]
             rank = window.latest - window.earliest + uniform(work)
         elif rule < 0.5:
             rank = uniform(work)

@@ -41,16 +41,15 @@ def _write_span(record: Record, span: Span) -> None:
 
 
 @inlined
-def service(net: Network, day: int, site: int) -> Span:
-    window = net.windows[day, site]
+def service(net: Network, route: Record, site: int) -> Span:
+    window = net.windows[route.day, route.vehicle, site]
     return net.sites[site].service, 0.0, window.earliest, window.latest
 
 
 @inlined
 def at_plant(net: Network, route: Record, minutes: float) -> Span:
-    window, vehicle = net.windows[route.day, PLANT], net.vehicles[route.vehicle]
-    earliest = max(window.earliest, vehicle.shift_start)
-    return minutes, 0.0, earliest, min(window.latest, vehicle.shift_end)
+    hours = net.windows[route.day, route.vehicle, PLANT]
+    return minutes, 0.0, hours.earliest, hours.latest
 
 
 @inlined
@@ -137,7 +136,7 @@ def _chart_heads(
     while site != PLANT:
         stop = schedule.stops[day, site]
         minutes = driving(net, route, stop.before, site, stop.leg_in)
-        head = concatenate(head, minutes, service(net, day, site))
+        head = concatenate(head, minutes, service(net, route, site))
         _write_span(work.heads[day, site], head)
         site = stop.after
     return back_at_plant(net, schedule, work, route)
@@ -153,7 +152,7 @@ def _chart_tails(
     while site != PLANT:
         stop = schedule.stops[day, site]
         minutes = driving(net, route, site, stop.after, stop.leg_out)
-        tail = concatenate(service(net, day, site), minutes, tail)
+        tail = concatenate(service(net, route, site), minutes, tail)
         _write_span(work.tails[day, site], tail)
         site = stop.before
     minutes = driving(net, route, PLANT, route.first, schedule.stops[day, route.first].leg_in)

@@ -125,7 +125,7 @@ def _added_cost(
     """What the truck's time and lateness would cost more, with the site between these spans."""
     way_in = driving(net, route, before, site, net.distance_to[site, before])
     way_out = driving(net, route, site, after, net.distance[site, after])
-    span = concatenate(concatenate(head, way_in, service(net, route.day, site)), way_out, tail)
+    span = concatenate(concatenate(head, way_in, service(net, route, site)), way_out, tail)
     truck, price = schedule.trucks[route.truck], schedule.days[route.day].lateness_price
     late = lateness(route, span) - truck.lateness
     return float(day_cost(net, route, span) - truck.cost + price * late)

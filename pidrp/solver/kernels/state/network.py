@@ -24,7 +24,7 @@ TIER = layout(level="i8", price="f8")
 PRODUCT = layout(setup_cost="f8", unit_cost="f8", line_use="i8", setup_use="i8")
 PRODUCT_DAY = layout(receipt="i8", largest_batch="i8")
 CALENDAR_DAY = layout(first_route="i8", end_route="i8", line_capacity="i8", brings_receipts="?")
-VEHICLE = layout(shift_start="f8", shift_end="f8", minute_cost="f8", trips="i8")
+VEHICLE = layout(minute_cost="f8", trips="i8")
 # The routes of one vehicle type on one day: `trips` in a row for each of its trucks.
 FLEET_DAY = layout(first_route="i8", trucks="i8")
 
@@ -38,7 +38,7 @@ class Network(NamedTuple):
     neighbours: Array  # each site's nearest other customers, nearest first
     sites: Records
     site_days: Records
-    windows: Records  # by day and site; empty without a clock
+    windows: Records  # by day, vehicle type and site; the plant's is narrowed to the shift
     allowed: Array  # by vehicle type and site
     items: Records
     item_days: Records
