@@ -1,5 +1,9 @@
 """Turn what a caller gives into checked, read-only arrays."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +18,17 @@ Array = TypeVar("Array", bound=NDArray[Any])
 
 MAX_VALUE = 1e12
 MAX_DECIMALS = 6
+_LARGEST_ACCEPTED = ContextVar("largest_accepted", default=MAX_VALUE)
+
+
+@contextmanager
+def sums_accepted() -> Iterator[None]:
+    """For problems derived from an accepted one, whose stock may add up to more than any input."""
+    token = _LARGEST_ACCEPTED.set(sys.float_info.max)
+    try:
+        yield
+    finally:
+        _LARGEST_ACCEPTED.reset(token)
 
 
 def as_numbers(name: str, values: ArrayLike) -> Floats:
@@ -39,7 +54,7 @@ def checked_array(
     if given_shape not in ((), shape[:1], shape):
         raise InputError(f"{name} has shape {given_shape}; expected {shape} or a single number")
 
-    valid = (array >= 0) & (array <= MAX_VALUE)
+    valid = (array >= 0) & (array <= _LARGEST_ACCEPTED.get())
     valid |= allow_infinite & np.isposinf(array)
     valid |= allow_missing & np.isnan(array)
     if not valid.all():

@@ -43,6 +43,10 @@ SCHEMAS: dict[str, dict[str, Any]] = {
     | dict.fromkeys(["arrival_time", "start_time", "departure_time"], _MOMENT),
 }
 COST_COMPONENTS = ("setup", "production", "routing", "holding", "safety_stock", "shortage")
+CUT_SHORT = (
+    "The time limit cut the search off while it was still improving fast, so a longer one is "
+    "likely to find a cheaper plan. Raise time_limit under [solver], or --time-limit."
+)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ import polars as pl
 from pidrp.feeds.results import ValidationReport
 from pidrp.model.arrays import Floats
 from pidrp.model.changes import count_visits
+from pidrp.model.plan import CUT_SHORT
 from pidrp.model.problem import PLANT
 from pidrp.report.demand import HIGH_RISK, SOON_DAYS
 from pidrp.report.routes import Route
@@ -89,6 +90,8 @@ def headline(view: PlanView) -> list[Figure]:
 def attention(view: PlanView, contracts: ValidationReport) -> list[Notice]:
     """List what a planner should know this morning, the most pressing first."""
     notices = [*_broken_commitments(view), *_stock_risks(view), *_forecast_risks(view)]
+    if view.plan.cut_short:
+        notices.append(Notice("warn", CUT_SHORT))
     if warnings := contracts.failed("warning"):
         feeds = listed(dict.fromkeys(result.feed for result in warnings))
         text = f"{counted(len(warnings), 'data warning')}, in {feeds}."

@@ -1,20 +1,25 @@
 """Solve a problem: allocate, then route, under one deadline."""
 
+import logging
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from pidrp.model.arrays import sums_accepted
 from pidrp.model.checker import require_valid
-from pidrp.model.plan import Plan, SolveRecord
+from pidrp.model.plan import CUT_SHORT, Plan, SolveRecord
 from pidrp.model.problem import Problem
 from pidrp.model.settings import Method as MethodName
 from pidrp.model.settings import Progress, Replanning, SolverSettings
 from pidrp.solver.annealing.method import DefaultMethod
 from pidrp.solver.budget import Budget
-from pidrp.solver.mip.exact import ExactMethod
+from pidrp.solver.mip.exact import ExactMethod, NoAnswerError
 from pidrp.solver.paper.method import PaperMethod
 from pidrp.solver.paper.scope import refuse_beyond_paper
 from pidrp.solver.replanning.commitments import Commitments
-from pidrp.solver.task import Method, Task
+from pidrp.solver.task import Method, MethodResult, Task
+
+logger = logging.getLogger("pidrp")
 
 METHODS: dict[str, Callable[[Task, Budget], Method]] = {
     "default": DefaultMethod,
@@ -58,7 +63,7 @@ def solve(
     `frozen_days` days, and after those each visit added or dropped weighs `change_cost`.
 
     `progress` is called with the phase, the share done and the best cost so far. Raises
-    `NoPlanError` only if the problem forbids shortages, or `exact` runs out of time.
+    `NoPlanError` only if the problem forbids shortages, as `paper` always does.
     """
     settings = SolverSettings(
         method=method,
@@ -74,6 +79,7 @@ def solve(
     return route(allocate(problem, settings, replanning, progress), progress)
 
 
+@sums_accepted()
 def allocate(
     problem: Problem,
     settings: SolverSettings,
@@ -93,13 +99,19 @@ def allocate(
     return Allocation(problem, settings, budget, commitments, method)
 
 
+@sums_accepted()
 def route(allocation: Allocation, progress: Progress | None = None) -> Plan:
     """The second phase: search for routes and quantities, and check the result."""
     budget, method = allocation.budget, allocation.method
     budget.progress = progress
     budget.resume_clock()
-    plan = allocation.commitments.complete(method.route() if method else None)
+    task = allocation.commitments.task
+    outcome = _outcome(method, task, budget) if method and task else None
+    plan = allocation.commitments.complete(outcome)
     require_valid(allocation.problem, plan)
+    is_optimal = math.isclose(plan.lower_bound or 0, plan.total_cost)
+    if cut_short := bool(outcome and outcome.cut_short and not is_optimal):
+        logger.warning(CUT_SHORT)
     record = SolveRecord(
         method=allocation.settings.method,
         seed=budget.seed,
@@ -107,5 +119,15 @@ def route(allocation: Allocation, progress: Progress | None = None) -> Plan:
         iterations=budget.shakes_done,
         seconds=budget.elapsed,
         trace=budget.trace,
+        cut_short=cut_short,
     )
     return replace(plan, record=record)
+
+
+def _outcome(method: Method, task: Task, budget: Budget) -> MethodResult:
+    try:
+        return method.route()
+    except NoAnswerError as error:
+        fallback = DefaultMethod(task, budget)
+        fallback.allocate()
+        return fallback.route()._replace(notes=(f"{error}; this one is the default method's.",))

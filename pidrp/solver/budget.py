@@ -97,6 +97,8 @@ class Budget:
 
     def affords(self, key: str, seconds: float) -> bool:
         """Whether work of this length would still end within the time limit."""
+        if self._replayed is not None and key not in self._replayed:
+            return False  # The search that is repeated knew of no such work.
         return self.decide(key, lambda: self.elapsed + seconds <= (self.time_limit or math.inf))
 
     def spend(self, key: str, until: float, most: int, shake: Callable[[int], None]) -> int:

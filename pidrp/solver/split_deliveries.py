@@ -15,6 +15,9 @@ from pidrp.solver.risk import StockTiers
 from pidrp.solver.site_copies import SiteCopies
 from pidrp.solver.task import Decisions, Task
 
+# Of one site. Each adds a row and a column to the table of distances.
+MOST_COPIES = 100
+
 
 class SplitSites:
     """In `task`, each site takes one stop a day, also in the plan to start from."""
@@ -129,7 +132,7 @@ def _shares(task: Task) -> Iterator[tuple[int, list[float]]]:
 
 def _truckloads(task: Task, site: int, day: int, room: float, weight: float) -> list[float]:
     """The share of a delivery that each of the largest trips takes, until all is on board."""
-    problem, most = task.problem, task.problem.max_stops[site]
+    problem, most = task.problem, min(task.problem.max_stops[site], MOST_COPIES)
     loads: list[float] = []
     for vehicle in np.flatnonzero(task.limits.reachable[:, site, day]) if room else ():
         truck = problem.fleet[vehicle]

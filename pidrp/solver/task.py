@@ -44,6 +44,7 @@ class MethodResult(NamedTuple):
     decisions: Decisions
     lower_bound: float
     notes: tuple[str, ...] = ()
+    cut_short: bool = False
 
 
 class Method(Protocol):

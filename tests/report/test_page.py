@@ -33,6 +33,14 @@ def test_the_top_has_the_figures_and_what_needs_attention(planned, best_plan, vi
     assert "proven the site or the plant is closed" in page.inner_text("#shortage-rows")
 
 
+@pytest.mark.parametrize("cut_short", [False, True])
+def test_a_search_that_was_cut_short_is_stored_and_shown(tmp_path, best_plan, cut_short):
+    folder = new_workspace(tmp_path)
+    plan = replace(best_plan, record=replace(best_plan.record, cut_short=cut_short))
+    publish(folder, workspace_problem("all_rules"), plan)
+    assert ("Raise time_limit" in report(folder).read_text()) == cut_short
+
+
 def test_a_loose_bound_is_no_headline_and_no_saving(tmp_path, best_plan, capsys):
     folder, plan = new_workspace(tmp_path), replace(best_plan, lower_bound=2000)
     publish(folder, workspace_problem("all_rules"), plan)

@@ -11,10 +11,13 @@ from pidrp.solver.annealing.day_blocks import DayBlocks
 from pidrp.solver.annealing.search import Search
 from pidrp.solver.annealing.search_parameters import TINY_HEAT, SearchParameters
 from pidrp.solver.annealing.setups import Pattern, Patterns, pattern_of
+from pidrp.solver.annealing.shortfalls import serve_shortfalls
 from pidrp.solver.annealing.starts import Starts
 from pidrp.solver.annealing.workers import Slot, Workers
 from pidrp.solver.budget import Budget
+from pidrp.solver.descent import Descent
 from pidrp.solver.encoding.compiling import compiling
+from pidrp.solver.kernels.state.objective import is_cheaper
 from pidrp.solver.mip.recombination import recombine
 from pidrp.solver.mip.relaxation import relax
 from pidrp.solver.split_deliveries import SplitSites
@@ -33,6 +36,8 @@ POLISH_EVERY_LEGS = 3
 PROBE_LEFT = 0.7
 # The share of the rounds, at the end, that hand on only blocks without a fault.
 FEASIBLE_ROUNDS = 0.03
+# A solve may end a second late, and lost sales are worth this much of it.
+GRACE_SECONDS = 0.4
 
 
 class DefaultMethod:
@@ -42,6 +47,7 @@ class DefaultMethod:
         self._task = self._split.task
         self._parameters = SearchParameters(self._task, budget)
         self._workers = Workers(budget)
+        self._descent = Descent(budget, self._parameters.cells)
 
     def allocate(self) -> None:
         self._budget.report("Allocating production")
@@ -63,12 +69,16 @@ class DefaultMethod:
                 self._anneal_in_blocks(winners[0])
             else:
                 self._anneal_side_by_side(winners)
+            self._champion = self._with_shortfalls_served(self._champion)
+            self._descent.note(self._champion.best_cost)
             self._finish_by_flow()
 
         pool = [self._champion, *(racers if parameters.is_tiny else [])]
         found = self._split.merge_all([self._starts.encoded.read(search.best) for search in pool])
         better = parameters.mip_share and recombine(self._given, self._budget, found, 1)
-        return MethodResult(better or found[0], self._relaxation.lower_bound)
+        lanes = parameters.blocks if parameters.blocks > 1 else self._budget.workers
+        cut_short = self._descent.is_cut_short(parameters.most_shakes * lanes)
+        return MethodResult(better or found[0], self._relaxation.lower_bound, cut_short=cut_short)
 
     def _first_searches(self) -> list[Search]:
         searches, previous, is_cheap = [], self._task.start, self._parameters.affords_flow
@@ -77,7 +87,20 @@ class DefaultMethod:
             searches.append(self._starts.cold(pattern, by_flow=is_cheap))
         if previous:
             searches.append(self._starts.warm(previous, by_flow=is_cheap))
+        if self._parameters.is_hurried and self._budget.iterations is None:
+            searches = list(map(self._with_shortfalls_served, searches))
         return self._ranked(searches, "Trying setup days")
+
+    def _with_shortfalls_served(self, search: Search) -> Search:
+        """A cheaper search if there is one, and else this one as it is."""
+        seconds = self._parameters.finishing_seconds - GRACE_SECONDS
+        has_time = partial(self._budget.affords, "shortfalls", seconds)
+        if not math.isfinite(search.best_cost):
+            return search
+        trial = self._starts.blank()
+        trial.adopt(search.best)
+        serve_shortfalls(trial, has_time)
+        return trial if is_cheaper(trial.best_cost, search.best_cost) else search
 
     def _screen(self, searches: list[Search]) -> list[Search]:
         """Walk from the allocation's setup days toward those that turn out cheapest once routed."""
@@ -216,6 +239,7 @@ class DefaultMethod:
         """Sort by promise, crown a new champion if there is one, and tell the user."""
         ranked = sorted(searches, key=lambda search: search.promise)
         self._champion = min(self._champion, *ranked, key=lambda search: search.best_cost)
+        self._descent.note(min(ranked[0].promise, self._champion.best_cost))
         is_steered = self._task.visit_cost.any() or self._task.problem.demand_std.any()
         shown = None if is_steered else self._champion.best_cost
         self._budget.report(phase, self._workers.position, shown)

@@ -9,6 +9,7 @@ from pidrp.model.arrays import Bools, Ints
 from pidrp.solver.annealing.quantities import optimise_quantities
 from pidrp.solver.annealing.setups import Pattern, pattern_of, setups_of
 from pidrp.solver.annealing.shake_mix import abort_margin, shake_weights, stay_chance, string_sizes
+from pidrp.solver.annealing.unloading import unload_excess
 from pidrp.solver.encoding.polar_angles import polar_angles
 from pidrp.solver.encoding.schedules import new_scratch, overwrite
 from pidrp.solver.encoding.translation import EncodedTask
@@ -185,20 +186,38 @@ class Search:
         if not self.is_feasible:
             days["overload_price"] = days["lateness_price"] = PROHIBITIVE
             self._rebuild_offending_routes()
+            self._give_up_the_rest()
         prices[:] = np.asarray(self.best.days)[["overload_price", "lateness_price"]] = usual
         self.recount()
 
     def _rebuild_offending_routes(self) -> None:
         """What finds no place again is lost."""
-        offending, schedule = self._offending_routes(), self.schedule
+        offending = self._offending_routes()
         sites = self._sites_on(offending)
-        schedule.routes["first"][offending] = PLANT
-        self.recount()
+        self._close(offending)
         self.reschedule(self.rng.permutation(sites))
         if self.faults:
             self.reschedule_all()
-        is_placed = schedule.stops["route"].T[self.net.items["site"]] != NONE
-        schedule.stock["quantity"] *= is_placed
+        self._drop_unplaced_goods()
+
+    def _give_up_the_rest(self) -> None:
+        """No price is sure to work: a site's products are loaded by their mean weight, for one."""
+        self.recount()
+        if not self.is_feasible:
+            unload_excess(self.net, self.schedule)
+            self.recount()
+        while (offending := self._offending_routes() & (self.schedule.routes["stops"] > 0)).any():
+            self._close(offending)
+            self._drop_unplaced_goods()
+            self.recount()
+
+    def _close(self, routes: Bools) -> None:
+        self.schedule.routes["first"][routes] = PLANT
+        self.recount()
+
+    def _drop_unplaced_goods(self) -> None:
+        is_placed = self.schedule.stops["route"].T[self.net.items["site"]] != NONE
+        self.schedule.stock["quantity"] *= is_placed
 
     def _offending_routes(self) -> Bools:
         routes = self.schedule.routes

@@ -88,10 +88,11 @@ class SearchParameters:
         self.expected_shakes = min(self.most_shakes, pace * self._seconds)
         self._nominal_seconds = self.expected_shakes / pace
         self._shakes_per_cell = self.expected_shakes / max(cells, 1)
+        self.is_hurried = self._shakes_per_cell < HURRIED_SHAKES_PER_CELL
 
     def _plan_blocks(self) -> None:
         shortest, fewest_cells = SHORTEST_BLOCK, FEWEST_CELLS_FOR_BLOCKS
-        if self._shakes_per_cell < HURRIED_SHAKES_PER_CELL:
+        if self.is_hurried:
             shortest, fewest_cells = SHORTEST_HURRIED_BLOCK, FEWEST_HURRIED_CELLS
         fitting = self._problem.n_days // shortest if self.cells >= fewest_cells else 1
         self.blocks = max(min(self._workers, fitting), 1)

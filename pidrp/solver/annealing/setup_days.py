@@ -1,5 +1,6 @@
 """Other days on which one product's batches could arrive."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -68,7 +69,8 @@ class SetupDays:
         """Mend the candidates, and leave out those that would clearly lose more than the parent."""
         if not self._setup_cost:
             return []
-        tolerated = self._shortfall(parent) + self._setup_cost / self._cheapest_loss
+        worth_a_setup = self._setup_cost / self._cheapest_loss if self._cheapest_loss else math.inf
+        tolerated = self._shortfall(parent) + worth_a_setup
         mended = dict.fromkeys(self._in_time(days, tolerated) for days in candidates)
         return [days for days in mended if days != parent and self._shortfall(days) <= tolerated]
 

@@ -3,6 +3,8 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from pidrp.errors import InputError, NoPlanError
 from pidrp.model.problem import Problem
 from pidrp.solver.budget import Budget
@@ -28,6 +30,10 @@ PARAMETERS = (
 SOLVING_SHARE = 0.98
 
 
+class NoAnswerError(NoPlanError):
+    """SCIP ran out of time, or into numerical trouble, before it had any plan."""
+
+
 class ExactMethod:
     def __init__(self, task: Task, budget: Budget) -> None:
         _refuse_large(task.problem)
@@ -40,7 +46,9 @@ class ExactMethod:
     def route(self) -> MethodResult:
         task = self._task
         self._budget.report("Solving the full model")
-        recorded, bound, is_optimal = self._budget.decide("exact", self._solve)
+        if not (answer := self._budget.decide("exact", self._solve)):
+            raise NoAnswerError("The exact model found no plan in time")
+        recorded, bound, is_optimal = answer
         decisions = Decisions.from_record(recorded)
         # SCIP's bound is on all that it minimised, of which the plan's cost may be only a part.
         if task.visit_cost.any() or task.problem.demand_std.any() or steering_cost(task, decisions):
@@ -48,12 +56,12 @@ class ExactMethod:
         notes = () if is_optimal else ("The time limit came before a proof of optimality.",)
         return MethodResult(decisions, bound, notes)
 
-    def _solve(self) -> tuple[list[Any], float, bool]:
+    def _solve(self) -> tuple[list[Any], float, bool] | None:
         answer = self._model.solve(partial(self._budget.seconds_until, SOLVING_SHARE), PARAMETERS)
-        if answer.infeasible:
+        if answer.infeasible and np.isinf(self._task.problem.shortage_cost).any():
             raise infeasible()
         if answer.decisions is None:
-            raise NoPlanError("the exact model found no plan within the time limit")
+            return None
         return answer.decisions.record(), max(answer.bound, 0), answer.optimal
 
 

@@ -18,6 +18,8 @@ from pidrp.solver.task import Decisions, Task
 ROUNDING_LOSS = 1e-9
 # The share of the time left that one solve may take, so that its result can still be rounded.
 SOLVING_SHARE = 0.9
+# Fixed routes can leave whole numbers open, and without a time limit nothing else ends that search.
+FIRST_SOLUTION_LIMITS = ("limits/totalnodes = 20",)
 
 SecondsLeft = Callable[[], float]
 
@@ -48,7 +50,7 @@ class PlanModel:
         return np.append(self._routes.driven, self._stock.batches.setup), np.append(driven, setups)
 
     def first_solution(self, fixed: Fixed, seconds: float) -> Floats | None:
-        return self._mip.solve(seconds, fixed=fixed).values
+        return self._mip.solve(seconds, FIRST_SOLUTION_LIMITS, fixed=fixed).values
 
     def solve(
         self,

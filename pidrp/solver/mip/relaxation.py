@@ -21,6 +21,8 @@ from pidrp.solver.task import Task, infeasible
 
 # Steps that cannot be interrupted may overrun this a little, and must still end within 5%.
 SHARE_OF_BUDGET = 0.04
+# Batches that overfill the line lose sales, so lot sizing may overrun by this many seconds.
+LOT_SIZING_GRACE = 0.1
 # Rough running times, by which a step that would not end in time is not begun.
 SECONDS_PER_ROAD, SECONDS_PER_DETOUR, SECONDS_PER_SETUP, SECONDS_TO_START = 4e-8, 3e-9, 3e-4, 0.015
 # Products times days. Beyond this, SCIP would still be at its root node after seconds.
@@ -111,7 +113,8 @@ class _Allocation:
             for price in (problem.holding_cost, (worth - self._hauls[0]).clip(0))
         )
         prices = Prices(np.minimum(holding, problem.holding_cost[plant]), loss)
-        return setup_days(task, task.by_product(wanted), prices, lambda: self._seconds_left() > 0)
+        due = task.by_product(wanted)
+        return setup_days(task, due, prices, lambda: self._seconds_left() > -LOT_SIZING_GRACE)
 
     def _improve(self, first: Relaxation, has_choice: bool) -> Relaxation:
         task, problem, seconds_left = self._task, self._task.problem, self._seconds_left

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Floats, Ints
+from pidrp.model.arrays import Floats, Ints, ratio
 from pidrp.model.quantities import floor_to_grid
 from pidrp.model.tables import Trip
 from pidrp.solver.mip.program import Mip
 from pidrp.solver.mip.truck_days import Tour, TruckDay
 from pidrp.solver.task import Task
+
+FEW_REPEATS = 10
 
 
 class Run(NamedTuple):
@@ -75,7 +77,17 @@ class RouteModel:
         problem = self._task.problem
         trucks = int(problem.vehicle_counts[run.vehicle, run.day])
         stops = int(problem.max_stops[list(run.sites)].min())
-        return min(trucks * problem.fleet[run.vehicle].max_trips, stops)
+        truck = problem.fleet[run.vehicle]
+        if (allowed := min(trucks * truck.max_trips, stops)) <= FEW_REPEATS:
+            return allowed
+        # Two trips that are at most half full could be one, so limits beyond that are idle.
+        items = problem.items_of(run.sites)
+        wanted = problem.demand[items].sum(axis=1) + np.nansum(problem.orders[items], axis=1)
+        wanted += self._task.tiers.levels[items].max(axis=(1, 2))
+        goods = problem.item_product[items]
+        room, weight = problem.size[goods] @ wanted, problem.weight[goods] @ wanted
+        loads = ratio([room, weight], [truck.capacity, truck.max_weight]).sum()
+        return int(min(allowed, max(2 * loads + 1, FEW_REPEATS)))
 
     def _fill_slots(self, mip: Mip, slots: list[Run], uses: list[tuple[int, Run]]) -> None:
         first = np.array([self._slots[run].start for run in slots], np.int64)

@@ -11,6 +11,7 @@ from pidrp.model.problem import PLANT
 from pidrp.model.quantities import floor_to_grid
 from pidrp.model.tables import Trip
 from pidrp.solver.budget import Budget
+from pidrp.solver.descent import Descent
 from pidrp.solver.encoding.compiling import compiling
 from pidrp.solver.encoding.polar_angles import polar_angles
 from pidrp.solver.encoding.schedules import new_scratch
@@ -90,12 +91,15 @@ class PaperMethod:
         budget.begin_search()
         cells = (problem.n_sites - 1) * problem.n_days
         most = MOST_ITERATIONS_PER_CELL * cells if budget.iterations is None else budget.iterations
+        descent = Descent(budget, cells)
         for step in range(PROGRESS_STEPS if cells else 0):
             count = most * (step + 1) // PROGRESS_STEPS - most * step // PROGRESS_STEPS
             share = (step + 1) / PROGRESS_STEPS
             budget.spend("vns", share, count, partial(vns, net, schedule, best, work))
             budget.report("Searching", share, work.progress[0]["best_cost"])
-        return MethodResult(encoded.read(best), self._lower_bound, self._notes)
+            descent.note(work.progress[0]["best_cost"])
+        cut_short = descent.is_cut_short(most)
+        return MethodResult(encoded.read(best), self._lower_bound, self._notes, cut_short)
 
     def _construct(self, encoded: EncodedTask) -> list[Trip]:
         problem = self._task.problem

@@ -1,0 +1,33 @@
+"""Take goods off overloaded trucks, where they are missed least."""
+
+import math
+
+import numpy as np
+
+from pidrp.solver.kernels.state.layouts import NONE
+from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state.schedule import Schedule
+
+
+def unload_excess(net: Network, schedule: Schedule) -> None:
+    """First what is never consumed, then the cheapest to lose. `recount` afterwards."""
+    routes, items = schedule.routes, net.items
+    room, weight = routes["load"] - routes["capacity"], routes["weight"] - routes["max_weight"]
+    spare = np.minimum.accumulate(schedule.stock["closing"][:, ::-1], axis=1)[:, ::-1].copy()
+    for route in np.flatnonzero((room > 0) | (weight > 0)):
+        day, excess = routes["day"][route], np.array([room[route], weight[route]])
+        quantity = schedule.stock["quantity"][:, day]
+        aboard = np.flatnonzero(schedule.stops["route"][day, items["site"]] == route)
+        is_ordered = net.item_days["order"][aboard, day] != NONE
+        price = np.where(is_ordered, items["breach_price"][aboard], items["loss_price"][aboard])
+        takes = np.column_stack([items["room"][aboard], items["weight"][aboard]])
+        relief = takes[:, int(excess[0] <= 0)]
+        order = np.argsort(price / np.maximum(relief, 1e-9), kind="stable")
+        for most in np.where(is_ordered, 0, spare[aboard, day]), quantity[aboard]:
+            for row in order:
+                item, helps = aboard[row], (excess > 0) & (takes[row] > 0)
+                needed = math.ceil((excess[helps] / takes[row, helps]).max(initial=0))
+                units = max(min(needed, most[row], quantity[item]), 0)
+                quantity[item] -= units
+                spare[item] -= units
+                excess -= units * takes[row]
