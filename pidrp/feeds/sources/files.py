@@ -1,9 +1,11 @@
 """Snapshot the feeds that are files of this machine."""
 
+import os
 import re
 import shutil
+from collections.abc import Iterator
 from functools import partial
-from glob import glob
+from glob import glob, has_magic
 from pathlib import Path, PurePath
 
 from pidrp.config.feeds import FeedSource
@@ -31,6 +33,19 @@ def _matching(folder: Path, pattern: str) -> list[Path]:
     return [path for path in paths if not path.is_dir() and not is_lock_file(path)]
 
 
+def _unlisted(folder: Path, pattern: str) -> Iterator[str]:
+    """Name each folder on the pattern's way that cannot be listed, which `glob` passes over."""
+    parts = PurePath(pattern).parts
+    first = next((depth for depth, part in enumerate(parts) if has_magic(part)), len(parts))
+    for depth in range(first, len(parts) + (parts[-1:] == ("**",))):
+        for name in glob(f"{PurePath(*parts[:depth])}/", root_dir=folder, recursive=True):  # noqa: PTH207
+            try:
+                os.scandir(folder / name).close()
+            except OSError as error:
+                if PurePath(name).name != "lost+found":
+                    yield f"folders that can be listed ({name}: {error.strerror})"
+
+
 def is_lock_file(path: PurePath) -> bool:
     """Excel keeps one beside an open workbook."""
     return path.name.startswith("~$")
@@ -49,7 +64,7 @@ def snapshot_files(feed: str, source: FeedSource, folder: Path, store: Path) -> 
     faults = [
         SnapshotFile(feed=feed, path=pattern, fault=fault)
         for pattern, paths in [(str(source.path), own), *joined.items()]
-        if (fault := count_fault(len(paths)))
+        if (fault := next(_unlisted(folder, local_path(pattern)), count_fault(len(paths))))
     ]
     return faults or [
         keep(
