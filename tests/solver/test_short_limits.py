@@ -22,10 +22,10 @@ NO_TIME = 1e-9
 
 
 def heavy_goods(seed):
-    """Weight fills the trucks before room does, and differs much between the products."""
-    problem = generate(80, 8, products=3, products_each=3, seed=seed)
-    goods = [replace(p, weight=w) for p, w in zip(problem.products, (1, 5, 20), strict=True)]
-    fleet = [replace(v, max_weight=2 * v.capacity, count=40) for v in problem.fleet]
+    """Weight fills the trucks before room does, and differs between the products."""
+    problem = generate(150, 8, products=3, products_each=3, seed=seed)
+    goods = [replace(p, weight=w) for p, w in zip(problem.products, (10, 11, 13), strict=True)]
+    fleet = [replace(v, max_weight=2 * v.capacity, count=80) for v in problem.fleet]
     return problem.replace(products=goods, fleet=fleet)
 
 

@@ -10,6 +10,7 @@ from pidrp.model.checker.midnight import MINUTES_TOLERANCE
 
 COST_TOLERANCE = 0.005
 RELATIVE_TOLERANCE = 1e-9
+FLOAT_NOISE = 1e-14
 ROW_KEYS = {
     "routes": ("route_id",),
     "stops": ("route_id", "site_id"),
@@ -67,8 +68,17 @@ def _agrees(ledger: Ledger, column: str) -> pl.Expr:
     claimed, true = pl.col(column), pl.col(f"{column}_true")
     # A day that is just in time may start that much earlier or later, by rounding alone.
     tolerance = 2 * MINUTES_TOLERANCE if "minute" in column else ledger.tolerance
+    tolerance += _clock_noise(ledger).get(column, 0)
     is_close = (claimed - true).abs() <= tolerance + RELATIVE_TOLERANCE * true.abs()
     return claimed.eq_missing(true) | is_close.fill_null(False)
+
+
+def _clock_noise(ledger: Ledger) -> dict[str, float]:
+    """A trip's minutes are the difference of two times, and as rough as the larger is."""
+    latest = ledger.expected["routes"]["end_minute"].fill_null(0).to_numpy().max(initial=0)
+    minutes = FLOAT_NOISE * float(latest)
+    dearest = max((kind.cost_per_minute for kind in ledger.problem.fleet), default=0)
+    return {"minutes": minutes, "cost": dearest * minutes}
 
 
 def _compare_dates(ledger: Ledger) -> None:
@@ -109,6 +119,7 @@ def _compare_costs(ledger: Ledger) -> None:
         for row in rows
         if row.get("component") in ledger.costs
     ]
+    tolerance = COST_TOLERANCE + _clock_noise(ledger)["cost"] * ledger.expected["routes"].height
     for name, claimed, true in claims:
-        if not math.isclose(claimed, true, rel_tol=RELATIVE_TOLERANCE, abs_tol=COST_TOLERANCE):
+        if not math.isclose(claimed, true, rel_tol=RELATIVE_TOLERANCE, abs_tol=tolerance):
             ledger.report("cost", None, f"{name} is said to cost {claimed:.2f}, not {true:.2f}")

@@ -38,7 +38,7 @@ def windows_taken(
     as_given = [[span] for span in zip(own[0].tolist(), own[1].tolist(), strict=True)]
     choices = [as_given]
     for first, last in _plant_hours(three_days[0], kind):
-        choice = [
+        choice: list[list[Span]] = [
             _open_spans(spans, first, last) if site else [(0, math.inf)]
             for site, spans in zip(calls, three_days, strict=True)
         ]

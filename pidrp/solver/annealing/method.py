@@ -95,7 +95,7 @@ class DefaultMethod:
         """A cheaper search if there is one, and else this one as it is."""
         seconds = self._parameters.finishing_seconds - GRACE_SECONDS
         has_time = partial(self._budget.affords, "shortfalls", seconds)
-        if not math.isfinite(search.best_cost):
+        if not (math.isfinite(search.best_cost) and has_time()):
             return search
         trial = self._starts.blank()
         trial.adopt(search.best)
