@@ -59,6 +59,11 @@ def drop(feed, pattern):
     return edit(feed, f"(?m)^.*{pattern}.*\n", "")
 
 
+def without_roads_or_place(folder):
+    drop("distances", "A-4")(folder)
+    edit("sites", r"(?m)^(A-4,.*customer,)\d+", r"\1")(folder)
+
+
 def untimed_shift(folder):
     folder.configure("", without="distances")
     folder.write("fleet", "vehicle_type,count,capacity,cost_per_distance,max_minutes\nv,1,9,1,60")
@@ -77,7 +82,7 @@ REJECTED = [
     (edit("inventory", "2027-03-08", "08/03/2027"), "inventory.date_valid", "`date_format`"),
     (drop("inventory", "P1"), "inventory.every_site", "site P1"),
     (edit("inventory", "03-08", "03-05"), "inventory.fresh_stock", "3 day(s)"),
-    (drop("distances", "A-4"), "distances.every_pair", "to A-4"),
+    (without_roads_or_place, "distances.every_pair", "to A-4"),
     (untimed_shift, "fleet.driving_time_known", "speed"),
 ]
 

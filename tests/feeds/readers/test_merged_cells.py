@@ -174,3 +174,12 @@ def test_xls_with_merged_cells_and_durations(plain):
         ("B", 400, "Mon", 20),
     ]
     assert feeds.preview(EXPORTS / "merged_cells.xls")[-1].rows[-1][:3] == ["B", "customer", "400"]
+
+
+def test_a_query_sees_merged_cells_and_a_merged_number_warns(plain):
+    rows = [["shop", "day", "sold"], [Merged("A", 1), DAYS[0], Merged(30, 1)], [_, DAYS[1]]]
+    plain.write("demand", xlsx(rows))
+    query = "SELECT shop AS site_id, day AS date, sold / 2 AS quantity FROM demand"
+    plain.source("demand", f"query = '{query}'")
+    assert plain.read("demand").select("site_id", "quantity").rows() == [("A", 15)] * 2
+    assert places(plain.reading_faults("demand")["nothing_overlooked"]) == [(2, "sold", "30")]
