@@ -60,11 +60,13 @@ def count_fault(count: int) -> str | None:
 def snapshot_files(feed: str, source: FeedSource, folder: Path, store: Path) -> list[SnapshotFile]:
     joined = {pattern: _matching(folder, pattern) for pattern in source.joined_files}
     apart = dict.fromkeys(path for paths in joined.values() for path in paths)
-    own = [path for path in _matching(folder, local_path(source.path)) if path not in apart]
+    own_pattern = local_path(source.path)
+    own = [path for path in _matching(folder, own_pattern) if path not in apart]
+    wanted = [(str(source.path), own_pattern, own), *((p, p, found) for p, found in joined.items())]
     faults = [
-        SnapshotFile(feed=feed, path=pattern, fault=fault)
-        for pattern, paths in [(str(source.path), own), *joined.items()]
-        if (fault := next(_unlisted(folder, local_path(pattern)), count_fault(len(paths))))
+        SnapshotFile(feed=feed, path=shown, fault=fault)
+        for shown, pattern, paths in wanted
+        if (fault := next(_unlisted(folder, pattern), count_fault(len(paths))))
     ]
     return faults or [
         keep(
