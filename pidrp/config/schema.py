@@ -1,9 +1,10 @@
 """The sections and keys of `pidrp.toml`. docs/configuration.md says what each is for."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import Field, JsonValue, SecretStr, field_validator, model_validator
+from pydantic import BeforeValidator, Field, JsonValue, SecretStr, field_validator, model_validator
+from pydantic_core import to_jsonable_python
 
 from pidrp.config.feeds import FeedsConfig
 from pidrp.config.forecast import ForecastConfig
@@ -13,6 +14,13 @@ from pidrp.config.report import ReportConfig
 from pidrp.config.section import Amount, Section
 from pidrp.config.suggestions import did_you_mean
 from pidrp.model.settings import MAX_WORKERS, Method
+
+
+def _dates_as_text(value: Any) -> Any:
+    return to_jsonable_python(value, inf_nan_mode="constants")
+
+
+RuleSetting = Annotated[JsonValue, BeforeValidator(_dates_as_text)]
 
 MAX_HORIZON_DAYS = 366
 
@@ -64,7 +72,7 @@ class Config(Section):
     production: ProductionConfig | None = None
     feeds: FeedsConfig
     # By feed, then rule: the settings that change a contract's rule or make a new one.
-    contracts: dict[str, dict[str, dict[str, JsonValue]]] = Field(default={})
+    contracts: dict[str, dict[str, dict[str, RuleSetting]]] = Field(default={})
     remote: RemoteConfig = RemoteConfig()
     roads: RoadsConfig | None = None
     forecast: ForecastConfig | None = None

@@ -88,7 +88,13 @@ def _duckdb_batches(database: Path, source: FeedSource) -> Iterator[pa.RecordBat
         # Read-only as the connection is, COPY would still write files.
         if [s.type for s in connection.extract_statements(query)] != [duckdb.StatementType.SELECT]:
             raise UnreadableError("the feed's `query` to be a single SELECT")
-        reader = connection.sql(query).to_arrow_reader(BATCH_ROWS)
+        rows = connection.sql(query)
+        # Parquet cannot take Arrow's intervals.
+        cells = (
+            f"#{place}{'::TEXT' * (kind.id == 'interval')} AS {identifier(name)}"
+            for place, (name, kind) in enumerate(zip(rows.columns, rows.types, strict=True), 1)
+        )
+        reader = rows.project(", ".join(cells)).to_arrow_reader(BATCH_ROWS)
         yield pa.RecordBatch.from_pylist([], reader.schema)
         yield from reader
 

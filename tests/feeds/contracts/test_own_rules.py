@@ -6,6 +6,7 @@ from tests.feeds.support import failures
 RULES = {
     "values_to_be_between|column = 'date'|min_value = '2027-03-08'|max_value = '2027-03-12'": None,
     "values_to_be_between|column = 'date'|min_value = '2027-03-09'": "2027-03-08",
+    "values_to_be_between|column = 'date'|min_value = 2027-03-09": "2027-03-08",
     "values_to_be_between|column = 'date'|max_value = '2027-03-11'": "2027-03-12",
     "values_to_be_between|column = 'date'|max_value = '2027-03-11T12:00:00'": "2027-03-12",
     "values_to_not_be_in_set|column = 'date'|value_set = ['2027-03-10']": "2027-03-10",

@@ -56,12 +56,14 @@ def test_durations_of_ods_xml_and_parquet(plain):
     table = pl.DataFrame([("A", "B", 1, dt.timedelta(hours=26))], HEADER, orient="row")
     table.write_parquet(plain.path / "duration")
     duckdb.from_arrow(table.to_arrow()).write_parquet(str(plain.path / "interval"))
+    with duckdb.connect(plain.path / "database") as database:
+        database.from_arrow(table.to_arrow()).create("roads")
     contents = [
         zipped(parts),
         xml([HEADER, ["A", "B", 1, "1900-01-01T02:00:00.000"]]),
-        *((plain.path / name).read_bytes() for name in ("duration", "interval")),
+        *((plain.path / name).read_bytes() for name in ("duration", "interval", "database")),
     ]
-    assert minutes(plain, *contents) == [[1560]] * 4
+    assert minutes(plain, *contents) == [[1560]] * 5
 
 
 def test_each_column_of_minutes_and_its_default_take_durations(folder):
