@@ -5,7 +5,7 @@ import math
 from pidrp.solver.kernels.routing.insertion import find_places
 from pidrp.solver.kernels.routing.places import ANY_LOAD
 from pidrp.solver.kernels.state.layouts import NONE, Record
-from pidrp.solver.kernels.state.loads import spare_units, units_within
+from pidrp.solver.kernels.state.loads import empty_units, spare_units
 from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
@@ -43,7 +43,7 @@ def collect_offers(net: Network, schedule: Schedule, work: Scratch, day: int, mo
 def _describe(
     net: Network, lot: Record, route: Record, offer: Record, cost: float, most: int
 ) -> None:
-    capacity = units_within(net, route.capacity, route.max_weight, lot.room, lot.weight)
+    capacity = empty_units(net, route, lot.room, lot.weight)
     offer.cost, offer.route, offer.capacity = cost, route.number, min(capacity, most)
     offer.spare = min(max(spare_units(net, route, lot.room, lot.weight), 0), most)
 

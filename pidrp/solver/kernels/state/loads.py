@@ -42,6 +42,11 @@ def units_within(net: Network, room: int, payload: int, size: float, weight: flo
 
 
 @inlined
+def empty_units(net: Network, route: Record, size: float, weight: float) -> int:
+    return units_within(net, route.capacity, route.max_weight, size, weight)
+
+
+@inlined
 def spare_units(net: Network, route: Record, size: float, weight: float) -> int:
     room, payload = route.capacity - route.load, route.max_weight - route.weight
     return units_within(net, room, payload, size, weight)

@@ -1,10 +1,13 @@
 """Keep compiled entry points on disk, for as long as no kernel changes."""
 
+import ast
 import hashlib
 import os
+import re
 import stat
 import tempfile
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +15,25 @@ import numba
 from numba.core import caching
 from numba.misc.appdirs import AppDirs
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-# Numba's own cache stays stale when a callee in another file changes.
-SOURCE_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:16]
+_OUTSIDE_IMPORT = re.compile(r"^from pidrp\.(?!solver\.kernels\.)\S+ import (?:\([^)]*\)|.*)", re.M)
+
+
+def source_digest(folder: Path) -> str:
+    """Of all that is compiled in. Numba's own cache stays stale when another file changes."""
+    sources = "".join(path.read_text("utf-8") for path in sorted(folder.rglob("*.py")))
+    constants = []
+    for line in _OUTSIDE_IMPORT.findall(sources):
+        [statement] = ast.parse(line).body
+        assert isinstance(statement, ast.ImportFrom)
+        module = import_module(str(statement.module))
+        constants += [getattr(module, name.name) for name in statement.names]
+    # Only a plain value reads back as it was written. A function's text would go unseen.
+    assert ast.literal_eval(repr(constants)) == constants
+    compiled_in = sources, constants, bool(numba.config.BOUNDSCHECK)
+    return hashlib.sha256(repr(compiled_in).encode()).hexdigest()[:16]
+
+
+SOURCE_DIGEST = source_digest(Path(__file__).parents[1])
 
 
 class _UserFolder(caching.UserWideCacheLocator):  # type: ignore[misc]

@@ -3,7 +3,7 @@
 import operator
 from typing import Any
 
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model
 from numba.np.arrayobj import load_item, store_item
@@ -26,7 +26,9 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         raise TypeError("kernels index single elements, and take no slices")
     index = [context.cast(builder, value, of, types.intp) for value, of in parts]
     array = context.make_array(kind)(context, builder, arguments[0])
-    return cgutils.get_item_pointer(context, builder, kind, array, index, wraparound=False)
+    return cgutils.get_item_pointer(
+        context, builder, kind, array, index, wraparound=False, boundscheck=bool(config.BOUNDSCHECK)
+    )
 
 
 def _read(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

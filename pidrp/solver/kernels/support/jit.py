@@ -1,4 +1,7 @@
-"""The decorators that make kernels of plain functions."""
+"""The decorators that make kernels of plain functions.
+
+`NUMBA_DISABLE_JIT=1` leaves them plain, and `NUMBA_BOUNDSCHECK=1` checks every index.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -27,6 +30,8 @@ def inlined(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """A kernel that Python calls: cached on disk, and free of the GIL."""
+    if numba.config.DISABLE_JIT:
+        return function
     # Kernels never allocate, so they can do without Numba's reference counting.
     compiled = numba.njit(
         _nrt=False, error_model="numpy", no_cfunc_wrapper=True, nogil=True,
@@ -52,6 +57,8 @@ def _register(function: Function, *, inline: bool) -> Function:
     def lower_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         callee = compiled(signature.args)
         context.add_linking_libs([callee.library])
+        if numba.config.BOUNDSCHECK:  # the only way in which a kernel can raise
+            return context.call_internal(builder, callee.fndesc, signature, values)
         return context.call_internal_no_propagate(builder, callee.fndesc, signature, values)[1]
 
     infer_global(function, types.Function(Call))
