@@ -17,9 +17,9 @@ from printing import print_table
 
 from pidrp import Plan, Problem, VehicleType, solve
 from pidrp.benchmarks.baseline import route_allocation, solve_baseline
-from pidrp.model.geography import euclidean_distances
+from pidrp.model.plan.tables import delivered_by_day
+from pidrp.model.problem.geography import euclidean_distances
 from pidrp.model.settings import SolverSettings
-from pidrp.model.tables import delivered_by_day
 from pidrp.solver.replanning.previous import match_previous
 
 USUAL_STARTS = ["2017-01-09", "2017-06-12", "2017-10-02", "2018-03-05"]

@@ -20,8 +20,8 @@ from simulated_chain import Chain, Costs, Policy, Rule
 
 import pidrp
 from pidrp.model.arrays import Floats
-from pidrp.model.diagnosis.levels import trips_of
-from pidrp.model.trips import Trip
+from pidrp.model.plan.decisions import trips_of
+from pidrp.model.rules.trips import Trip
 
 HORIZON = 10
 ERRORS, DAYS = (0, 0.5, 1, 1.5, 2, 3), range(2, 7)

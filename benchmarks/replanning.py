@@ -13,7 +13,7 @@ from pidrp import solve
 from pidrp.backtest.loading import load_scenario
 from pidrp.backtest.nights import Replanner, roll
 from pidrp.backtest.scenario import Scenario
-from pidrp.model.carryover import with_end_stock
+from pidrp.model.plan.carryover import with_end_stock
 from pidrp.model.settings import SolverSettings
 from pidrp.report.wording import money
 from pidrp.samples import write_plain_demo

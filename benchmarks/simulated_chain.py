@@ -13,8 +13,8 @@ from pyvrp.stop import MaxIterations
 from pidrp import Problem, VehicleType
 from pidrp.benchmarks.baseline.routing import route_with_pyvrp
 from pidrp.model.arrays import Floats
-from pidrp.model.geography import euclidean_distances
-from pidrp.model.trips import Trip
+from pidrp.model.problem.geography import euclidean_distances
+from pidrp.model.rules.trips import Trip
 
 SIDE_KM, DAILY_UNITS, STORAGE_DAYS, SIZING_DAYS = 80, 200, 6, 56
 TRUCK = VehicleType(count=8, capacity=5000, cost_per_distance=1.2, fixed_cost=60)

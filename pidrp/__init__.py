@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pidrp.model.checker import check
     from pidrp.model.plan import Plan
     from pidrp.model.problem import Problem
-    from pidrp.model.resources import Product, Production, VehicleType
+    from pidrp.model.problem.resources import Product, Production, VehicleType
     from pidrp.solver import solve
 
 __version__ = "0.1.0"
@@ -36,9 +36,9 @@ __all__ = [
 _HOMES = {
     "Plan": "pidrp.model.plan",
     "Problem": "pidrp.model.problem",
-    "Product": "pidrp.model.resources",
-    "Production": "pidrp.model.resources",
-    "VehicleType": "pidrp.model.resources",
+    "Product": "pidrp.model.problem.resources",
+    "Production": "pidrp.model.problem.resources",
+    "VehicleType": "pidrp.model.problem.resources",
     "check": "pidrp.model.checker",
     "forecast": "pidrp.forecasting",
     "read_instance": "pidrp.benchmarks.instances",

@@ -17,7 +17,7 @@ from pidrp.feeds import (
     stocked_pairs,
     validate,
 )
-from pidrp.model.carryover import by_day, with_started_batches
+from pidrp.model.plan.carryover import by_day, with_started_batches
 from pidrp.model.problem import Problem
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse

@@ -11,13 +11,13 @@ import numpy as np
 from pidrp.backtest.scenario import Scenario
 from pidrp.config.schema import PlanConfig
 from pidrp.model.arrays import Floats
-from pidrp.model.carryover import by_day, with_end_stock
-from pidrp.model.changes import count_visits, plan_changes
-from pidrp.model.diagnosis.levels import trips_of
 from pidrp.model.plan import Plan
+from pidrp.model.plan.carryover import by_day, with_end_stock
+from pidrp.model.plan.changes import count_visits, plan_changes
+from pidrp.model.plan.decisions import trips_of
+from pidrp.model.plan.tables import Trip, delivered_by_day, plan_from_decisions
 from pidrp.model.problem import Problem
 from pidrp.model.settings import Progress, SolverSettings
-from pidrp.model.tables import Trip, delivered_by_day, plan_from_decisions
 from pidrp.solver import solve
 
 

@@ -11,7 +11,7 @@ from pidrp.model.arrays import Bools, Floats, Ints, ratio
 from pidrp.model.diagnosis.limits import Limits
 from pidrp.model.problem import Problem
 from pidrp.model.quantities import floor_to_grid
-from pidrp.model.storage import consumed_before_limit, counted_stock
+from pidrp.model.rules.storage import consumed_before_limit, counted_stock
 
 # Orders that fill every truck to the brim can seldom be packed.
 PACKABLE_SHARE = 0.9

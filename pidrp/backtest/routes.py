@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from pidrp.model.arrays import Bools, Floats
-from pidrp.model.diagnosis.levels import trips_of
+from pidrp.model.plan.decisions import trips_of
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
+from pidrp.model.rules.timetable import timetable
+from pidrp.model.rules.trips import Trip
 from pidrp.model.settings import DEFAULT_TIME_LIMIT, SolverSettings
-from pidrp.model.timetable import timetable
-from pidrp.model.trips import Trip
 from pidrp.solver import solve
 
 # Takes a problem, its first day's orders by item, and what the plant can load by product.

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from pidrp.model.arrays import Ints
-from pidrp.model.geography import euclidean_distances
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.resources import Product, Production, VehicleType
+from pidrp.model.problem.geography import euclidean_distances
+from pidrp.model.problem.resources import Product, Production, VehicleType
 
 TRUCK_CAPACITY = 10_000
 VAN_CAPACITY = 3_000

@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields, replace
 
 from pidrp.benchmarks.conventions import ROUNDING_IN_WORDS, Instance, Overrides, Rounding, rounded
 from pidrp.benchmarks.formats.inventory_routing import MultiDayFile
-from pidrp.model.geography import euclidean_distances
 from pidrp.model.problem import Problem, StorageLimit
-from pidrp.model.resources import Production, VehicleType
+from pidrp.model.problem.geography import euclidean_distances
+from pidrp.model.problem.resources import Production, VehicleType
 
 SINGLE_VEHICLE_CUSTOMERS = 14
 

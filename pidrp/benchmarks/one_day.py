@@ -9,9 +9,9 @@ import numpy as np
 from pidrp.benchmarks.conventions import ROUNDING_IN_WORDS, Instance, Overrides, Rounding, rounded
 from pidrp.benchmarks.formats.routing_file import RoutingFile, Truck
 from pidrp.errors import InputError
-from pidrp.model.geography import euclidean_distances
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.resources import VehicleType
+from pidrp.model.problem.geography import euclidean_distances
+from pidrp.model.problem.resources import VehicleType
 
 USUAL_ROUNDING: dict[str, Rounding] = {
     "capacitated": "nearest",

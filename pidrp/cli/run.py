@@ -73,7 +73,7 @@ def run_night(
 def print_run(stored: "StoredRun") -> None:
     from pidrp.cli.display import console, print_plan
     from pidrp.feeds import ValidationReport
-    from pidrp.model.changes import VISIT_CHANGES, count_visits
+    from pidrp.model.plan.changes import VISIT_CHANGES, count_visits
 
     assert stored.plan
     assert stored.in_force

@@ -9,7 +9,7 @@ from pidrp.config.schema import ProductionConfig
 from pidrp.feeds.staging.night import tonights_frames
 from pidrp.feeds.staging.staged import StagedFeeds
 from pidrp.model.problem import Problem
-from pidrp.model.resources import Production
+from pidrp.model.problem.resources import Production
 
 
 def build_problem(

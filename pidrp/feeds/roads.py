@@ -19,7 +19,7 @@ from pidrp.feeds.sources.databases import write_batches
 from pidrp.feeds.sources.store import Snapshot, SnapshotFile, keep
 from pidrp.feeds.staging.loading import ingest
 from pidrp.model.arrays import Bools, Floats
-from pidrp.model.geography import great_circle_km
+from pidrp.model.problem.geography import great_circle_km
 from pidrp.remote import RemoteError
 from pidrp.remote.osrm import NoSegmentError, Osrm
 from pidrp.remote.road_cache import RoadTable, road_table

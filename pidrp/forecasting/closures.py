@@ -9,9 +9,9 @@ from pidrp.forecasting.averages import by_weekday
 from pidrp.forecasting.history import History
 from pidrp.forecasting.holidays import SpecialDays
 from pidrp.model.arrays import Bools, Floats, ratio
-from pidrp.model.frames import Frame
-from pidrp.model.frames.table import Table
-from pidrp.model.spellings import parse_weekdays
+from pidrp.model.problem.frames import Frame
+from pidrp.model.problem.frames.table import Table
+from pidrp.model.problem.spellings import parse_weekdays
 
 # The eves of this many closures count as much as the belief that an eve is a day like any other.
 USUAL_EVES = 5

@@ -20,8 +20,8 @@ from pidrp.forecasting.history import (
     series_in,
 )
 from pidrp.forecasting.method import ENDED_DAYS, predict
-from pidrp.model.frames import Frame
-from pidrp.model.frames.table import Table
+from pidrp.model.problem.frames import Frame
+from pidrp.model.problem.frames.table import Table
 
 SHORT_HISTORY_DAYS = 28
 # What is wrong with a series' history, and what stands in for it.

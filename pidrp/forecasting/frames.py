@@ -9,8 +9,8 @@ from pidrp.errors import InputError
 from pidrp.forecasting.history import History, keyed, read_history, series_in
 from pidrp.forecasting.method import Prediction, predict
 from pidrp.model.arrays import Floats, checked_counts
-from pidrp.model.frames import Frame
-from pidrp.model.frames.table import Table
+from pidrp.model.problem.frames import Frame
+from pidrp.model.problem.frames.table import Table
 
 # Enough to have seen each holiday three times.
 LONGEST_HISTORY_DAYS = 1120

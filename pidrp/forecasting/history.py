@@ -10,7 +10,7 @@ import polars as pl
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import MAX_DECIMALS, MAX_VALUE, Bools, Floats, Ints
-from pidrp.model.frames.table import Table
+from pidrp.model.problem.frames.table import Table
 from pidrp.model.quantities import decimals_needed
 
 KEYS = ["site_id", "product"]

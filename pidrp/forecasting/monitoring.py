@@ -3,8 +3,8 @@
 import polars as pl
 
 from pidrp.forecasting.history import KEYS, keyed, listed
-from pidrp.model.frames import Frame
-from pidrp.model.frames.table import Table
+from pidrp.model.problem.frames import Frame
+from pidrp.model.problem.frames.table import Table
 
 FEWEST_DAYS = 5
 # A bias counts from this share of the sales, for a product's total and for one site.

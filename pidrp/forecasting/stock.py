@@ -6,8 +6,8 @@ import polars as pl
 
 from pidrp.forecasting.history import KEYS, join, keyed
 from pidrp.model.arrays import MAX_DECIMALS
-from pidrp.model.frames import Frame
-from pidrp.model.frames.table import Table
+from pidrp.model.problem.frames import Frame
+from pidrp.model.problem.frames.table import Table
 
 
 def roll_forward(

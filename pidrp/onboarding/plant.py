@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from pidrp.model.clock import MINUTES_PER_DAY
+from pidrp.model.problem.clock import MINUTES_PER_DAY
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.survey import Survey

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pidrp.feeds.schema import load_contracts
 from pidrp.feeds.spellings.times import shows_compact_times
-from pidrp.model.clock import MINUTES_PER_DAY
+from pidrp.model.problem.clock import MINUTES_PER_DAY
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.units import scaled, unit_of

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import polars as pl
 
-from pidrp.model.clock import local_timestamp
-from pidrp.model.diagnosis.levels import trips_of
-from pidrp.model.openings import stretches
 from pidrp.model.plan import Plan
+from pidrp.model.plan.decisions import trips_of
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.resources import VehicleType
-from pidrp.model.timetable import StopTimes
-from pidrp.model.trips import Trip
+from pidrp.model.problem.clock import local_timestamp
+from pidrp.model.problem.resources import VehicleType
+from pidrp.model.rules.openings import stretches
+from pidrp.model.rules.timetable import StopTimes
+from pidrp.model.rules.trips import Trip
 from pidrp.report.wording import number
 
 Span = tuple[float, float]

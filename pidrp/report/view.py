@@ -7,7 +7,7 @@ from functools import cached_property
 import polars as pl
 
 from pidrp.errors import InputError
-from pidrp.model.diagnosis.levels import made_by_product, stock_of
+from pidrp.model.plan.decisions import made_by_product, stock_of
 from pidrp.report import wording
 from pidrp.report.demand import DemandView
 from pidrp.report.routes import Route, has_time_of_day, routes_of

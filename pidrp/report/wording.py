@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterable
 
 from pidrp.model.arrays import MAX_DECIMALS
-from pidrp.model.clock import MINUTES_PER_DAY
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
+from pidrp.model.problem.clock import MINUTES_PER_DAY
 
 
 def number(value: float, decimals: int = MAX_DECIMALS) -> str:

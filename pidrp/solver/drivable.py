@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pidrp.model.problem import Problem
-from pidrp.model.timetable import timetable
+from pidrp.model.rules.timetable import timetable
 
 Stop = tuple[int, int]  # turn, site
 

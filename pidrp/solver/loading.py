@@ -10,8 +10,8 @@ import numpy as np
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
-from pidrp.model.storage import room_for
-from pidrp.model.trips import Trip
+from pidrp.model.rules.storage import room_for
+from pidrp.model.rules.trips import Trip
 from pidrp.solver.task import Decisions
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from pidrp.model.arrays import MAX_VALUE, Bools, Floats, Ints, ratio
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem.roads import round_trips
 from pidrp.model.quantities import floor_to_grid
-from pidrp.model.roads import round_trips
-from pidrp.model.shortage_risk import ForecastError, summed_error
+from pidrp.model.rules.shortage_risk import ForecastError, summed_error
 
 # Each tier costs the search some speed.
 RISK_TIERS = 4

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pidrp.model.trips import Trip, truck_days
+from pidrp.model.rules.trips import Trip, truck_days
 from pidrp.solver.drivable import undrivable_stops
 from pidrp.solver.loading import within_limits
 from pidrp.solver.mip.steering import steered_cost

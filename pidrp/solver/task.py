@@ -9,11 +9,11 @@ import numpy as np
 from pidrp.errors import NoPlanError
 from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.limits import Limits, delivery_limits
-from pidrp.model.prices import last_resort_price
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem.prices import last_resort_price
 from pidrp.model.quantities import floor_to_grid
-from pidrp.model.storage import consumed_before_limit
-from pidrp.model.trips import Trip
+from pidrp.model.rules.storage import consumed_before_limit
+from pidrp.model.rules.trips import Trip
 from pidrp.solver.risk import StockTiers, stock_tiers
 
 BREACH_FACTOR = 10

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from pidrp.model.changes import plan_changes
 from pidrp.model.plan import Plan
+from pidrp.model.plan.changes import plan_changes
 from pidrp.model.problem import PLANT, Problem
 from pidrp.warehouse.tables import PLAN_SCHEMAS
 

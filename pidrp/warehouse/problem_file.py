@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pidrp.model.problem import Problem
-from pidrp.model.resources import Product, Production, VehicleType
+from pidrp.model.problem.resources import Product, Production, VehicleType
 from pidrp.warehouse.files import write_atomically
 
 PROBLEM_FILE = "problem.npz"

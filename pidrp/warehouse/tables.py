@@ -10,8 +10,7 @@ from typing import Any
 import polars as pl
 
 from pidrp.errors import InputError
-from pidrp.model import changes
-from pidrp.model.plan import SCHEMAS
+from pidrp.model.plan import SCHEMAS, changes
 from pidrp.warehouse.files import write_atomically
 
 _TEXT, _WHOLE, _NUMBER = pl.String, pl.Int64, pl.Float64

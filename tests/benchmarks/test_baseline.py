@@ -10,8 +10,8 @@ from pidrp.benchmarks.baseline import solve_baseline
 from pidrp.benchmarks.baseline.pyvrp_model import day_model
 from pidrp.benchmarks.baseline.routing import route_with_pyvrp
 from pidrp.benchmarks.generator import generate
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.settings import SolverSettings
-from pidrp.model.tables import plan_from_decisions
 from tests.problems import BENCHMARKS, needs_benchmarks, workspace_problem
 
 

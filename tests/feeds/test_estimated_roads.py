@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pidrp.model.geography import euclidean_distances
+from pidrp.model.problem.geography import euclidean_distances
 from tests.feeds.support import failures
 
 METRES_PER_UNIT, METRES_PER_MINUTE = 1300, 800

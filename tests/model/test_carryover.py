@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from pidrp import InputError, Problem, Product, Production, VehicleType
-from pidrp.model.carryover import with_end_stock, with_started_batches
+from pidrp.model.plan.carryover import with_end_stock, with_started_batches
 
 TONIGHT = dt.date(2027, 3, 8)
 BATCHES = pl.DataFrame(

@@ -3,8 +3,8 @@ import datetime as dt
 import numpy as np
 
 from pidrp import Problem, Production, VehicleType
-from pidrp.model.changes import SCHEMA, count_visits, plan_changes
-from pidrp.model.tables import Trip, plan_from_decisions
+from pidrp.model.plan.changes import SCHEMA, count_visits, plan_changes
+from pidrp.model.plan.tables import Trip, plan_from_decisions
 
 
 def march(day):

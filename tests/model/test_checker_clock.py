@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from pidrp import Plan, Problem, VehicleType, check
-from pidrp.model.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import Trip, plan_from_decisions
 
 VAN = VehicleType(
     name="van", count=1, capacity=10, fixed_cost=50, cost_per_minute=2, speed=60, max_trips=2,

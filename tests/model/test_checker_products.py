@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from pidrp import InputError, Plan, Problem, Product, Production, VehicleType, check
-from pidrp.model.tables import Trip, dated_table, plan_from_decisions
+from pidrp.model.plan.tables import Trip, dated_table, plan_from_decisions
 
 BREAD = Product(id="007", size=0.1, weight=2, setup_cost=30, line_use=2, setup_use=5)
 MILK = Product(id="7", size=2, weight=1, unit_cost=3, setup_use=1)

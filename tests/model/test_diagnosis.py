@@ -7,10 +7,10 @@ import pytest
 from pidrp import Problem, Product, Production, VehicleType, check, solve
 from pidrp.model.diagnosis import with_shortage_reasons
 from pidrp.model.diagnosis.bottlenecks import bottlenecks
-from pidrp.model.diagnosis.levels import stock_of
 from pidrp.model.diagnosis.limits import delivery_limits
 from pidrp.model.diagnosis.proofs import best_case
-from pidrp.model.tables import Trip, plan_from_decisions
+from pidrp.model.plan.decisions import stock_of
+from pidrp.model.plan.tables import Trip, plan_from_decisions
 from tests.problems import random_problem
 
 

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from pidrp import InputError, Problem
-from pidrp.model.spellings import parse_time
+from pidrp.model.problem.spellings import parse_time
 
 MONDAY = dt.date(2027, 3, 8)
 TEXTS = {

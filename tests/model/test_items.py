@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pidrp import InputError, Problem, Product, VehicleType
-from pidrp.model.items import MAX_ITEM_DAYS, MAX_PRODUCTS
-from pidrp.model.storage import room_for
+from pidrp.model.problem.items import MAX_ITEM_DAYS, MAX_PRODUCTS
+from pidrp.model.rules.storage import room_for
 from tests.problems import random_problem
 
 TRUCK = VehicleType(count=1, capacity=10, max_weight=100)

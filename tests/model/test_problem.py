@@ -5,8 +5,8 @@ import polars as pl
 import pytest
 
 from pidrp import InputError, Problem, Production, VehicleType
-from pidrp.model.frames import parse_weekdays
-from pidrp.model.geography import great_circle_km
+from pidrp.model.problem.frames import parse_weekdays
+from pidrp.model.problem.geography import great_circle_km
 from tests.problems import workspace_arguments, workspace_problem
 
 SMALL = {

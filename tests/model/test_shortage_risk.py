@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pidrp import Problem, VehicleType
-from pidrp.model.shortage_risk import PERSISTENCE, ForecastError, shortage_risk
+from pidrp.model.rules.shortage_risk import PERSISTENCE, ForecastError, shortage_risk
 
 
 def risk(demand, std, opening, received):

@@ -9,8 +9,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from pidrp import Plan, Problem, VehicleType, check
-from pidrp.model.tables import Trip, plan_from_decisions
-from pidrp.report import workbook
+from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.report.exports import workbook
 from tests.problems import workspace_problem
 from tests.report.drinks import HOUR, drinks_problem
 from tests.report.pages import FITS_THE_SCREEN, cells

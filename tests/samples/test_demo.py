@@ -9,7 +9,7 @@ import pytest
 from pidrp import InputError
 from pidrp.config.schema import Config
 from pidrp.feeds import build_problem, read_feeds
-from pidrp.model.tables import plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.samples import advance_stock, write_demo, write_full_demo, write_starter
 from pidrp.samples.demo import DAYS_SINCE_STOCKTAKE
 from tests.samples.nights import problem_on

@@ -11,9 +11,9 @@ import pytest
 
 from pidrp import Problem, VehicleType, check, solve
 from pidrp.model.diagnosis.limits import delivery_limits
-from pidrp.model.tables import plan_from_decisions
-from pidrp.model.timetable import timetable
-from pidrp.model.trips import Trip
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.timetable import timetable
+from pidrp.model.rules.trips import Trip
 from pidrp.report.routes import routes_of
 from pidrp.solver.mip.truck_days import combine_tours, every_tour
 from tests.problems import PLAN_DATE, around_the_clock, random_problem

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from pidrp import Problem, Product, VehicleType
-from pidrp.model.trips import Trip
+from pidrp.model.rules.trips import Trip
 from pidrp.solver.mip.steering import steered_cost
 from pidrp.solver.split_deliveries import SplitSites
 from pidrp.solver.task import Decisions

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from pidrp import check
-from pidrp.model.tables import plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.solver.annealing.setups import pattern_of
 from pidrp.solver.annealing.starts import Starts
 from pidrp.solver.encoding.translation import EncodedTask

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pidrp import Problem, Product, VehicleType
-from pidrp.model.tables import plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.warehouse.plan_tables import given_demand, published_tables
 from tests.problems import workspace_problem
 from tests.warehouse.small_runs import day

@@ -9,8 +9,8 @@ from pidrp.errors import InputError
 from pidrp.feeds.contracts import consistency
 from pidrp.feeds.staging.road_table import RoadTable
 from pidrp.feeds.staging.staged import StagedFeeds
-from pidrp.model.roads import sites_off_the_map
-from pidrp.model.spellings import parse_vehicle_types
+from pidrp.model.problem.roads import sites_off_the_map
+from pidrp.model.problem.spellings import parse_vehicle_types
 
 
 def road_gaps(staged: StagedFeeds, _feed: str) -> pl.DataFrame:

@@ -6,8 +6,8 @@ from unicodedata import normalize
 
 from pidrp.errors import InputError
 from pidrp.feeds.spellings.durations import ISO_DURATION
-from pidrp.model.clock import MINUTES_PER_DAY
-from pidrp.model.spellings import parse_time
+from pidrp.model.problem.clock import MINUTES_PER_DAY
+from pidrp.model.problem.spellings import parse_time
 
 _WORDS = {
     "noon": "12:00",

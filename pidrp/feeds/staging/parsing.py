@@ -13,7 +13,7 @@ from pidrp.feeds.schema import Column
 from pidrp.feeds.spellings.calendar_names import folded, read_weekdays
 from pidrp.feeds.spellings.dates import read_dates
 from pidrp.feeds.spellings.times import read_time, shows_compact_times
-from pidrp.model.spellings import parse_yes_no
+from pidrp.model.problem.spellings import parse_yes_no
 
 SPELLED_TYPES = ("date", "time", "weekdays", "choice", "boolean")
 # More than there are days in the years that count, so what lies beyond is wrong anyway.

@@ -6,8 +6,8 @@ import polars as pl
 from pidrp.feeds.sql import staging_sql
 from pidrp.feeds.staging.staged import StagedFeeds
 from pidrp.model.arrays import Bools, Floats
-from pidrp.model.geography import euclidean_distances, great_circle_km
-from pidrp.model.roads import missing_roads
+from pidrp.model.problem.geography import euclidean_distances, great_circle_km
+from pidrp.model.problem.roads import missing_roads
 
 # A distance of 0 may be a rounded one up to this share of the median road.
 NEXT_DOOR = 0.1

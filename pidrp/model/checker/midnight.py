@@ -7,7 +7,7 @@ import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import Problem
-from pidrp.model.resources import VehicleType
+from pidrp.model.problem.resources import VehicleType
 
 MINUTES_TOLERANCE = 1e-6
 DAY, HALF_DAY = 1440, 720

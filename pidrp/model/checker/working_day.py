@@ -10,7 +10,7 @@ from pidrp.model.arrays import MAX_VALUE, Floats, Ints
 from pidrp.model.checker.ledger import Ledger
 from pidrp.model.checker.midnight import MINUTES_TOLERANCE, windows_taken
 from pidrp.model.problem import Problem
-from pidrp.model.resources import VehicleType
+from pidrp.model.problem.resources import VehicleType
 
 
 class TimedTrip(NamedTuple):

@@ -7,12 +7,12 @@ import polars as pl
 
 from pidrp.model.arrays import Bools, Floats, Ints
 from pidrp.model.diagnosis.bottlenecks import Bottleneck, bottlenecks
-from pidrp.model.diagnosis.levels import item_and_day, stock_of
 from pidrp.model.diagnosis.limits import delivery_limits
 from pidrp.model.diagnosis.obstacles import find_obstacles
 from pidrp.model.diagnosis.proofs import best_case
 from pidrp.model.diagnosis.reasons import Reason, Reasons
 from pidrp.model.plan import Plan
+from pidrp.model.plan.decisions import item_and_day, stock_of
 from pidrp.model.problem import Problem
 
 # A limit that provably causes this share of a loss is named as its reason, though not as proven.

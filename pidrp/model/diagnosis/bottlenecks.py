@@ -11,7 +11,7 @@ from pidrp.model.diagnosis.proofs import BestCase, leftover_stock
 from pidrp.model.diagnosis.reasons import Reason, Reasons
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
-from pidrp.model.storage import consumed_before_limit, counted_stock
+from pidrp.model.rules.storage import consumed_before_limit, counted_stock
 
 # Below this share of what is needed, an excess is a float's rounding.
 NOISE = 1e-12

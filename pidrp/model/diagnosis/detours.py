@@ -7,9 +7,9 @@ from functools import cache, partial
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
-from pidrp.model.openings import likeliest_windows
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.timetable import TIME_TOLERANCE, has_driving_times, timetable
+from pidrp.model.rules.openings import likeliest_windows
+from pidrp.model.rules.timetable import TIME_TOLERANCE, has_driving_times, timetable
 
 Tours = Sequence[Sequence[int]]
 

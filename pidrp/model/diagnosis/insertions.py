@@ -11,7 +11,7 @@ from pidrp.model.arrays import Floats, Ints
 from pidrp.model.diagnosis.detours import Detours
 from pidrp.model.diagnosis.limits import units_within
 from pidrp.model.problem import Problem
-from pidrp.model.trips import Trip, trip_load, truck_days
+from pidrp.model.rules.trips import Trip, trip_load, truck_days
 
 
 class Insertion(NamedTuple):

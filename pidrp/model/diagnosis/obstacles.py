@@ -11,14 +11,14 @@ import numpy as np
 
 from pidrp.model.arrays import MAX_VALUE, Bools, Floats
 from pidrp.model.diagnosis.insertions import Insertions
-from pidrp.model.diagnosis.levels import made_by_product, trips_of
 from pidrp.model.diagnosis.limits import Limits, units_made
 from pidrp.model.diagnosis.proofs import out_of_reach
 from pidrp.model.diagnosis.reasons import Reason, Reasons
 from pidrp.model.plan import Plan
+from pidrp.model.plan.decisions import made_by_product, trips_of
+from pidrp.model.plan.tables import StockLevels
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.storage import room_for
-from pidrp.model.tables import StockLevels
+from pidrp.model.rules.storage import room_for
 
 # How far an extra delivery gets, from the first hurdle to the last.
 _NO_OPENING, _NO_STOCK, _NO_TRUCK, _DEARER, _FROZEN, _WORTHWHILE = range(6)

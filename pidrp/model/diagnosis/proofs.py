@@ -8,7 +8,7 @@ from pidrp.model.arrays import Bools, Floats
 from pidrp.model.diagnosis.limits import Limits
 from pidrp.model.diagnosis.reasons import Reason, Reasons
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.storage import room_for
+from pidrp.model.rules.storage import room_for
 
 
 class BestCase(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Bools, Floats
-from pidrp.model.openings import stretches
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.roads import shortest_ways
+from pidrp.model.problem.roads import shortest_ways
+from pidrp.model.rules.openings import stretches
 
 # A proof must not rest on a rounding error, so a truck is given this many minutes more.
 SHIFT_TOLERANCE = 1e-3

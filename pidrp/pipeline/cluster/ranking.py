@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from pidrp.model.changes import count_visits, plan_changes
 from pidrp.model.plan import Plan
+from pidrp.model.plan.changes import count_visits, plan_changes
 from pidrp.pipeline.inputs.solve_request import SolveRequest
 from pidrp.solver.risk import StockTiers, stock_tiers
 

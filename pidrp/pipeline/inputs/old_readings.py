@@ -5,7 +5,7 @@ import datetime as dt
 import polars as pl
 
 from pidrp.feeds import StagedFeeds, demand_history, stock_readings
-from pidrp.model.carryover import unlisted_batches, with_products
+from pidrp.model.plan.carryover import unlisted_batches, with_products
 from pidrp.warehouse.history import History
 from pidrp.warehouse.tables import PLAN_SCHEMAS, conformed
 

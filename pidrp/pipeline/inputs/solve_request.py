@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from pidrp.feeds import StagedFeeds, build_problem
-from pidrp.model.carryover import with_end_stock, with_started_batches
 from pidrp.model.plan import Plan
+from pidrp.model.plan.carryover import with_end_stock, with_started_batches
 from pidrp.model.problem import Problem
 from pidrp.model.settings import Replanning
 from pidrp.pipeline.inputs.demand import Forecast

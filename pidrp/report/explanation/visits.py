@@ -8,8 +8,8 @@ import numpy as np
 from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.limits import Limits
 from pidrp.model.problem import PLANT
-from pidrp.model.shortage_risk import shortage_risk
-from pidrp.model.trips import trip_distance
+from pidrp.model.rules.shortage_risk import shortage_risk
+from pidrp.model.rules.trips import trip_distance
 from pidrp.report.explanation.phrases import TOLERANCE, days_of_need, name_of, room_taken
 from pidrp.report.routes import Route, Stop
 from pidrp.report.view import PlanView

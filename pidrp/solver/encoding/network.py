@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
-from pidrp.model.openings import likeliest_windows
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
+from pidrp.model.rules.openings import likeliest_windows
 from pidrp.solver.encoding.fleet import Fleet
 from pidrp.solver.encoding.records import records
 from pidrp.solver.encoding.units import Units

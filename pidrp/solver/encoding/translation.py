@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from pidrp.model.trips import Trip, truck_days
+from pidrp.model.rules.trips import Trip, truck_days
 from pidrp.solver.drivable import undrivable_stops
 from pidrp.solver.encoding.fleet import lay_out_fleet
 from pidrp.solver.encoding.network import build_network

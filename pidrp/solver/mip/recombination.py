@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from pidrp.model.plan.tables import truck_days
 from pidrp.model.problem import Problem
-from pidrp.model.tables import truck_days
 from pidrp.solver.budget import Budget
 from pidrp.solver.mip.plan_model import PlanModel, SecondsLeft
 from pidrp.solver.mip.scip import TIGHT_TOLERANCE

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints, ratio
+from pidrp.model.plan.tables import Trip
 from pidrp.model.quantities import floor_to_grid
-from pidrp.model.tables import Trip
 from pidrp.solver.mip.program import Mip
 from pidrp.solver.mip.truck_days import Tour, TruckDay
 from pidrp.solver.task import Task

@@ -8,7 +8,7 @@ from scipy.sparse import csgraph, csr_array
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT
-from pidrp.model.roads import shortest_ways
+from pidrp.model.problem.roads import shortest_ways
 from pidrp.solver.task import Task
 
 # Shortest paths between all sites take cubic time. Beyond this size, `haul_costs` is the stronger

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
-from pidrp.model.openings import Stretch, stretches
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.timetable import TIME_TOLERANCE, timetable
-from pidrp.model.trips import trip_distance
+from pidrp.model.rules.openings import Stretch, stretches
+from pidrp.model.rules.timetable import TIME_TOLERANCE, timetable
+from pidrp.model.rules.trips import trip_distance
 
 Tour = tuple[int, ...]
 

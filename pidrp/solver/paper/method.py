@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from pidrp.errors import NoPlanError
+from pidrp.model.plan.tables import Trip
 from pidrp.model.problem import PLANT
 from pidrp.model.quantities import floor_to_grid
-from pidrp.model.tables import Trip
 from pidrp.solver.budget import Budget
 from pidrp.solver.descent import Descent
 from pidrp.solver.encoding.compiling import compiling

@@ -8,9 +8,9 @@ import numpy as np
 
 from pidrp.model.diagnosis import with_shortage_reasons
 from pidrp.model.plan import Plan
+from pidrp.model.plan.tables import delivered_by_day, plan_from_decisions, stock_levels
 from pidrp.model.problem import Problem
 from pidrp.model.settings import Replanning
-from pidrp.model.tables import delivered_by_day, plan_from_decisions, stock_levels
 from pidrp.solver.replanning.frozen import FrozenDays
 from pidrp.solver.replanning.orders import impossible_orders
 from pidrp.solver.replanning.plan_exceptions import Breach, breaches_of_search, exceptions_table

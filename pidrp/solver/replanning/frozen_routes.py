@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.trips import Trip, truck_days
+from pidrp.model.rules.trips import Trip, truck_days
 from pidrp.solver.drivable import undrivable_stops
 from pidrp.solver.replanning.order_stops import Tour, Truck, add_stops_for_orders
 

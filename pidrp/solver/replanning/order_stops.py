@@ -8,7 +8,7 @@ import numpy as np
 
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.timetable import timetable
+from pidrp.model.rules.timetable import timetable
 
 Tour = dict[int, dict[int, float]]  # by site in driving order, the quantity of each item
 

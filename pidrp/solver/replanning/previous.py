@@ -13,7 +13,7 @@ from pidrp.errors import InputError
 from pidrp.model.arrays import Floats
 from pidrp.model.plan import Plan
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.trips import Trip
+from pidrp.model.rules.trips import Trip
 
 logger = logging.getLogger("pidrp")
 

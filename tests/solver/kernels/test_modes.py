@@ -76,5 +76,5 @@ def test_a_search_under_all_rules_stays_within_its_arrays():
 
 def test_the_cache_sees_a_constant_from_outside_the_kernels(monkeypatch):
     before = source_digest(folder := Path(kernels.__file__).parent)
-    monkeypatch.setattr("pidrp.model.timetable.TIME_TOLERANCE", 0.5)
+    monkeypatch.setattr("pidrp.model.rules.timetable.TIME_TOLERANCE", 0.5)
     assert source_digest(folder) != before

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from pidrp import Problem, VehicleType
-from pidrp.model.timetable import timetable
-from pidrp.model.trips import trip_distance, truck_days
+from pidrp.model.rules.timetable import timetable
+from pidrp.model.rules.trips import trip_distance, truck_days
 from pidrp.solver.kernels.routing import insertion
 from pidrp.solver.kernels.routing.clock import time_touched_trucks
 from pidrp.solver.kernels.routing.fleet import refit_trucks

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from pidrp import Problem, Product, VehicleType
+from pidrp.model.rules.trips import Trip
 from pidrp.model.settings import SolverSettings
-from pidrp.model.trips import Trip
 from pidrp.solver.budget import Budget
 from pidrp.solver.mip import recombination
 from pidrp.solver.mip.recombination import recombine

@@ -10,7 +10,7 @@ import pytest
 
 from pidrp import check, solve
 from pidrp.benchmarks.generator import generate
-from pidrp.model.changes import VISIT_CHANGES, plan_changes
+from pidrp.model.plan.changes import VISIT_CHANGES, plan_changes
 from tests.problems import random_problem
 
 SHAKES = 3000

@@ -10,7 +10,7 @@ import pytest
 
 from pidrp import Problem, Production, VehicleType, check, solve
 from pidrp.benchmarks.generator import generate
-from pidrp.model.changes import VISIT_CHANGES, plan_changes
+from pidrp.model.plan.changes import VISIT_CHANGES, plan_changes
 from pidrp.model.settings import SolverSettings
 from pidrp.solver import allocate
 from tests.problems import random_problem, workspace_problem

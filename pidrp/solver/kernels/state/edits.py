@@ -1,6 +1,6 @@
 """The three ways to change a schedule: link a stop, unlink it, and set a quantity."""
 
-from pidrp.model.timetable import TIME_TOLERANCE
+from pidrp.model.rules.timetable import TIME_TOLERANCE
 from pidrp.solver.kernels.state.journal import (
     edit_route,
     edit_stop,

@@ -9,8 +9,8 @@ import polars as pl
 
 from pidrp.feeds.results import ValidationReport
 from pidrp.model.arrays import Floats
-from pidrp.model.changes import count_visits
 from pidrp.model.plan import CUT_SHORT
+from pidrp.model.plan.changes import count_visits
 from pidrp.model.problem import PLANT
 from pidrp.report.demand import HIGH_RISK, SOON_DAYS
 from pidrp.report.routes import Route

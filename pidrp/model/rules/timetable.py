@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pidrp.model.openings import Stretch, own_stretch, stretches
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.rules.openings import Stretch, own_stretch, stretches
 
 TIME_TOLERANCE = 1e-6
 

@@ -9,10 +9,10 @@ import polars as pl
 
 from pidrp.model.arrays import Floats
 from pidrp.model.plan import COST_COMPONENTS, SCHEMAS, Plan, dated_table
+from pidrp.model.plan.route_tables import route_tables
 from pidrp.model.problem import Problem
-from pidrp.model.route_tables import route_tables
-from pidrp.model.shortage_risk import shortage_risk
-from pidrp.model.trips import Trip, trip_distance, trip_load, trip_minutes, truck_days
+from pidrp.model.rules.shortage_risk import shortage_risk
+from pidrp.model.rules.trips import Trip, trip_distance, trip_load, trip_minutes, truck_days
 
 __all__ = [
     "StockLevels",

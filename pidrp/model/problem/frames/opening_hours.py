@@ -11,9 +11,9 @@ import polars as pl
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Bools, Floats, Ints
-from pidrp.model.clock import MINUTES_PER_DAY
-from pidrp.model.frames.table import Horizon, Table
-from pidrp.model.spellings import parse_time, parse_weekdays
+from pidrp.model.problem.clock import MINUTES_PER_DAY
+from pidrp.model.problem.frames.table import Horizon, Table
+from pidrp.model.problem.spellings import parse_time, parse_weekdays
 
 
 def read_opening_hours(

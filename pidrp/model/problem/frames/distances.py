@@ -7,9 +7,9 @@ import numpy as np
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Floats
-from pidrp.model.frames.table import Table
-from pidrp.model.geography import euclidean_distances, great_circle_km
-from pidrp.model.roads import missing_roads
+from pidrp.model.problem.frames.table import Table
+from pidrp.model.problem.geography import euclidean_distances, great_circle_km
+from pidrp.model.problem.roads import missing_roads
 
 
 def read_geography(

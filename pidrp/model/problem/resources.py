@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import checked_counts, checked_number
-from pidrp.model.clock import checked_span
+from pidrp.model.problem.clock import checked_span
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from pidrp.errors import InputError
-from pidrp.model.frames.table import Horizon, Table
-from pidrp.model.resources import Production, VehicleType
-from pidrp.model.spellings import parse_time, parse_vehicle_types
+from pidrp.model.problem.frames.table import Horizon, Table
+from pidrp.model.problem.resources import Production, VehicleType
+from pidrp.model.problem.spellings import parse_time, parse_vehicle_types
 
 
 def read_fleet(fleet: Table, days: Table, sites: Table, horizon: Horizon) -> list[VehicleType]:

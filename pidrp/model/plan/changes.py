@@ -6,8 +6,8 @@ from typing import Any
 import polars as pl
 
 from pidrp.model.arrays import MAX_DECIMALS
-from pidrp.model.carryover import with_products
 from pidrp.model.plan import Plan
+from pidrp.model.plan.carryover import with_products
 
 SCHEMA: dict[str, Any] = {
     "period": pl.Int32,

@@ -21,13 +21,13 @@ from pidrp.model.arrays import (
     condensed,
     read_only,
 )
-from pidrp.model.clock import checked_timezone
-from pidrp.model.facts import Facts, StorageLimit, refuse_repeats
-from pidrp.model.frames import Frame, arguments_from_frames
-from pidrp.model.items import PLANT, lay_out_items
-from pidrp.model.prices import last_resort_price, supply_price
-from pidrp.model.resources import Product, Production, VehicleType
-from pidrp.model.roads import sites_off_the_map
+from pidrp.model.problem.clock import checked_timezone
+from pidrp.model.problem.facts import Facts, StorageLimit, refuse_repeats
+from pidrp.model.problem.frames import Frame, arguments_from_frames
+from pidrp.model.problem.items import PLANT, lay_out_items
+from pidrp.model.problem.prices import last_resort_price, supply_price
+from pidrp.model.problem.resources import Product, Production, VehicleType
+from pidrp.model.problem.roads import sites_off_the_map
 
 __all__ = ["PLANT", "Problem", "StorageLimit"]
 

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Bools, Floats, Ints, checked_array, checked_counts, read_only
-from pidrp.model.clock import MINUTES_PER_DAY, checked_span
-from pidrp.model.items import PLANT, ItemLayout
+from pidrp.model.problem.clock import MINUTES_PER_DAY, checked_span
+from pidrp.model.problem.items import PLANT, ItemLayout
+from pidrp.model.problem.resources import Product, Production, VehicleType
+from pidrp.model.problem.roads import checked_roads
 from pidrp.model.quantities import decimals_needed, floor_to_grid, most_decimals, round_to_grid
-from pidrp.model.resources import Product, Production, VehicleType
-from pidrp.model.roads import checked_roads
 
 StorageLimit = Literal["on_delivery", "end_of_day"]
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pidrp.model.geography import EARTH_RADIUS_KM
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem.geography import EARTH_RADIUS_KM
 
 # Where the square world of Web Mercator ends.
 HIGHEST_LATITUDE = 85.051129

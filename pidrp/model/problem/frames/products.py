@@ -7,9 +7,9 @@ import polars as pl
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Ints
-from pidrp.model.frames.table import Table
-from pidrp.model.resources import Product
-from pidrp.model.spellings import parse_yes_no
+from pidrp.model.problem.frames.table import Table
+from pidrp.model.problem.resources import Product
+from pidrp.model.problem.spellings import parse_yes_no
 
 _NUMBERS = ("size", "weight", "setup_cost", "unit_cost", "line_use", "setup_use")
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Floats, Ints
-from pidrp.model.frames.products import product_of_rows, read_products
-from pidrp.model.frames.table import Horizon, Table
-from pidrp.model.items import refuse_too_many
-from pidrp.model.resources import Product
+from pidrp.model.problem.frames.products import product_of_rows, read_products
+from pidrp.model.problem.frames.table import Horizon, Table
+from pidrp.model.problem.items import refuse_too_many
+from pidrp.model.problem.resources import Product
 
 
 class _Items:

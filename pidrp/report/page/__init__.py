@@ -6,9 +6,9 @@ from typing import Any
 
 from pidrp.config.report import ReportConfig
 from pidrp.feeds.results import ValidationReport
-from pidrp.report.chart_data import chart_data
+from pidrp.report.page.chart_data import chart_data
+from pidrp.report.page.summary import attention, headline, product_totals
 from pidrp.report.rendering import render, save
-from pidrp.report.summary import attention, headline, product_totals
 from pidrp.report.view import PlanView
 from pidrp.report.wording import lower_bound_in_words
 from pidrp.warehouse import StoredRun

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from pidrp.model.arrays import MAX_VALUE, Floats
-from pidrp.model.facts import Facts
-from pidrp.model.items import PLANT
-from pidrp.model.roads import round_trips
+from pidrp.model.problem.facts import Facts
+from pidrp.model.problem.items import PLANT
+from pidrp.model.problem.roads import round_trips
 
 # A loss below this share of a typical day's demand is rounding, and not worth a trip.
 NEGLIGIBLE_SHARE = 1e-3

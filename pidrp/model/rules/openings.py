@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Floats
-from pidrp.model.clock import MINUTES_PER_DAY
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem.clock import MINUTES_PER_DAY
 
 Sites = Sequence[int] | slice
 

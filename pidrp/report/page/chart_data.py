@@ -10,7 +10,7 @@ import polars as pl
 from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.reasons import IN_WORDS
 from pidrp.report.demand import BAND_DEVIATIONS, HIGH_RISK, SOON_DAYS, error_totals
-from pidrp.report.projection import map_data
+from pidrp.report.page.projection import map_data
 from pidrp.report.routes import Route
 from pidrp.report.view import PlanView
 from pidrp.report.wording import day, duration, listed, money, number

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from pidrp.model.arrays import MAX_DECIMALS, MAX_VALUE, Floats, checked_number
-from pidrp.model.prices import supply_price
 from pidrp.model.problem import Problem
+from pidrp.model.problem.prices import supply_price
 from pidrp.model.quantities import floor_to_grid, round_to_grid
-from pidrp.model.storage import consumed_before_limit
+from pidrp.model.rules.storage import consumed_before_limit
 
 logger = logging.getLogger("pidrp")
 

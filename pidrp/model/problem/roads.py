@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pidrp.model.arrays import Bools, Floats, Ints, checked_array, read_only
-from pidrp.model.items import PLANT
+from pidrp.model.problem.items import PLANT
 
 SMALLEST_MARKER = 99_999
 # Routing services write the largest integer, in the unit that their answer was converted to.

@@ -9,13 +9,13 @@ import polars as pl
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import checked_counts
-from pidrp.model.frames.capacities import read_fleet, read_line
-from pidrp.model.frames.distances import read_geography
-from pidrp.model.frames.opening_hours import read_opening_hours
-from pidrp.model.frames.stock import read_stock
-from pidrp.model.frames.table import Horizon, Table
-from pidrp.model.resources import Production
-from pidrp.model.spellings import parse_weekdays
+from pidrp.model.problem.frames.capacities import read_fleet, read_line
+from pidrp.model.problem.frames.distances import read_geography
+from pidrp.model.problem.frames.opening_hours import read_opening_hours
+from pidrp.model.problem.frames.stock import read_stock
+from pidrp.model.problem.frames.table import Horizon, Table
+from pidrp.model.problem.resources import Production
+from pidrp.model.problem.spellings import parse_weekdays
 
 __all__ = ["Frame", "arguments_from_frames", "parse_weekdays"]
 

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pidrp.model.clock import local_timestamp
+from pidrp.model.problem.clock import local_timestamp
 from pidrp.report.view import PlanView
 from pidrp.report.wording import window
 

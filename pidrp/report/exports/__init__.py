@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from pidrp.report.export_tables import export_tables
-from pidrp.report.geojson import feature_collection
+from pidrp.report.exports.geojson import feature_collection
+from pidrp.report.exports.tables import export_tables
+from pidrp.report.exports.workbook import workbook
 from pidrp.report.rendering import render
 from pidrp.report.view import PlanView
-from pidrp.report.workbook import workbook
 
 # Each file's name and content.
 Files = Iterator[tuple[str, bytes]]

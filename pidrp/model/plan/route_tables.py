@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from pidrp.model.clock import local_timestamp
 from pidrp.model.plan import dated_table
 from pidrp.model.problem import Problem
-from pidrp.model.timetable import has_driving_times, timetable
-from pidrp.model.trips import Trip, load_decimals, trip_distance, trip_load
+from pidrp.model.problem.clock import local_timestamp
+from pidrp.model.rules.timetable import has_driving_times, timetable
+from pidrp.model.rules.trips import Trip, load_decimals, trip_distance, trip_load
 
 Row = tuple[Any, ...]
 
