@@ -101,8 +101,8 @@ def has_a_plan_or_a_reason(seed):
     return check(problem, plan).ok and plan.lower_bound <= plan.total_cost < math.inf
 
 
-# The last ones try the largest stock that is accepted, the memory, and the clock's precision.
-@pytest.mark.parametrize("seed", [*range(8, 24), 233, 350, 654])
+# The last ones try the largest stock accepted, the memory, the clock's precision and the bound.
+@pytest.mark.parametrize("seed", [*range(8, 24), 233, 350, 654, 839])
 def test_zeros_and_extremes_in_every_price_and_limit(seed):
     assert has_a_plan_or_a_reason(seed)
 

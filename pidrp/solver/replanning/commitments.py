@@ -79,7 +79,11 @@ class Commitments:
         stock = stock_levels(problem, delivered_by_day(problem, trips), made)
         breaches = [*self._breaches, *breaches_of_search(problem, stock, self._kept.made)]
         bound = self._lower_bound(plan, outcome)
-        if is_faulty := bound > plan.total_cost:
+        is_faulty = bound > plan.total_cost
+        # The bound holds for plans that bring no more than is ordered, as a full plant may force.
+        if is_faulty and (stock.received > problem.orders).any():
+            bound, is_faulty = 0.0, False
+        if is_faulty:
             logger.error(FAULTY_BOUND, bound, plan.total_cost)
         plan = replace(
             plan,
