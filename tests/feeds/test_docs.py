@@ -37,8 +37,8 @@ def test_each_feed_is_described_as_its_contract_has_it(feed):
         [f"`{name}`", column.type, "yes" if column.required else "", column.description]
         for name, column in contract.columns.items()
     ]
-    if contract.key:
-        assert f"One row per {' and '.join(f'`{name}`' for name in contract.key)}." in text
+    key = " and ".join(f"`{name}`" for name in contract.key)
+    assert re.findall(r"One row per (`.*?`)\.", text) == ([key] if key else [])
     for column in contract.columns.values():
         assert all(f"`{alias}`" in FEEDS for alias in column.aliases)
 
@@ -60,11 +60,20 @@ def test_every_rule_is_listed_with_its_severity():
 
 
 def test_the_thresholds_are_the_contracts_own():
-    for name, feeds, _, words in table_rows(section(FEEDS, "Rules")):
-        if name.endswith(("_change`", "with_history`")):
-            for feed in feeds.split(", "):
-                arguments = CONTRACTS[feed].rules[name.strip("`")].arguments
-                assert "{min_value} to {max_value} times".format(**arguments) in words
+    rows = table_rows(section(FEEDS, "Rules"))
+    described = {
+        (feed, name.strip("`")): words
+        for name, feeds, _, words in rows
+        for feed in feeds.split(", ")
+    }
+    ratios = [
+        ((feed, name), "{min_value} to {max_value} times".format(**rule.arguments))
+        for feed, contract in CONTRACTS.items()
+        for name, rule in contract.rules.items()
+        if name.endswith(("_change", "with_history"))
+    ]
+    assert len(ratios) >= 7
+    assert [rule for rule, ratio in ratios if ratio not in described[rule]] == []
 
 
 def test_the_limits_are_the_real_ones():

@@ -127,8 +127,7 @@ def test_a_new_site_borrows_the_week_of_the_others(days):
 def test_any_history_gives_finite_numbers(sales):
     rows = forecast(frame([sales]), MONDAY, 400)
     assert rows.select(pl.col("quantity", "std").is_between(0, 1e13).all()).row(0) == (True, True)
-    if len(set(sales)) == 1:
-        assert set(rows["quantity"]) == set(sales)
+    assert (set(rows["quantity"]) == set(sales)) == (len(set(sales)) == 1)
 
 
 @pytest.mark.parametrize("noise", [0.1, 0.5])

@@ -35,15 +35,18 @@ def test_the_timetable_is_the_shortest_day_and_then_the_earliest():
 
 
 def test_no_feasible_day_is_beyond_the_limits():
-    for problem, day, vehicle, tours in random_days(40, 8):
-        if shortest_day(problem, day, vehicle, tours) and not problem.closed[:, day].any():
-            limits = delivery_limits(problem)
-            assert limits.reachable[vehicle, np.concatenate(tours), day].all()
-            trips = len(tours) * problem.vehicle_counts[vehicle, day]
-            assert limits.most_trips[vehicle, day] >= trips
+    feasible = [case for case in random_days(40, 8) if shortest_day(*case)]
+    on_open_days = [case for case in feasible if not case[0].closed[:, case[1]].any()]
+    assert len(on_open_days) > 50
+    for problem, day, vehicle, tours in on_open_days:
+        limits = delivery_limits(problem)
+        assert limits.reachable[vehicle, np.concatenate(tours), day].all()
+        trips = len(tours) * problem.vehicle_counts[vehicle, day]
+        assert limits.most_trips[vehicle, day] >= trips
 
 
 def test_the_checker_accepts_just_the_feasible_days_with_their_times():
+    accepted = []
     for problem, day, vehicle, tours in random_days(20, 3):
         trips = [Trip(day, vehicle, t, (0,) * len(t), 0, turn) for turn, t in enumerate(tours)]
         plan = plan_from_decisions(problem, trips, np.zeros(problem.n_days))
@@ -52,6 +55,8 @@ def test_the_checker_accepts_just_the_feasible_days_with_their_times():
             assert not broken & (CLOCK_RULES | {"tables", "cost"})
         else:
             assert broken & CLOCK_RULES
+        accepted.append(not broken & CLOCK_RULES)
+    assert 10 < sum(accepted) < len(accepted) - 10
 
 
 @pytest.mark.parametrize(

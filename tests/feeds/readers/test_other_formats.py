@@ -71,14 +71,15 @@ def test_a_damaged_file_is_a_fault_or_reads_as_before(folder, suffix):
     clean, whole = folder.read("fleet"), io.BytesIO()
     table = folder.table("fleet")
     table.write_excel(whole) if suffix == "xlsx" else table.write_parquet(whole)
-    content = whole.getvalue()
+    content, survivors = whole.getvalue(), []
     for at in range(100, len(content), len(content) // 12):
         folder.write("fleet", content[:at])
         assert list(folder.reading_faults("fleet")) == ["readable"]
         folder.write("fleet", content[:at] + bytes(20) + content[at + 20 :])
-        # Parquet has no checksum unless its writer adds one, so only a workbook can promise this.
-        if not folder.reading_faults("fleet") and suffix == "xlsx":
-            assert folder.read("fleet").equals(clean)
+        if not folder.reading_faults("fleet"):
+            survivors.append(folder.read("fleet").equals(clean))
+    # Parquet has no checksum unless its writer adds one, so only a workbook can promise this.
+    assert set(survivors) == {True} or suffix == "parquet"
 
 
 def test_parquet_of_any_types(folder):
