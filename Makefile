@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup osrm demo test lint lock
+.PHONY: setup osrm demo test test-all lint lock
 
 setup: .venv/installed
 
@@ -22,8 +22,11 @@ osrm: .venv/osrm
 demo: setup
 	$(BIN)/pidrp demo
 
-# Three processes keep two cores busy while some tests wait for servers.
 test: setup
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow"
+
+# Three processes keep two cores busy while some tests wait for servers.
+test-all: setup
 	-@$(MAKE) --silent osrm
 	$(BIN)/pytest --numprocesses 3 --dist loadfile
 

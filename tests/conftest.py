@@ -1,21 +1,22 @@
 import compileall
-import json
 import os
 import pickle
-from contextlib import ExitStack
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from unittest.mock import patch
 from urllib.parse import urlsplit
 
 import pytest
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from hypothesis import settings
 
 from pidrp.cli.prefect_server import collect_garbage_seldom
 from pidrp.feeds.contracts import validator
-from tests import prefect_server
 from tests.flows.support import eventually, is_listening
+from tests.prefect_server import started_server
+
+pytest_plugins = ["pytester", "tests.tiers"]
 
 TESTS = Path(__file__).parent
 
@@ -23,7 +24,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 # Where most tests search. Any other test that does asks for the fixture `compiled` itself.
-SEARCHING = {"backtest", "benchmarks", "cli", "solver", "what_if", "test_manual.py"}
+SEARCHING = {"backtest", "benchmarks", "cli", "flows", "solver", "what_if", "test_manual.py"}
 VERDICTS_KEPT = 500
 # Few tests, but long ones. They go first, so that the short files can even out the end.
 LONGEST_FIRST = ["flows", "solver", "cli", "remote", "report"]
@@ -35,10 +36,6 @@ def pytest_configure(config):
         config.option.loadscopereorder = False
         # Where Python may write no bytecode, each process of a test would compile the package.
         compileall.compile_dir(TESTS.parent / "pidrp", quiet=2)
-        stack = ExitStack()
-        config.add_cleanup(stack.close)
-        shared = json.dumps(stack.enter_context(prefect_server.server()))
-        stack.enter_context(patch.dict(os.environ, {prefect_server.SHARED: shared}))
 
 
 def pytest_collection_modifyitems(items):
@@ -51,13 +48,24 @@ def _folder(path):
 
 
 @pytest.fixture(scope="session")
-def compiled(tmp_path_factory):
-    """Fill the kernels' cache once, however many test processes there are."""
-    import pidrp
-    from tests.problems import workspace_problem
+def compiled(request, tmp_path_factory):
+    """Fill the kernels' cache. Test processes share out the variants, which compile once."""
+    from pidrp import solve
+    from tests.problems import random_problem, workspace_problem
+    from tests.solver.twins import VARIANTS
 
-    with FileLock(tmp_path_factory.getbasetemp().parent / "compile.lock"):
-        pidrp.solve(workspace_problem("plain"), iterations=1)
+    if not hasattr(request.config, "workerinput"):  # Alone, it compiles the rest as it goes.
+        solve(workspace_problem("plain"), iterations=1)
+        return
+    jobs = [(random_problem(0, 13, 3, **rules), "default") for rules in VARIANTS.values()]
+    jobs.append((workspace_problem("plain"), "paper"))
+    for patience in 0, -1:  # first those that nobody else has taken
+        for number, (problem, method) in enumerate(jobs):
+            done = tmp_path_factory.getbasetemp().parent / f"variant-{number}"
+            with suppress(Timeout), FileLock(f"{done}.lock", timeout=patience):
+                if not done.exists():
+                    solve(problem, method=method, iterations=1, workers=1)
+                    done.touch()
 
 
 @pytest.fixture(autouse=True)
@@ -76,8 +84,8 @@ def shared_verdicts():
 
 
 @pytest.fixture(scope="session")
-def prefect_environment():
-    with prefect_server.server() as environment:
+def prefect_server():
+    with started_server() as environment:
         # Loaded once here, and not by a second process for each run.
         validator.batch_definition()
         eventually(lambda: is_listening(urlsplit(environment["PREFECT_API_URL"]).port))
@@ -85,12 +93,12 @@ def prefect_environment():
 
 
 @pytest.fixture
-def prefect_api(prefect_environment):
+def prefect_api(prefect_server):
     """Point this process and its children at the server, and yield a client of its REST API."""
     import httpx
 
-    url = prefect_environment["PREFECT_API_URL"]
-    with patch.dict(os.environ, prefect_environment), httpx.Client(base_url=url, timeout=60) as api:
+    url = prefect_server["PREFECT_API_URL"]
+    with patch.dict(os.environ, prefect_server), httpx.Client(base_url=url, timeout=60) as api:
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
         with temporary_settings({PREFECT_API_URL: url}):

@@ -1,6 +1,5 @@
-"""One real Prefect server, which all test processes share."""
+"""A real Prefect server, which a test process starts when one of its tests first needs it."""
 
-import json
 import os
 import subprocess
 import tempfile
@@ -10,8 +9,6 @@ from unittest.mock import patch
 from pidrp.cli.launcher import set_prefect_defaults
 from tests.flows.support import free_port, running
 
-# Hands the settings from the process that started the server to those that run the tests.
-SHARED = "PIDRP_TESTS_PREFECT"
 # So that a schedule fires within seconds.
 EAGER = {
     "PREFECT_WORKER_QUERY_SECONDS": "1",
@@ -21,11 +18,8 @@ EAGER = {
 
 
 @contextmanager
-def server():
+def started_server():
     """Yield the environment variables that lead to the server, which may still be starting."""
-    if SHARED in os.environ:
-        yield json.loads(os.environ[SHARED])
-        return
     port, before = free_port(), dict(os.environ)
     with tempfile.TemporaryDirectory(prefix="pidrp-", ignore_cleanup_errors=True) as home:
         ours = EAGER | {"PREFECT_HOME": home, "PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}

@@ -14,7 +14,7 @@ from pidrp.benchmarks.solutions import read_solution
 from tests.problems import BENCHMARKS, needs_benchmarks
 
 ROUTING = BENCHMARKS / "routing"
-FILES = instance_files([ROUTING]) if ROUTING.is_dir() else []
+FILES = instance_files([ROUTING]) if ROUTING.is_dir() else [ROUTING]
 # What a .sol file's cost is divided by. Some of the mixed fleets' are in PyVRP's own units.
 COST_UNITS = {"site_dependent": [1000], "multi_trip": [10], "mixed_fleet": [1, 100_000]}
 

@@ -10,6 +10,7 @@ from pidrp.cli.launcher import launch
 from pidrp.config import load_workspace
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.lock import locked
+from tests.flows.support import Depot
 from tests.flows.today import ZONE, move_feeds_to_today, now
 from tests.warehouse.small_runs import publish
 
@@ -162,11 +163,12 @@ def test_a_night_whose_runs_keep_dying_is_given_up(deployment, caplog):
         ("30 2 * * *", "27 02:30", "28 03:05", True),  # the clocks skip 02:30 on the 28th
     ],
 )
-def test_which_nights_are_old(depot, cron, due, time, old):
+def test_which_nights_are_old(tmp_path, endpoint, cron, due, time, old):
     from prefect.client.schemas.schedules import CronSchedule
 
     from pidrp.pipeline.supervision.timetable import Timetable
 
+    depot = Depot(tmp_path / "depot", endpoint)
     depot.edit("pidrp.toml", '"UTC"', '"Europe/Berlin"')
     workspace = load_workspace(depot.folder)
     due, time = (

@@ -13,9 +13,9 @@ from pidrp import read_instance, solver
 from pidrp.pipeline.stages import publishing
 from pidrp.warehouse import load_run
 from tests.flows.as_feeds import write_workspace
-from tests.flows.support import ROOT, SECRET, Depot, eventually
+from tests.flows.support import SECRET, Depot, eventually
+from tests.problems import BENCHMARKS, needs_benchmarks
 
-SHARED = ROOT.parent / "shared"
 STAGES = [
     "snapshot_feeds", "ingest_feeds", "validate_feeds", "build_problem", "allocate", "route",
     "check_plan", "write_tables", "swap_catalog", "announce_plan", "prune_old_runs",
@@ -35,6 +35,7 @@ def shorten_horizon(depot, more=""):
     depot.edit("pidrp.toml", "horizon_days = 5", f"horizon_days = 3\n{more}")
 
 
+@pytest.mark.quick
 def test_a_night_is_published_with_its_lineage(depot, endpoint, prefect_api):
     assert "1,393.15" in depot.run("--seed", "7")
 
@@ -63,6 +64,7 @@ def test_a_night_is_published_with_its_lineage(depot, endpoint, prefect_api):
     eventually(lambda: completed_tasks() == set(STAGES))
 
 
+@pytest.mark.quick
 def test_bad_feeds_leave_the_plan_in_force_and_alert_once(depot, endpoint, prefect_api):
     depot.run()
     [in_force] = depot.column("SELECT run_id FROM current_runs")
@@ -97,6 +99,7 @@ def test_shortages_are_published_and_alerted(tmp_path, endpoint, prefect_api):
     assert endpoint.events == ["plan has shortages for 2027-03-08"]
 
 
+@pytest.mark.quick
 def test_a_broken_plan_is_never_published(depot, endpoint, monkeypatch):
     def route_and_spill(*arguments, route=solver.route):
         plan = route(*arguments)
@@ -120,6 +123,7 @@ def test_tables_that_break_their_contract_are_never_published(depot, monkeypatch
     assert (depot.statuses, depot.sql("FROM sites")) == (["failed"], [])
 
 
+@pytest.mark.quick
 def test_nights_build_on_each_other(depot):
     shorten_horizon(depot, "frozen_days = 1\nchange_cost = 5\nend_stock_days = 2")
     depot.edit("pidrp.toml", "lead_time_days = 0", "lead_time_days = 2")
@@ -192,15 +196,15 @@ def test_retention_removes_old_runs_with_their_files(depot):
     assert depot.pidrp("prune").output == "Removed 0 of 2 run(s)\n"
 
 
-@pytest.mark.skipif(not SHARED.exists(), reason="the benchmark files and referee are not here")
+@needs_benchmarks
 def test_the_referee_accepts_a_benchmark_planned_from_csv_feeds(depot):
-    [instance] = SHARED.glob("benchmarks/boudia/B_050_instance1.prp")
+    instance = BENCHMARKS / "boudia/B_050_instance1.prp"
     write_workspace(read_instance(instance), depot.folder)
     depot.run("--iterations", "300")
 
     stored = load_run(depot.warehouse)
     tables = shutil.copytree(stored.folder, depot.folder.parent / "plan")
-    command = [sys.executable, SHARED / "referee.py", instance, tables]
+    command = [sys.executable, BENCHMARKS.parent / "referee.py", instance, tables]
     verdict = subprocess.run(command, capture_output=True, text=True)
     assert verdict.returncode == 0, verdict
     assert float(verdict.stdout.split()[-1]) == pytest.approx(stored.run["total_cost"])

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 
 import psutil
+import pytest
 import yaml
 
 from pidrp.cli.launcher import launch
@@ -64,6 +65,7 @@ def test_prefect_yaml_deploys_to_a_worker(depot, endpoint, prefect_api, tmp_path
     assert [event.split(" for ")[0] for event in endpoint.events] == ["run crashed"]
 
 
+@pytest.mark.slow
 def test_serve_starts_a_server_fires_and_stops(tmp_path, endpoint):
     depot = Depot(tmp_path / "Zoë's 100% depot", endpoint)
     move_feeds_to_today(depot)

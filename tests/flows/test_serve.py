@@ -122,6 +122,7 @@ def test_a_run_that_outlives_serve_is_not_repeated_by_the_one_that_stood_by(mach
     assert endpoint.events == []
 
 
+@pytest.mark.slow
 def test_a_kill_while_prefect_makes_its_database_does_not_ruin_it(tmp_path):
     environment = without_server() | {"PREFECT_HOME": str(tmp_path), "DO_NOT_TRACK": "1"}
     environment["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
@@ -143,7 +144,9 @@ def test_a_service_that_cannot_start_alerts_once_however_often_it_is_restarted(d
     assert ["schedule.cron" in alert["message"] for alert in endpoint.alerts] == [True]
 
 
-@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd")
+@pytest.mark.skipif(
+    not shutil.which("systemd-analyze"), reason="systemd-analyze is not on the PATH"
+)
 def test_systemd_accepts_the_unit_of_the_manual(tmp_path):
     [unit] = blocks("ini", "operations")
     (path := tmp_path / "pidrp.service").write_text(re.sub(r"/opt/\S*/bin", str(BIN), unit))
