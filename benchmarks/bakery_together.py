@@ -17,8 +17,8 @@ from printing import print_table
 
 from pidrp import Plan, Problem, VehicleType, solve
 from pidrp.benchmarks.baseline import route_allocation, solve_baseline
-from pidrp.model.plan.tables import delivered_by_day
 from pidrp.model.problem.geography import euclidean_distances
+from pidrp.model.rules.stock import delivered_by_day
 from pidrp.model.settings import SolverSettings
 from pidrp.solver.replanning.previous import match_previous
 

@@ -15,8 +15,10 @@ from pidrp.model.plan import Plan
 from pidrp.model.plan.carryover import by_day, with_end_stock
 from pidrp.model.plan.changes import count_visits, plan_changes
 from pidrp.model.plan.decisions import trips_of
-from pidrp.model.plan.tables import Trip, delivered_by_day, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem import Problem
+from pidrp.model.rules.stock import delivered_by_day, play_day
+from pidrp.model.rules.trips import Trip
 from pidrp.model.settings import Progress, SolverSettings
 from pidrp.solver import solve
 
@@ -93,10 +95,8 @@ def roll(scenario: Scenario, decide: Decider, progress: Progress | None = None) 
         if decision.changed_visits is not None:
             churn.append(decision.changed_visits)
 
-        inflow = delivered_by_day(history, today)[:, night]
-        shipped = np.bincount(history.item_product, inflow)
-        inflow[plant] = history.product_receipts[:, night] + made[:, night] - shipped
-        stock = np.maximum(stock + inflow - history.demand[:, night], 0).round(history.decimals)
+        delivered = delivered_by_day(history, today)[:, night]
+        stock = play_day(history, night, stock, delivered, made[:, night]).closing
 
     played = scenario.played
     plan = plan_from_decisions(played, trips, made[:, : scenario.nights])

@@ -82,8 +82,8 @@ def granted(
         _Resource(site, size * ratio(needed - passing, needed), size, free.clip(0)),
         _Resource(site, size, size, limits.largest_load[:, today]),
         _Resource(product, np.ones_like(size), np.ones_like(size), supply),
-        _Resource(fleet, size, size, limits.fleet_load[today, None], PACKABLE_SHARE),
-        _Resource(fleet, weight, weight, limits.fleet_weight[today, None], PACKABLE_SHARE),
+        _Resource(fleet, size, size, limits.fleet_loads[0, today, None], PACKABLE_SHARE),
+        _Resource(fleet, weight, weight, limits.fleet_loads[1, today, None], PACKABLE_SHARE),
     ]
     cover = (stock - outlook.need(outlook.barred, day)) / np.maximum(outlook.mean_day, 1e-9)
     urgency = np.where(is_firm, -math.inf, cover)

@@ -8,7 +8,8 @@ import numpy as np
 
 from pidrp.model.arrays import Bools, Floats
 from pidrp.model.plan.decisions import trips_of
-from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem import PLANT, Problem, Rule
+from pidrp.model.problem.rules_used import TIMED_RULES
 from pidrp.model.quantities import floor_to_grid
 from pidrp.model.rules.timetable import timetable
 from pidrp.model.rules.trips import Trip
@@ -61,9 +62,7 @@ def grand_tour(problem: Problem) -> list[int]:
 def nearest_neighbour_routes(problem: Problem, orders: Floats, supply: Floats) -> list[Trip]:
     """Fill truck after truck, the largest first. Orders that find no place are left out."""
     site, product = problem.item_site, problem.item_product
-    loads = np.array(
-        [np.bincount(site, orders * a[product]) for a in (problem.size, problem.weight)]
-    )
+    loads = np.array([np.bincount(site, orders * a[product]) for a in problem.unit_load])
     # An order beyond any truck comes in equal parts.
     largest = max(truck.capacity for truck in problem.fleet)
     parts = np.ceil(loads[0] / largest).clip(1, problem.max_stops)
@@ -89,10 +88,9 @@ def nearest_neighbour_routes(problem: Problem, orders: Floats, supply: Floats) -
 def _next_tour(
     problem: Problem, vehicle: int, earlier: list[list[int]], loads: Floats, waiting: Bools
 ) -> list[int]:
-    truck = problem.fleet[vehicle]
-    is_timed = problem.has_clock or truck.max_minutes < math.inf or problem.no_road.any()
+    is_timed = problem.uses(*TIMED_RULES, Rule.MISSING_ROADS)
     sites: list[int] = []
-    spare, misses = np.array([[truck.capacity], [truck.max_weight]], dtype=np.float64), 0
+    spare, misses = problem.load_limits[vehicle, :, None].copy(), 0
     waiting &= problem.allowed[vehicle]
     while (
         misses < MOST_MISSES and (fitting := np.flatnonzero(waiting & (loads <= spare).all(0))).size

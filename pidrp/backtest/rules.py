@@ -15,6 +15,7 @@ from pidrp.backtest.scenario import Scenario
 from pidrp.model.arrays import Bools, Floats
 from pidrp.model.diagnosis.limits import delivery_limits
 from pidrp.model.problem import Problem
+from pidrp.model.rules.stock import play_stock
 from pidrp.report.wording import counted
 
 
@@ -65,13 +66,11 @@ class Rule(ABC):
 
     def _expected_orders(self, outlook: Outlook) -> Floats:
         """By product and day. The plant knows the customers' rule and their forecast."""
-        problem, totals = outlook.problem, []
-        stock, plenty = problem.opening_stock, np.full(problem.n_products, math.inf)
-        for day in range(problem.n_days):
-            orders = self._orders(outlook, day, stock, plenty)
-            totals.append(np.bincount(problem.item_product, orders))
-            stock = np.maximum(stock + orders - problem.demand[:, day], 0)
-        return np.transpose(totals)
+        plenty = np.full(outlook.problem.n_products, math.inf)
+        stock = play_stock(
+            outlook.problem, lambda day, held: self._orders(outlook, day, held, plenty)
+        )
+        return stock.consumed[: len(plenty)]
 
     def _rounds(self, scenario: Scenario, barred: Bools) -> Bools:
         """By item and day, when a truck may call as a matter of routine."""

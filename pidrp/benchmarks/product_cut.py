@@ -11,9 +11,10 @@ import numpy as np
 from pidrp.errors import InputError
 from pidrp.model.arrays import Floats
 from pidrp.model.plan import Plan
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.problem.resources import Product
+from pidrp.model.rules.trips import Trip
 from pidrp.solver.replanning.previous import match_previous
 
 # Dirichlet's parameter. With three products, the largest share averages a half.

@@ -11,8 +11,9 @@ from pidrp.benchmarks.formats.lines import Lines
 from pidrp.errors import InputError
 from pidrp.model.checker import check
 from pidrp.model.plan import Plan
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.rules.trips import Trip
 
 ROUTE = re.compile(r"Route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from pidrp.model.arrays import Floats
 from pidrp.model.plan import Plan
-from pidrp.model.problem import Problem
+from pidrp.model.problem import Problem, Rule
 from pidrp.warehouse import StoredRun
 
 HISTORY_DAYS = 42
@@ -31,7 +31,7 @@ class DemandView:
             for days in range(min(n_days, HISTORY_DAYS), 0, -1)
         ]
         self.sales = self._by_day(stored.demand_history, "quantity", self.past_dates)
-        self.has_band = bool(problem.demand_std.any())
+        self.has_band = problem.uses(Rule.RISK)
         self.risk = np.nan_to_num(self._by_day(plan.inventory, "shortage_risk", problem.dates))
         self.risk_soon: Floats = self.risk[:, :SOON_DAYS].max(axis=1)
 

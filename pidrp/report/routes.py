@@ -70,7 +70,7 @@ class Route(NamedTuple):
 
     @property
     def weight_in_words(self) -> str:
-        most = self.vehicle.max_weight
+        _, most = self.vehicle.load_limits
         return number(self.weight, 1) + (f" of {number(most)}" if most < math.inf else "")
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import MAX_VALUE, Bools, Floats, Ints, ratio
-from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem import PLANT, Problem, Rule
 from pidrp.model.problem.roads import round_trips
 from pidrp.model.quantities import floor_to_grid
 from pidrp.model.rules.shortage_risk import ForecastError, summed_error
@@ -50,7 +50,7 @@ class _Supply(NamedTuple):
 def stock_tiers(problem: Problem, frozen_days: int = 0) -> StockTiers:
     """Price the risk for a plan that is made again each night, `frozen_days` ahead."""
     stated = StockTiers(problem.safety_stock[..., None], problem.safety_stock_cost[..., None])
-    if not problem.demand_std.any():
+    if not problem.uses(Rule.RISK):
         return stated
     mean, std = _daily_use(problem)
     supply = _supply(problem, mean.mean(axis=1))

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pidrp.model.rules.trips import Trip, truck_days
+from pidrp.model.rules.trips import Trip, priced, truck_days
 from pidrp.solver.drivable import undrivable_stops
 from pidrp.solver.loading import within_limits
 from pidrp.solver.mip.steering import steered_cost
-from pidrp.solver.mip.truck_days import priced
 from pidrp.solver.risk import StockTiers
 from pidrp.solver.site_copies import SiteCopies
 from pidrp.solver.task import Decisions, Task

@@ -12,6 +12,7 @@ from pidrp.model.diagnosis.limits import Limits, delivery_limits
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.problem.prices import last_resort_price
 from pidrp.model.quantities import floor_to_grid
+from pidrp.model.rules.stock import StockLevels, leftover_stock
 from pidrp.model.rules.storage import consumed_before_limit
 from pidrp.model.rules.trips import Trip
 from pidrp.solver.risk import StockTiers, stock_tiers
@@ -123,17 +124,15 @@ class Task:
         np.maximum.at(largest, problem.item_product, demand)
         return bool((largest[problem.item_product] <= MOST_DEMAND_RATIO * demand)[demand > 0].all())
 
-    @cached_property
+    @property
     def leftover(self) -> Floats:
         """What remains of each item's opening stock at the end of each day."""
-        problem = self.problem
-        left = problem.opening_stock[:, None] - problem.demand.cumsum(axis=1)
-        return np.asarray(left.clip(0).round(problem.decimals))
+        return self._unserved.closing
 
-    @cached_property
+    @property
     def need(self) -> Floats:
         """By item and day, the demand that the opening stock does not cover."""
-        return (self.problem.demand - self._leftover_at_dawn).clip(0).round(self.problem.decimals)
+        return self._unserved.lost
 
     @cached_property
     def room(self) -> Floats:
@@ -145,7 +144,7 @@ class Task:
         shared = problem.storage_capacity[problem.item_site] / problem.size[problem.item_product]
         shared = floor_to_grid(shared, problem.product_decimals[problem.item_product])
         limit = np.minimum(shared, problem.item_capacity)[:, None] + consumed_before_limit(problem)
-        return np.maximum(limit, self._leftover_at_dawn)
+        return np.maximum(limit, self._unserved.opening)
 
     @cached_property
     def site_room(self) -> Floats:
@@ -178,13 +177,13 @@ class Task:
         return floor_to_grid(most, problem.product_decimals)
 
     @cached_property
-    def _leftover_at_dawn(self) -> Floats:
-        return np.column_stack([self.problem.opening_stock, self.leftover[:, :-1]])
+    def _unserved(self) -> StockLevels:
+        return leftover_stock(self.problem)
 
     @cached_property
     def _least_level(self) -> Floats:
         """The room that the opening stock still takes at the moment when storage is measured."""
-        counted = self._leftover_at_dawn - consumed_before_limit(self.problem)
+        counted = self._unserved.opening - consumed_before_limit(self.problem)
         return self.room_by_site(counted.clip(0))
 
 

@@ -5,7 +5,7 @@ import polars as pl
 
 from pidrp.model.plan import Plan
 from pidrp.model.plan.changes import plan_changes
-from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem import PLANT, Problem, Rule
 from pidrp.warehouse.tables import PLAN_SCHEMAS
 
 
@@ -31,7 +31,7 @@ def given_demand(problem: Problem) -> pl.DataFrame:
     )
     return days.with_columns(
         quantity=problem.demand.ravel(),
-        std=problem.demand_std.ravel() if problem.demand_std.any() else pl.lit(None, pl.Float64),
+        std=problem.demand_std.ravel() if problem.uses(Rule.RISK) else pl.lit(None, pl.Float64),
         source=pl.lit("feed"),
     ).filter(pl.col("site_id") != problem.site_ids[PLANT])
 

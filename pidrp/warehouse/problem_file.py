@@ -4,19 +4,17 @@ import datetime as dt
 import hashlib
 import io
 import json
-from dataclasses import asdict
+from dataclasses import asdict, is_dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pidrp.model.problem import Problem
-from pidrp.model.problem.resources import Product, Production, VehicleType
+from pidrp.model.problem.fields import MATRICES, RECORDS
 from pidrp.warehouse.files import write_atomically
 
 PROBLEM_FILE = "problem.npz"
-# These dwarf the rest and seldom change, so runs share them by content.
-MATRICES = ("distance", "minutes")
 
 
 def write_problem(problem: Problem, run_folder: Path, matrices: Path) -> None:
@@ -39,11 +37,11 @@ def read_problem(run_folder: Path, matrices: Path) -> Problem | None:
     given |= json.loads(given.pop("json").item())
     for name in MATRICES:
         given[name] = given[name] and np.load(matrices / given[name])
-    given["start_date"] = dt.date.fromisoformat(given["start_date"])
-    given["fleet"] = [VehicleType(**vehicle) for vehicle in given["fleet"]]
-    given["production"] = given["production"] and Production(**given["production"])
-    if given.get("products"):
-        given["products"] = [Product(**product) for product in given["products"]]
+    for name, record in RECORDS.items():
+        if isinstance(value := given.get(name), list):
+            given[name] = list(map(record.restore, value))
+        elif value is not None:
+            given[name] = record.restore(value)
     return Problem(**given)
 
 
@@ -65,7 +63,7 @@ def _share(matrix: Any, store: Path) -> str:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, VehicleType | Production | Product):
+    if is_dataclass(value) and not isinstance(value, type):
         return asdict(value)
     if isinstance(value, dt.date):
         return value.isoformat()

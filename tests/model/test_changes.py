@@ -4,7 +4,8 @@ import numpy as np
 
 from pidrp import Problem, Production, VehicleType
 from pidrp.model.plan.changes import SCHEMA, count_visits, plan_changes
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 
 
 def march(day):

@@ -8,7 +8,9 @@ import pytest
 
 from pidrp import InputError, Plan, Problem, Production, VehicleType, check, read_instance
 from pidrp.model.checker import require_valid
-from pidrp.model.plan.tables import Trip, dated_table, plan_from_decisions
+from pidrp.model.plan import dated_table
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 from tests.problems import BENCHMARKS, needs_benchmarks
 
 TRUCK = VehicleType(count=1, capacity=30, cost_per_distance=2, fixed_cost=5, speed=60)

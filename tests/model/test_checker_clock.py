@@ -6,7 +6,8 @@ import polars as pl
 import pytest
 
 from pidrp import Plan, Problem, VehicleType, check
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 
 VAN = VehicleType(
     name="van", count=1, capacity=10, fixed_cost=50, cost_per_minute=2, speed=60, max_trips=2,

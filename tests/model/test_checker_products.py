@@ -6,7 +6,9 @@ import polars as pl
 import pytest
 
 from pidrp import InputError, Plan, Problem, Product, Production, VehicleType, check
-from pidrp.model.plan.tables import Trip, dated_table, plan_from_decisions
+from pidrp.model.plan import dated_table
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 
 BREAD = Product(id="007", size=0.1, weight=2, setup_cost=30, line_use=2, setup_use=5)
 MILK = Product(id="7", size=2, weight=1, unit_cost=3, setup_use=1)

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from pidrp.model.diagnosis.detours import Detours
+from pidrp.model.rules.detours import Detours
 from pidrp.model.rules.trips import trip_distance
 from tests.model.twins import in_whole_minutes, random_tours, shortest_day
 from tests.problems import random_problem

@@ -10,7 +10,8 @@ from pidrp.model.diagnosis.bottlenecks import bottlenecks
 from pidrp.model.diagnosis.limits import delivery_limits
 from pidrp.model.diagnosis.proofs import best_case
 from pidrp.model.plan.decisions import stock_of
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 from tests.problems import random_problem
 
 

@@ -8,8 +8,9 @@ import pytest
 
 from pidrp import Problem, VehicleType, check
 from pidrp.model.diagnosis.limits import delivery_limits
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.rules.timetable import timetable
+from pidrp.model.rules.trips import Trip
 from tests.model.twins import in_whole_minutes, random_tours, shortest_day
 from tests.problems import random_problem
 

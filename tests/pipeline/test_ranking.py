@@ -4,7 +4,8 @@ import numpy as np
 
 from pidrp import Problem, VehicleType
 from pidrp.model.plan import dated_table
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 from pidrp.model.settings import Replanning
 from pidrp.pipeline.cluster.ranking import best_of
 from pidrp.pipeline.inputs.solve_request import SolveRequest

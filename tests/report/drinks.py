@@ -8,7 +8,8 @@ import polars as pl
 
 from pidrp import Problem, Product, Production, VehicleType, check
 from pidrp.model.diagnosis import with_shortage_reasons
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 from tests.problems import PLAN_DATE
 from tests.report.runs import new_workspace, publish
 

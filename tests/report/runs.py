@@ -7,8 +7,9 @@ import numpy as np
 from pidrp import Problem, Production, VehicleType
 from pidrp.config import load_workspace
 from pidrp.model.diagnosis import with_shortage_reasons
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem.geography import great_circle_km
+from pidrp.model.rules.trips import Trip
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.pending import PendingRun

@@ -9,7 +9,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from pidrp import Plan, Problem, VehicleType, check
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 from pidrp.report.exports import workbook
 from tests.problems import workspace_problem
 from tests.report.drinks import HOUR, drinks_problem

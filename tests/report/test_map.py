@@ -7,8 +7,9 @@ import pytest
 
 from pidrp import InputError, Problem, VehicleType
 from pidrp.config import load_workspace
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem.geography import great_circle_km
+from pidrp.model.rules.trips import Trip
 from tests.report.pages import place_on_screen, report
 from tests.report.runs import new_workspace, publish
 

@@ -6,7 +6,8 @@ import duckdb
 import numpy as np
 
 from pidrp import Problem, Production, VehicleType
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 from pidrp.warehouse.history import History
 from pidrp.warehouse.pending import PendingRun
 from pidrp.warehouse.plan_tables import published_tables

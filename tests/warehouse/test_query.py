@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from pidrp import Problem, VehicleType
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 from pidrp.warehouse.history import History
 from pidrp.warehouse.pending import PendingRun
 from tests.commands import invoke

@@ -8,8 +8,9 @@ from pidrp.errors import InputError, NoPlanError
 from pidrp.model.arrays import Floats
 from pidrp.model.checker import check
 from pidrp.model.plan import Plan
-from pidrp.model.plan.tables import Trip, plan_from_decisions
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem import Problem
+from pidrp.model.rules.trips import Trip
 from pidrp.model.settings import Progress, SolverSettings
 from pidrp.solver.budget import Budget
 from pidrp.solver.loading import within_limits

@@ -108,11 +108,10 @@ def _scale_slopes(task: Task, budget: Budget, pattern: Pattern | None) -> Alloca
 def _add_trips(mip: Mip, task: Task, stock: StockModel, radius: float) -> None:
     """Whole trips carry each day's room and weight, and one trip each site's delivery."""
     problem, fleet = task.problem, task.problem.fleet
-    cost = [[truck.fixed_cost + 2 * truck.cost_per_distance * radius] for truck in fleet]
+    cost = [[truck.price(2 * radius)] for truck in fleet]
     most = task.limits.most_trips
     trips = mip.variables(most.shape, upper=most, cost=cost, whole=True)
-    for each, limit in (problem.size, "capacity"), (problem.weight, "max_weight"):
-        loads = np.array([getattr(truck, limit) for truck in fleet])
+    for each, loads in zip(problem.unit_load, problem.load_limits.T, strict=True):
         if np.isfinite(loads).all() and each.any():
             filled = floor_to_grid(TRUCK_FILL * loads, np.full(len(fleet), problem.decimals))
             per_unit = each[problem.item_product, None]

@@ -52,7 +52,7 @@ class _Builder:
             self.minutes = np.where(self.no_road, 0, problem.minutes[pairs])
         self.scale = _scale_for(self.distance)
 
-        per_unit = [problem.size, problem.weight] if problem.weight.any() else [problem.size]
+        per_unit = [each for each in problem.unit_load if each.any()]
         self.loads: Floats = np.column_stack([
             np.bincount(problem.item_site, drops * unit[problem.item_product], problem.n_sites)
             for unit in per_unit
@@ -83,9 +83,8 @@ class _Builder:
         return self.problem.allowed[vehicle].tobytes(), self.problem.fleet[vehicle].speed
 
     def _matrices(self, vehicle: int) -> tuple[Any, Any]:
-        minutes, speed = self.minutes, self.problem.fleet[vehicle].speed
-        if minutes is None:
-            minutes = self.distance * (60 / speed if speed else 0)
+        truck = self.problem.fleet[vehicle]
+        minutes = truck.minutes_for(self.distance) if self.minutes is None else self.minutes
         barred = ~self.problem.allowed[vehicle, self.sites]
         barred[PLANT] = False
         closed = self.no_road | barred | barred[:, None]
@@ -111,7 +110,7 @@ class _Builder:
 
     def _trucks(self, vehicle: int, profile: int) -> pyvrp.VehicleType:
         problem, truck = self.problem, self.problem.fleet[vehicle]
-        limits = [truck.capacity, truck.max_weight][: self.loads.shape[1]]
+        limits = truck.load_limits[: self.loads.shape[1]]
         return pyvrp.VehicleType(
             num_available=int(min(problem.vehicle_counts[vehicle, self.day], len(self.sites) - 1)),
             capacity=[_down(limit, self.load_scale) for limit in limits],

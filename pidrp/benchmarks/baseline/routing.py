@@ -7,8 +7,8 @@ from pyvrp.stop import MaxRuntime, StoppingCriterion
 
 from pidrp.benchmarks.baseline.pyvrp_model import day_model
 from pidrp.model.arrays import Floats
-from pidrp.model.plan.tables import Trip
 from pidrp.model.problem import Problem
+from pidrp.model.rules.trips import Trip
 from pidrp.solver.budget import Budget
 
 

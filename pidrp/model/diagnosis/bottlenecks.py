@@ -7,10 +7,11 @@ import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.diagnosis.limits import Limits
-from pidrp.model.diagnosis.proofs import BestCase, leftover_stock
+from pidrp.model.diagnosis.proofs import BestCase
 from pidrp.model.diagnosis.reasons import Reason, Reasons
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
+from pidrp.model.rules.stock import leftover_stock
 from pidrp.model.rules.storage import consumed_before_limit, counted_stock
 
 # Below this share of what is needed, an excess is a float's rounding.
@@ -78,7 +79,7 @@ class _Network:
         self.weight = Sharing(everyone, problem.weight[product])
         self.line = Sharing(everyone, (problem.line_use * problem.is_made)[product])
 
-        self.servable, self.leftover = problem.demand - best.lost, leftover_stock(problem)
+        self.servable, self.leftover = problem.demand - best.lost, leftover_stock(problem).opening
         fits = floor_to_grid(
             problem.storage_capacity[PLANT] / problem.size, problem.product_decimals
         )
@@ -97,7 +98,7 @@ class _Network:
         yield self._each_store(first, servable)
         if first == 0:
             yield self._line(by_product)
-        for sharing, carried in (self.room, limits.fleet_load), (self.weight, limits.fleet_weight):
+        for sharing, carried in zip((self.room, self.weight), limits.fleet_loads, strict=True):
             taken = sharing.use[None, : self.problem.n_products] @ by_product
             yield _Runs(sharing, taken, carried[first:].cumsum(), Reason.TRUCKS)
 

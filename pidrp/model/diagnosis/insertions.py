@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
-from pidrp.model.diagnosis.detours import Detours
-from pidrp.model.diagnosis.limits import units_within
 from pidrp.model.problem import Problem
+from pidrp.model.rules.detours import Detours
+from pidrp.model.rules.loads import units_within
 from pidrp.model.rules.trips import Trip, trip_load, truck_days
 
 
@@ -38,7 +38,7 @@ class Insertions:
         units, cost = np.zeros(len(self.product)), np.full(len(self.product), np.inf)
         for truck in trucks:
             for turn, trip in enumerate(truck):
-                spare = self._spare_units(trip.vehicle, *trip_load(problem, trip))
+                spare = self._spare_units(trip.vehicle, trip_load(problem, trip))
                 if spare.any():
                     tours = [each.sites for each in truck]
                     to_beat = np.zeros(len(self.sites))
@@ -54,14 +54,14 @@ class Insertions:
         for vehicle in range(len(problem.fleet)):
             own = [truck for truck in trucks if truck[0].vehicle == vehicle]
             cost = np.where(takes_stop, self._new_trip(day, vehicle, own), np.inf)[self.site_of]
-            units = self._spare_units(vehicle, 0, 0) * np.isfinite(cost)
+            units = self._spare_units(vehicle, 0) * np.isfinite(cost)
             yield Insertion(units[:, None], cost[:, None])
 
     def _new_trip(self, day: int, vehicle: int, trucks: list[list[Trip]]) -> Floats:
         """By site, the cost with an idle truck, or before or after any trip of a busy one."""
         kind, cost = self.problem.fleet[vehicle], np.full(len(self.sites), math.inf)
         if len(trucks) < self.problem.vehicle_counts[vehicle, day]:
-            cost = self.detours.cost(day, vehicle, [()], 0, cost) + kind.fixed_cost
+            cost = self.detours.cost(day, vehicle, [()], 0, cost) + kind.price(0.0)
         for truck in trucks:
             tours = [trip.sites for trip in truck]
             for turn in range(len(tours) + 1) if len(tours) < kind.max_trips else ():
@@ -69,8 +69,7 @@ class Insertions:
                 cost = np.minimum(cost, self.detours.cost(day, vehicle, longer, turn, cost))
         return cost
 
-    def _spare_units(self, vehicle: int, room: float, weight: float) -> Floats:
-        kind = self.problem.fleet[vehicle]
-        spare = np.array([[kind.capacity - room], [kind.max_weight - weight]]).round(9)
-        units: Floats = units_within(self.problem, *spare)[0, self.product]
+    def _spare_units(self, vehicle: int, load: Floats | float) -> Floats:
+        spare = (self.problem.load_limits[[vehicle]] - load).round(9)
+        units: Floats = units_within(self.problem, spare)[0, self.product]
         return units

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Bools, Floats, Ints
+from pidrp.model.arrays import Bools, Floats, Ints, ratio
 from pidrp.model.diagnosis.reach import reach_by_type
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
+from pidrp.model.rules.loads import units_within
 
 
 class Limits(NamedTuple):
@@ -18,8 +19,7 @@ class Limits(NamedTuple):
     most_trips: Floats  # of all trucks of a type together, by vehicle type and day
     largest_load: Floats  # the room that all of a day's stops bring, by site and day
     most_delivered: Floats  # the units that they bring, by item and day
-    fleet_load: Floats  # the room on all trips together, by day
-    fleet_weight: Floats
+    fleet_loads: Floats  # of all trips together, by measure and day
     fleet_units: Floats  # what those trips hold of one product, by product and day
     line_capacity: Floats  # by the day of arrival
     most_made: Floats  # by product and day of arrival
@@ -29,18 +29,13 @@ class Limits(NamedTuple):
         """By vehicle type and site, on any day."""
         return np.asarray(self.reachable.any(axis=2))
 
-    @property
-    def largest_batch(self) -> Floats:
-        return self.line_capacity
-
 
 def delivery_limits(problem: Problem) -> Limits:
     reaches, (n_sites, n_days) = reach_by_type(problem), problem.closed.shape
     reachable = np.array([r.reachable for r in reaches], dtype=bool).reshape(-1, n_sites, n_days)
     trips = np.reshape([reach.most_trips for reach in reaches], (-1, n_days))
     trips = trips * problem.vehicle_counts * ~problem.closed[PLANT]
-    capacity = np.array([vehicle.capacity for vehicle in problem.fleet])
-    max_weight = np.array([vehicle.max_weight for vehicle in problem.fleet])
+    limits, capacity = problem.load_limits, problem.load_limits[:, 0]
 
     def on_largest_trips(loads: Floats, sites: Ints) -> Floats:
         """Add up the largest `loads`, by type and row, over as many stops as each site takes."""
@@ -52,7 +47,7 @@ def delivery_limits(problem: Problem) -> Limits:
             stops_left -= stops
         return total
 
-    units = units_within(problem, capacity, max_weight)
+    units = units_within(problem, limits)
     delivered = on_largest_trips(units[:, problem.item_product], problem.item_site)
     line = line_capacity(problem)
     return Limits(
@@ -61,18 +56,11 @@ def delivery_limits(problem: Problem) -> Limits:
         most_trips=trips,
         largest_load=on_largest_trips(np.outer(capacity, np.ones(n_sites)), np.arange(n_sites)),
         most_delivered=delivered.round(problem.decimals),
-        fleet_load=capacity @ trips,
-        fleet_weight=(np.where(trips > 0, max_weight[:, None], 0) * trips).sum(axis=0),
+        fleet_loads=(np.where(trips > 0, limits.T[:, :, None], 0) * trips).sum(axis=1),
         fleet_units=units.T @ trips,
         line_capacity=line,
         most_made=units_made(problem, line - problem.setup_use[:, None]),
     )
-
-
-def units_within(problem: Problem, room: Floats, weight: Floats) -> Floats:
-    """How many units fit each entry of `room` and `weight`, by entry and product."""
-    units = np.minimum(room / problem.size[:, None], _divided(weight, problem.weight))
-    return floor_to_grid(units.clip(0), problem.product_decimals).T
 
 
 def units_made(problem: Problem, spare: Floats) -> Floats:
@@ -81,7 +69,7 @@ def units_made(problem: Problem, spare: Floats) -> Floats:
         np.zeros(min(problem.lead_time_days, problem.n_days)) > 0, ~problem.closed[PLANT]
     )
     runs = problem.is_made[:, None] & starts[: problem.n_days] & (spare >= 0)
-    units = np.where(runs, _divided(spare, problem.line_use), 0)
+    units = np.where(runs, ratio(spare, problem.line_use[:, None], np.inf), 0)
     return floor_to_grid(units, problem.product_decimals)
 
 
@@ -90,9 +78,3 @@ def line_capacity(problem: Problem) -> Floats:
     startable = np.where(problem.closed[PLANT], 0, problem.daily_capacity)
     waiting = np.zeros(min(problem.lead_time_days, problem.n_days))
     return np.concatenate([waiting, startable])[: problem.n_days]
-
-
-def _divided(amounts: Floats, per_unit: Floats) -> Floats:
-    """By product and amount. What a product does not use sets it no limit."""
-    use = per_unit[:, None]
-    return np.where(use > 0, amounts / np.where(use > 0, use, 1), np.inf)

@@ -16,8 +16,8 @@ from pidrp.model.diagnosis.proofs import out_of_reach
 from pidrp.model.diagnosis.reasons import Reason, Reasons
 from pidrp.model.plan import Plan
 from pidrp.model.plan.decisions import made_by_product, trips_of
-from pidrp.model.plan.tables import StockLevels
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.rules.stock import StockLevels
 from pidrp.model.rules.storage import room_for
 
 # How far an extra delivery gets, from the first hurdle to the last.

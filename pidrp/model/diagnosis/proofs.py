@@ -8,6 +8,7 @@ from pidrp.model.arrays import Bools, Floats
 from pidrp.model.diagnosis.limits import Limits
 from pidrp.model.diagnosis.reasons import Reason, Reasons
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.rules.stock import leftover_stock, play_stock
 from pidrp.model.rules.storage import room_for
 
 
@@ -24,38 +25,31 @@ def best_case(problem: Problem, limits: Limits) -> BestCase:
 
     More stock never leads to less stock later, so no plan opens with more or loses less on any day.
     """
-    opening, lost = np.zeros_like(problem.demand), np.zeros_like(problem.demand)
-    reason = np.full(lost.shape, Reason.TRUCKS, dtype=object)
+    reason = np.full(problem.demand.shape, Reason.TRUCKS, dtype=object)
     closed = (problem.closed | problem.closed[PLANT])[problem.item_site]
     orders = np.where(np.isnan(problem.orders), np.inf, problem.orders)
-    stock, leftover = problem.opening_stock, leftover_stock(problem)
-    for day in range(problem.n_days):
+    leftover = leftover_stock(problem).opening
+
+    def fill(day: int, stock: Floats) -> Floats:
         room, order = room_for(problem, stock, day, leftover[:, day]), orders[:, day]
         delivery = np.minimum.reduce([limits.most_delivered[:, day], order, room]) * ~closed[:, day]
         # From the weakest explanation to the strongest; the last that applies stands.
         reason[order == delivery, day] = Reason.FIRM_ORDER
         reason[room == delivery, day] = Reason.STORAGE
+        return np.asarray(delivery)
 
-        opening[:, day] = stock
-        balance = (stock + delivery - problem.demand[:, day]).round(problem.decimals)
-        stock, lost[:, day] = np.maximum(balance, 0), np.maximum(-balance, 0)
-
+    stock = play_stock(problem, fill)
+    # The plant's stock sets no limit here, and would go below 0.
+    opening = np.where(problem.item_site[:, None] == PLANT, leftover, stock.opening)
     has_trucks = problem.vehicle_counts.any(axis=1)
     never_in_reach = np.asarray(has_trucks.any() & ~limits.in_reach[has_trucks].any(axis=0))
     reason[out_of_reach(problem, limits)[problem.item_site]] = Reason.OUT_OF_REACH
     reason[closed] = Reason.CLOSED
     reason[never_in_reach[problem.item_site]] = Reason.OUT_OF_REACH
-    return BestCase(opening, lost, reason)
+    return BestCase(opening, stock.lost, reason)
 
 
 def out_of_reach(problem: Problem, limits: Limits) -> Bools:
     """By site and day, whether trucks run but none of them can call."""
     running = problem.vehicle_counts > 0
     return np.asarray(running.any(axis=0) & ~(limits.reachable & running[:, None]).any(axis=0))
-
-
-def leftover_stock(problem: Problem) -> Floats:
-    """By item and day, the stock in the morning if nothing ever comes in."""
-    used = problem.demand.cumsum(axis=1) - problem.demand
-    left: Floats = (problem.opening_stock[:, None] - used).clip(0).round(problem.decimals)
-    return left

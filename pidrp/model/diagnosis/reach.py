@@ -34,15 +34,6 @@ def reach_by_type(problem: Problem) -> list[Reach]:
     return reaches
 
 
-def driving_minutes(problem: Problem, vehicle: int) -> Floats:
-    """Return the minutes between sites: 0 if they are unknown, and inf where there is no road."""
-    minutes = problem.minutes
-    if minutes is None:
-        speed = problem.fleet[vehicle].speed
-        minutes = problem.distance * (60 / speed) if speed else np.zeros_like(problem.distance)
-    return np.where(problem.no_road, np.inf, minutes) if problem.no_road.any() else minutes
-
-
 def _quickest_ways(problem: Problem, vehicle: int, *, is_timed: bool) -> tuple[Floats, Floats]:
     """From the start of loading to each arrival, and from each start of service to the return.
 
@@ -50,7 +41,8 @@ def _quickest_ways(problem: Problem, vehicle: int, *, is_timed: bool) -> tuple[F
     """
     barred = ~problem.allowed[vehicle]
     if is_timed:
-        legs = driving_minutes(problem, vehicle) + problem.service_minutes[:, None]
+        legs = problem.driving_minutes(vehicle) + problem.service_minutes[:, None]
+        legs[problem.no_road] = np.inf
     elif problem.no_road[PLANT].any() or problem.no_road[:, PLANT].any():
         legs = np.where(problem.no_road, np.inf, 0)
     else:

@@ -5,8 +5,9 @@ import polars as pl
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.plan import Plan
-from pidrp.model.plan.tables import StockLevels, Trip, stock_levels
 from pidrp.model.problem import Problem
+from pidrp.model.rules.stock import StockLevels, stock_levels
+from pidrp.model.rules.trips import Trip
 
 
 def item_and_day(problem: Problem, table: pl.DataFrame) -> tuple[Ints, Ints]:

@@ -9,8 +9,9 @@ import polars as pl
 from pidrp.model.plan import dated_table
 from pidrp.model.problem import Problem
 from pidrp.model.problem.clock import local_timestamp
+from pidrp.model.rules.loads import load_decimals
 from pidrp.model.rules.timetable import has_driving_times, timetable
-from pidrp.model.rules.trips import Trip, load_decimals, trip_distance, trip_load
+from pidrp.model.rules.trips import Trip, trip_distance, trip_load
 
 Row = tuple[Any, ...]
 
@@ -25,9 +26,9 @@ def route_tables(problem: Problem, trucks: list[list[Trip]]) -> dict[str, pl.Dat
         times = timetable(problem, day, trips[0].vehicle, [trip.sites for trip in trips])
         for turn, (trip, (start, end, calls)) in enumerate(zip(trips, times.trips, strict=True), 1):
             route_id = len(routes) + 1
-            (load, weight), distance = trip_load(problem, trip), trip_distance(problem, trip.sites)
-            cost = vehicle.fixed_cost * (turn == 1) + vehicle.cost_per_distance * distance
-            cost += vehicle.cost_per_minute * (end - start) if vehicle.cost_per_minute else 0
+            load, weight = trip_load(problem, trip).tolist()
+            distance = trip_distance(problem, trip.sites)
+            cost = float(vehicle.price(distance, end - start, trucks=turn == 1))
             minutes, *span = (end - start, start, end) if is_timed else (None,) * 3
             route = vehicle.name, load, distance, minutes, cost, truck_id, turn, *span, weight
             routes.append((day, route_id, *route))

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -10,32 +9,10 @@ import polars as pl
 from pidrp.model.arrays import Floats
 from pidrp.model.plan import COST_COMPONENTS, SCHEMAS, Plan, dated_table
 from pidrp.model.plan.route_tables import route_tables
-from pidrp.model.problem import Problem
+from pidrp.model.problem import Problem, Rule
 from pidrp.model.rules.shortage_risk import shortage_risk
-from pidrp.model.rules.trips import Trip, trip_distance, trip_load, trip_minutes, truck_days
-
-__all__ = [
-    "StockLevels",
-    "Trip",
-    "dated_table",
-    "delivered_by_day",
-    "plan_from_decisions",
-    "stock_levels",
-    "trip_distance",
-    "trip_load",
-    "trip_minutes",
-    "truck_days",
-]
-
-
-class StockLevels(NamedTuple):
-    """Each by item and day. What the plant consumes is what it ships."""
-
-    opening: Floats
-    received: Floats
-    consumed: Floats
-    closing: Floats
-    lost: Floats
+from pidrp.model.rules.stock import StockLevels, delivered_by_day, stock_levels
+from pidrp.model.rules.trips import Trip, truck_days
 
 
 def plan_from_decisions(problem: Problem, trips: Iterable[Trip], made: Floats) -> Plan:
@@ -67,32 +44,6 @@ def plan_from_decisions(problem: Problem, trips: Iterable[Trip], made: Floats) -
     )
 
 
-def delivered_by_day(problem: Problem, trips: Iterable[Trip]) -> Floats:
-    """Return what the trips bring, by item and day."""
-    delivered = np.zeros_like(problem.demand)
-    for trip in trips:
-        delivered[problem.items_of(trip.sites), trip.day] += trip.quantities
-    return delivered
-
-
-def stock_levels(problem: Problem, delivered: Floats, made: Floats) -> StockLevels:
-    plant = slice(problem.n_products)
-    received = delivered.copy()
-    received[plant] = made + problem.product_receipts
-    opening, consumed, closing = (np.zeros_like(received) for _ in range(3))
-    on_hand = problem.opening_stock
-    for day in range(problem.n_days):
-        opening[:, day] = on_hand
-        consumed[:, day] = np.minimum(on_hand + received[:, day], problem.demand[:, day])
-        consumed[plant, day] = np.bincount(problem.item_product, delivered[:, day])
-        on_hand = (on_hand + received[:, day] - consumed[:, day]).round(problem.decimals)
-        closing[:, day] = on_hand
-    lost = np.maximum(problem.demand - consumed, 0)
-    # Adding zero turns the -0.0 that rounding can leave into 0.0.
-    levels = (opening, received, consumed, closing, lost)
-    return StockLevels(*(level.round(problem.decimals) + 0.0 for level in levels))
-
-
 def _inventory(problem: Problem, stock: StockLevels) -> pl.DataFrame:
     days, items = np.divmod(np.arange(problem.demand.size), problem.n_items)
     columns = {
@@ -106,7 +57,7 @@ def _inventory(problem: Problem, stock: StockLevels) -> pl.DataFrame:
     columns["product"] = products.gather(problem.item_product[items])
     columns["shortage_risk"] = (
         shortage_risk(problem, stock.received).T.ravel()
-        if problem.demand_std.any()
+        if problem.uses(Rule.RISK)
         else pl.repeat(None, len(days), dtype=pl.Float64, eager=True)
     )
     return pl.DataFrame(columns, schema=SCHEMAS["inventory"])

@@ -2,11 +2,11 @@
 
 import copy
 import datetime as dt
-import inspect
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import replace
-from typing import Any, Self, get_args
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,33 +15,28 @@ from pidrp.errors import InputError
 from pidrp.model.arrays import (
     Bools,
     Floats,
+    Ints,
     as_numbers,
     checked_array,
     checked_counts,
     condensed,
     read_only,
 )
-from pidrp.model.problem.clock import checked_timezone
-from pidrp.model.problem.facts import Facts, StorageLimit, refuse_repeats
-from pidrp.model.problem.frames import Frame, arguments_from_frames
-from pidrp.model.problem.items import PLANT, lay_out_items
+from pidrp.model.problem.clock import MINUTES_PER_DAY, checked_span, checked_timezone
+from pidrp.model.problem.fields import ARRAYS, Arguments, StorageLimit, taking
+from pidrp.model.problem.frames import Frames, arguments_from_frames
+from pidrp.model.problem.items import PLANT, ItemLayout, lay_out_items
 from pidrp.model.problem.prices import last_resort_price, supply_price
+from pidrp.model.problem.refusals import refuse_contradictions, refuse_repeats
 from pidrp.model.problem.resources import Product, Production, VehicleType
-from pidrp.model.problem.roads import sites_off_the_map
+from pidrp.model.problem.roads import checked_roads
+from pidrp.model.problem.rounding import round_quantities
+from pidrp.model.problem.rules_used import CLOCK_RULES, PRODUCT_RULES, USED_IF, Rule
 
-__all__ = ["PLANT", "Problem", "StorageLimit"]
-
-# A fixed Monday, so that a problem without dates gives the same tables on any day.
-DEFAULT_START_DATE = dt.date(2001, 1, 1)
-_BY_DAY = (
-    "demand", "demand_std", "safety_stock", "safety_stock_cost", "receipts", "orders", "closed",
-    "window_start", "window_end",
-)  # fmt: skip
-# A caller who replaces the sites or the days need not restate these if they do not vary.
-_CONDENSED = ("demand_std", "item_capacity", "window_start", "window_end", "max_stops")
+__all__ = ["PLANT", "Problem", "Rule", "StorageLimit"]
 
 
-class Problem(Facts):
+class Problem:
     """One plant, its products, its customers, its trucks and a horizon of days.
 
     Site 0 is the plant. `demand` has a row per site, the plant's all zero, and a column per day.
@@ -58,155 +53,72 @@ class Problem(Facts):
     Treat a problem as immutable, and `replace` what should differ.
     """
 
-    def __init__(
-        self,
-        *,
-        demand: ArrayLike,
-        distance: ArrayLike,
-        fleet: Sequence[VehicleType],
-        production: Production | None = None,
-        opening_stock: ArrayLike = 0,
-        storage_capacity: ArrayLike = math.inf,
-        holding_cost: ArrayLike = 0,
-        storage_limit: StorageLimit = "on_delivery",
-        shortage_cost: ArrayLike | None = None,
-        safety_stock: ArrayLike = 0,
-        safety_stock_cost: ArrayLike | None = None,
-        receipts: ArrayLike = 0,
-        orders: ArrayLike = math.nan,
-        closed: ArrayLike = False,
-        minutes: ArrayLike | None = None,
-        service_minutes: ArrayLike = 0,
-        start_date: dt.date = DEFAULT_START_DATE,
-        site_ids: Sequence[str] | None = None,
-        site_names: Sequence[str] | None = None,
-        coordinates: ArrayLike | None = None,
-        geographic: bool = False,
-        products: Sequence[Product | str] | None = None,
-        pairs: ArrayLike | None = None,
-        item_capacity: ArrayLike = math.inf,
-        demand_std: ArrayLike | None = 0,
-        window_start: ArrayLike = 0,
-        window_end: ArrayLike = math.inf,
-        max_stops: ArrayLike = 1,
-        timezone: str = "UTC",
-        outer_windows: ArrayLike | None = None,
-    ) -> None:
-        named = [None] if products is None else list(products)
+    # What other modules of this package fill in or read, for type checkers.
+    demand: Floats
+    demand_std: Floats
+    opening_stock: Floats
+    safety_stock: Floats
+    orders: Floats
+    item_capacity: Floats
+    storage_capacity: Floats
+    holding_cost: Floats
+    shortage_cost: Floats
+    safety_stock_cost: Floats
+    service_minutes: Floats
+    window_start: Floats
+    window_end: Floats
+    max_stops: Ints
+    closed: Bools
+    n_products: int
+    fleet: tuple[VehicleType, ...]
+    production: Production | None
+    daily_capacity: Floats
+    no_road: Bools
+    # Of each product's grid, and of the finest.
+    product_decimals: Ints
+    decimals: int
+
+    @taking(Arguments)
+    def __init__(self, **arguments: Any) -> None:
+        given = Arguments(**arguments)
+        named = [None] if given.products is None else list(given.products)
         if not named:
             raise InputError("products is empty; leave it out for a single product")
-        stocks = [
-            as_numbers("opening_stock", opening_stock),
-            as_numbers("safety_stock", safety_stock),
-            1.0 - np.isnan(as_numbers("orders", orders)),
-        ]
-        n_sites = None if pairs is None else _count_sites(site_ids, distance)
-        items = lay_out_items(demand, len(named), pairs, n_sites, stocks)
+        items = _lay_out_items(given, len(named))
         self._set_items(items)
-        sites = (self.n_sites,)
-
-        self.start_date = start_date.date() if isinstance(start_date, dt.datetime) else start_date
-        self.timezone = checked_timezone(timezone)
-        self.storage_limit = storage_limit
-        self.site_ids = tuple(map(str, range(self.n_sites) if site_ids is None else site_ids))
-        self.site_names = self.site_ids if site_names is None else tuple(site_names)
-        # One (x, y) per site; when `geographic`, that is (longitude, latitude).
-        self.coordinates = None if coordinates is None else np.array(coordinates, dtype=np.float64)
-        self.geographic = geographic
-        self.service_minutes = checked_array("service_minutes", service_minutes, sites)
-        self.max_stops = checked_counts("max_stops", max_stops, sites, least=1)
-        self.closed: Bools = checked_array("closed", closed, (self.n_sites, self.n_days)) > 0
-        self.storage_capacity = checked_array(
-            "storage_capacity", storage_capacity, sites, allow_infinite=True
-        )
-
-        self.demand = items.by_item_and_day("demand", demand)
-        self.demand_std = items.by_item_and_day(
-            "demand_std", 0 if demand_std is None else demand_std
-        )
-        self.opening_stock = items.by_item("opening_stock", opening_stock)
-        self.item_capacity = items.by_item("item_capacity", item_capacity, allow_infinite=True)
-        self.safety_stock = items.by_item_and_day("safety_stock", safety_stock)
-        self.orders = items.by_item_and_day("orders", orders, allow_missing=True)
-        self.holding_cost = items.by_item("holding_cost", holding_cost)
+        self._set_labels(given)
+        for name, array in ARRAYS.items():
+            setattr(self, name, array.checked(name, getattr(given, name), items))
+        # The plant has no demand to be wrong about, whatever one number for all sites says.
+        self.demand_std = read_only(self.demand_std * (self.item_site != PLANT)[:, None])
 
         goods = [each if isinstance(each, Product) else Product(id=each) for each in named]
-        self._set_products(goods, production, as_numbers("receipts", receipts))
-        self._set_roads(distance, minutes)
-        self._set_fleet(list(fleet))
-        self._set_clock(window_start, window_end, outer_windows)
-        self._refuse_contradictions()
-        self._round_quantities()
-        self._set_prices(
-            items.by_item_and_day(
-                "safety_stock_cost", _or_nan(safety_stock_cost), allow_missing=True
-            ),
-            items.by_item(
-                "shortage_cost", _or_nan(shortage_cost), allow_infinite=True, allow_missing=True
-            ),
-        )
+        self._set_products(goods, given.production, as_numbers("receipts", given.receipts))
+        self.has_product_rules = self.uses(*PRODUCT_RULES)
+        self._set_roads(given.distance, given.minutes)
+        self._set_fleet(list(given.fleet))
+        self._set_clock(given.outer_windows)
+        refuse_contradictions(self)
+        round_quantities(self)
+        self._derive_prices()
 
     @classmethod
-    def from_frames(
-        cls,
-        *,
-        sites: Frame,
-        demand: Frame,
-        inventory: Frame,
-        fleet: Frame,
-        start_date: dt.date,
-        horizon_days: int,
-        production: Production | None = None,
-        distances: Frame | None = None,
-        closures: Frame | None = None,
-        fleet_days: Frame | None = None,
-        production_days: Frame | None = None,
-        receipts: Frame | None = None,
-        orders: Frame | None = None,
-        products: Frame | None = None,
-        site_products: Frame | None = None,
-        windows: Frame | None = None,
-        storage_limit: StorageLimit = "on_delivery",
-        shortage_cost: float | None = None,
-        safety_stock_cost: float | None = None,
-        detour_factor: float = 1.3,
-        timezone: str = "UTC",
-    ) -> Self:
+    @taking(Frames)
+    def from_frames(cls, **frames: Any) -> "Problem":
         """Build a problem from Polars or pandas frames that have the feeds' columns.
 
         Row order does not matter, rows outside the horizon are ignored, and a day without a demand
         row has no demand. `inventory` needs a row dated `start_date` for each site or, with several
         products, for each pair of site and product.
         """
-        frames = {
-            "sites": sites,
-            "demand": demand,
-            "inventory": inventory,
-            "fleet": fleet,
-            "distances": distances,
-            "closures": closures,
-            "fleet_days": fleet_days,
-            "production_days": production_days,
-            "receipts": receipts,
-            "orders": orders,
-            "products": products,
-            "site_products": site_products,
-            "windows": windows,
-        }
-        arguments = arguments_from_frames(
-            frames, start_date, horizon_days, production, shortage_cost, detour_factor
-        )
-        return cls(
-            **arguments,
-            storage_limit=storage_limit,
-            safety_stock_cost=safety_stock_cost,
-            timezone=timezone,
-        )
+        return cls(**arguments_from_frames(Frames(**frames)))
 
     def arguments(self) -> dict[str, Any]:
         """Return the constructor's arguments for this problem. Derived prices are left open."""
-        given = {name: getattr(self, name) for name in inspect.signature(Problem).parameters}
-        given |= {name: condensed(given[name]) for name in _CONDENSED}
+        given = {name: getattr(self, name) for name in Arguments.__annotations__}
+        given |= {
+            name: condensed(given[name]) for name, array in ARRAYS.items() if array.is_condensed
+        }
         given |= {name: None if np.isnan(p).all() else p for name, p in self._stated.items()}
         return given | ({"pairs": None} if self.n_products == 1 else {})
 
@@ -234,7 +146,8 @@ class Problem(Facts):
         after = first + len(self.dates[days])
         outer = np.stack([self.windows_on(first - 1), self.windows_on(after)], axis=1)
         outer[self.closed[:, after : after + 1].any(axis=1), 1] = math.nan
-        sliced = {name: getattr(self, name)[..., days] for name in _BY_DAY} | {
+        by_day = ["receipts", *(name for name, array in ARRAYS.items() if array.by_day)]
+        sliced = {name: getattr(self, name)[..., days] for name in by_day} | {
             "start_date": self.start_date + dt.timedelta(days=int(first)),
             "outer_windows": outer,
             "fleet": [replace(vehicle, count=count[days]) for vehicle, count in counts],
@@ -242,48 +155,179 @@ class Problem(Facts):
         }
         return self.at_fixed_prices().replace(**sliced | changes)
 
+    @property
+    def rules(self) -> list[Rule]:
+        """Those of the optional planning rules that this problem uses."""
+        return [rule for rule in Rule if self.uses(rule)]
+
+    def uses(self, *rules: Rule) -> bool:
+        """Whether any of these rules applies."""
+        return any(USED_IF[rule](self) for rule in rules)
+
+    @property
+    def dates(self) -> list[dt.date]:
+        return [self.start_date + dt.timedelta(days=day) for day in range(self.n_days)]
+
+    @property
+    def lead_time_days(self) -> int:
+        return self.production.lead_time_days if self.production else 0
+
+    @property
+    def receipts(self) -> Floats:
+        """By day with one product, and by product and day with several."""
+        return self.product_receipts[0] if self.n_products == 1 else self.product_receipts
+
+    def items_of(self, sites: Iterable[int]) -> Ints:
+        """Return the items of these sites, site after site."""
+        chosen = np.fromiter(sites, dtype=np.int64)
+        if self.n_products == 1:
+            return chosen
+        first = self.first_item[chosen]
+        counts = self.first_item[chosen + 1] - first
+        items: Ints = np.repeat(first - counts.cumsum() + counts, counts) + np.arange(counts.sum())
+        return items
+
+    def windows_on(self, day: int) -> Floats:
+        """A start and an end by site, also for the day before the first and after the last."""
+        if self.outer_windows is not None and not 0 <= day < self.n_days:
+            return self.outer_windows[:, int(day > 0)]
+        day = min(max(day, 0), self.n_days - 1)
+        return np.column_stack([self.window_start[:, day], self.window_end[:, day]])
+
+    @cached_property
+    def load_limits(self) -> Floats:
+        return read_only(np.reshape([v.load_limits for v in self.fleet], (-1, len(self.unit_load))))
+
+    def driving_minutes(self, vehicle: int, legs: Any = ...) -> Floats:
+        """For `legs`, an index into `distance`; 0 if unknown. `no_road` is not looked at."""
+        if self.minutes is not None:
+            return np.asarray(self.minutes[legs])
+        return np.asarray(self.fleet[vehicle].minutes_for(self.distance[legs]))
+
     def __repr__(self) -> str:
         products = f"{self.n_products} products, " if self.n_products > 1 else ""
         days = f"{self.n_days} days from {self.start_date}"
         return f"Problem({self.n_sites - 1} customers, {products}{days})"
 
-    def _refuse_contradictions(self) -> None:
-        if self.storage_limit not in get_args(StorageLimit):
-            choices = " or ".join(get_args(StorageLimit))
-            raise InputError(f"storage_limit is {self.storage_limit!r}; expected {choices}")
-        if not len(self.site_ids) == len(self.site_names) == self.n_sites:
-            raise InputError(f"site_ids and site_names need {self.n_sites} entries, one per site")
-        if self.coordinates is not None and self.coordinates.shape != (self.n_sites, 2):
-            raise InputError(f"coordinates need the shape ({self.n_sites}, 2)")
-        at_plant = slice(self.n_products)
-        if self.demand[at_plant].any() or not np.isnan(self.orders[at_plant]).all():
-            raise InputError(f"the plant {self.site_ids[PLANT]!r} can have no demand or orders")
-        # The plant has no demand to be wrong about, whatever one number for all sites says.
-        self.demand_std = read_only(self.demand_std * (self.item_site != PLANT)[:, None])
-        refuse_repeats("site", self.site_ids)
-        self._refuse_oversized_units()
-        for site in sites_off_the_map(self.distance):
-            raise InputError(
-                f"the distances put site {self.site_ids[site]!r} at 0 from all other sites, which "
-                "would serve it for free; give its real distances, or inf where there is no road"
-            )
+    def _set_labels(self, given: Arguments) -> None:
+        start, ids, names = given.start_date, given.site_ids, given.site_names
+        self.start_date = start.date() if isinstance(start, dt.datetime) else start
+        self.timezone, self.storage_limit = checked_timezone(given.timezone), given.storage_limit
+        self.site_ids = tuple(map(str, range(self.n_sites) if ids is None else ids))
+        self.site_names = self.site_ids if names is None else tuple(names)
+        places, self.geographic = given.coordinates, given.geographic
+        self.coordinates = None if places is None else np.array(places, dtype=np.float64)
 
-    def _set_prices(self, safety_stock_cost: Floats, shortage_cost: Floats) -> None:
-        """Derive the prices that are NaN."""
-        self._stated = {"safety_stock_cost": safety_stock_cost, "shortage_cost": shortage_cost}
-        if (left_open := np.isnan(safety_stock_cost)).any():
-            safety_stock_cost = np.where(left_open, supply_price(self)[:, None], safety_stock_cost)
-        self.safety_stock_cost = read_only(safety_stock_cost)
-        if (left_open := np.isnan(shortage_cost)).any():
-            shortage_cost = np.where(left_open, last_resort_price(self), shortage_cost)
-        self.shortage_cost = read_only(shortage_cost)
+    def _set_items(self, layout: ItemLayout) -> None:
+        self.n_sites, self.n_days, self.pairs = layout.n_sites, layout.n_days, layout.pairs
+        self.n_items, self.n_products = len(layout.pairs), layout.n_products
+        self.item_site: Ints = read_only(layout.pairs[:, 0].copy())
+        self.item_product: Ints = read_only(layout.pairs[:, 1].copy())
+        self.first_item: Ints = np.searchsorted(self.item_site, np.arange(self.n_sites + 1))
+
+    def _set_products(
+        self, products: Sequence[Product], line: Production | None, receipts: Floats
+    ) -> None:
+        self.products, self.production = tuple(products), line
+        self.product_ids = tuple(product.id for product in products)
+        refuse_repeats("product", self.product_ids)
+        if self.n_products > 1 and None in self.product_ids:
+            raise InputError("with several products, each needs an id")
+
+        def by_product(field: str) -> Floats:
+            own = [getattr(product, field) for product in products]
+            shared = getattr(line, field, 0.0)
+            return read_only(np.array([shared if value is None else value for value in own]))
+
+        self.size, self.weight = by_product("size"), by_product("weight")
+        # By measure and product, as `load_limits` is by vehicle type and measure.
+        self.unit_load = read_only(np.array([self.size, self.weight]))
+        self.setup_cost, self.unit_cost = by_product("setup_cost"), by_product("unit_cost")
+        self.line_use, self.setup_use = by_product("line_use"), by_product("setup_use")
+        self.is_made: Bools = np.array([p.made and line is not None for p in products])
+        # By the day on which a batch starts; all zero for a warehouse.
+        self.daily_capacity = checked_array(
+            "daily_capacity", line.daily_capacity if line else 0, (self.n_days,),
+            allow_infinite=True,
+        )  # fmt: skip
+        grid = self.n_products, self.n_days
+        if self.n_products > 1 and receipts.ndim == 1:
+            raise InputError(f"receipts has shape {receipts.shape}; expected {grid}")
+        shape = grid[1:] if self.n_products == 1 and receipts.shape != grid else grid
+        self.product_receipts = checked_array("receipts", receipts, shape).reshape(grid)
+
+    def _set_roads(self, distance: ArrayLike, minutes: ArrayLike | None) -> None:
+        self.distance, self.no_road = checked_roads("distance", distance, self.n_sites)
+        self.minutes: Floats | None = None
+        if minutes is not None:
+            self.minutes, never_arrives = checked_roads("minutes", minutes, self.n_sites)
+            self.no_road |= never_arrives
+
+    def _set_fleet(self, fleet: Sequence[VehicleType]) -> None:
+        self.fleet = tuple(fleet)
+        refuse_repeats("vehicle type", [vehicle.name for vehicle in fleet])
+        counts = [checked_counts(f"count of {v.name!r}", v.count, (self.n_days,)) for v in fleet]
+        # By vehicle type and day.
+        self.vehicle_counts: Ints = np.array(counts, dtype=np.int64).reshape(-1, self.n_days)
+        # By vehicle type and site.
+        self.allowed: Bools = np.ones((len(fleet), self.n_sites), dtype=bool)
+        for row, vehicle in zip(self.allowed, fleet, strict=True):
+            if vehicle.allowed_sites is not None:
+                label = f"allowed_sites of {vehicle.name!r}"
+                flags = checked_array(label, vehicle.allowed_sites, (self.n_sites,))
+                if not np.isin(flags, (0, 1)).all():
+                    raise InputError(f"{label} needs a boolean per site, not site numbers")
+                row[:] = flags
+        self.allowed[:, PLANT] = True
+
+    def _set_clock(self, outer_windows: ArrayLike | None) -> None:
+        names, grid = ("window_start", "window_end"), (self.n_sites, self.n_days)
+        self.window_start, self.window_end = checked_span(
+            names, self.window_start, self.window_end, grid, allow_instant=True
+        )
+        self._set_outer_windows(outer_windows)
+        ends = np.append(self.window_end, self.windows_on(-1)[:, 1])
+        ends = np.append(ends, [v.shift_end for v in self.fleet])
+        latest_start = max([self.window_start[PLANT].max(), *(v.shift_start for v in self.fleet)])
+        # Whether a truck can meet a window of another day than its own.
+        self.crosses_midnight = bool(
+            (ends[np.isfinite(ends)] >= MINUTES_PER_DAY).any() or latest_start > MINUTES_PER_DAY / 2
+        )
+        self.has_windows, self.has_clock = self.uses(Rule.WINDOWS), self.uses(*CLOCK_RULES)
+
+    def _set_outer_windows(self, given: ArrayLike | None) -> None:
+        """They are kept only if they tell more than the first and the last day do."""
+        self.outer_windows: Floats | None = None
+        if given is None:
+            return
+        shape = self.n_sites, 2, 2
+        outer = checked_array(
+            "outer_windows", given, shape, allow_infinite=True, allow_missing=True
+        ).copy()
+        usual = np.stack([self.windows_on(-1), self.windows_on(self.n_days)], axis=1)
+        # A window without an end leaves the next day's nothing to add.
+        outer[np.isinf(usual[:, 1, 1]), 1] = usual[np.isinf(usual[:, 1, 1]), 1]
+        if not np.array_equal(outer, usual):
+            self.outer_windows = read_only(outer)
+
+    def _derive_prices(self) -> None:
+        """Those that are NaN."""
+        self._stated = {
+            name: getattr(self, name) for name in ("safety_stock_cost", "shortage_cost")
+        }
+        if (left_open := np.isnan(stated := self.safety_stock_cost)).any():
+            derived = supply_price(self)[:, None]
+            self.safety_stock_cost = read_only(np.where(left_open, derived, stated))
+        if (left_open := np.isnan(stated := self.shortage_cost)).any():
+            self.shortage_cost = read_only(np.where(left_open, last_resort_price(self), stated))
 
 
-def _or_nan(values: ArrayLike | None) -> ArrayLike:
-    return math.nan if values is None else values
-
-
-def _count_sites(site_ids: Sequence[str] | None, distance: ArrayLike) -> int | None:
-    if site_ids is not None:
-        return len(site_ids)
-    return len(distance) if isinstance(distance, Sequence | np.ndarray) else None
+def _lay_out_items(given: Arguments, n_products: int) -> ItemLayout:
+    stocks = [
+        as_numbers("opening_stock", given.opening_stock),
+        as_numbers("safety_stock", given.safety_stock),
+        1.0 - np.isnan(as_numbers("orders", given.orders)),
+    ]
+    by_site = given.distance if given.site_ids is None else given.site_ids
+    n_sites = len(by_site) if given.pairs is not None and isinstance(by_site, Sized) else None
+    return lay_out_items(given.demand, n_products, given.pairs, n_sites, stocks)

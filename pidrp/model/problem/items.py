@@ -27,13 +27,7 @@ class ItemLayout:
     pairs: Ints
     given_order: Ints | None = None
 
-    def by_item(self, name: str, values: ArrayLike, **allowed: bool) -> Floats:
-        return self._arrange(name, values, (), allowed)
-
-    def by_item_and_day(self, name: str, values: ArrayLike, **allowed: bool) -> Floats:
-        return self._arrange(name, values, (self.n_days,), allowed)
-
-    def _arrange(
+    def arrange(
         self, name: str, values: ArrayLike, days: tuple[int, ...], allowed: dict[str, bool]
     ) -> Floats:
         """Take one number, or values by the caller's pairs, by site, or by site and product."""

@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pidrp.errors import InputError
@@ -85,6 +87,24 @@ class VehicleType:
     @property
     def has_shift(self) -> bool:
         return self.shift_start > 0 or self.shift_end < math.inf
+
+    @property
+    def load_limits(self) -> tuple[float, float]:
+        """The most room and weight of one trip."""
+        return self.capacity, self.max_weight
+
+    def minutes_for(self, distance: Any) -> Any:
+        """Driving time by `speed`; none without one."""
+        return 60 * distance / self.speed if self.speed else np.zeros_like(distance)
+
+    def price(self, distance: Any, minutes: Any = 0.0, trucks: float = 1) -> Any:
+        """Of this much driving and time, and of sending out `trucks`. Works on arrays too."""
+        # A free rate stays free, even for a way that does not exist.
+        by_distance = (
+            self.cost_per_distance * distance if self.cost_per_distance else np.zeros_like(distance)
+        )
+        by_time = self.cost_per_minute * minutes if self.cost_per_minute else 0.0
+        return self.fixed_cost * trucks + by_distance + by_time
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -126,8 +126,8 @@ def _joined(opens: Floats, closes: Floats) -> tuple[Floats, Floats]:
 
 def _direct_minutes(problem: Problem, vehicle: int) -> tuple[Floats, Floats]:
     """From loading to each arrival, and from each service to the return; no road takes none."""
-    pace = 60 / (problem.fleet[vehicle].speed or math.inf) if problem.minutes is None else 1
-    table = problem.distance if problem.minutes is None else problem.minutes
-    out = pace * np.where(problem.no_road[PLANT], 0, table[PLANT])
-    back = pace * np.where(problem.no_road[:, PLANT], 0, table[:, PLANT])
+    out, back = (
+        np.where(problem.no_road[legs], 0, problem.driving_minutes(vehicle, legs))
+        for legs in (np.s_[PLANT, :], np.s_[:, PLANT])
+    )
     return out + problem.service_minutes[PLANT], back + problem.service_minutes

@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.rules.openings import Stretch, own_stretch, stretches
 
@@ -30,6 +33,30 @@ class Timetable(NamedTuple):
     trips: tuple[TripTimes, ...]
     minutes: float
     is_feasible: bool
+
+
+class Spans(NamedTuple):
+    """Many runs of calls, timed as by Vidal et al. (2013). Late ones last for ever."""
+
+    distance: Floats
+    duration: Floats
+    earliest: Floats  # this and the next: the starts that give that duration
+    latest: Floats
+
+    def then(self, other: "Spans", distance: Floats | float, driving: Floats | float) -> "Spans":
+        ready = self.duration + driving
+        is_late = (self.earliest + ready > other.latest + TIME_TOLERANCE) | (ready == math.inf)
+        ready = np.where(is_late, 0, ready)
+        wait = np.maximum(other.earliest - ready - self.latest, 0)
+        return Spans(
+            self.distance + distance + other.distance,
+            np.where(is_late, math.inf, ready + wait + other.duration),
+            np.maximum(other.earliest - ready, self.earliest) - wait,
+            np.minimum(other.latest - ready, self.latest),
+        )
+
+    def at(self, index: Ints | int) -> "Spans":
+        return Spans(*(values[index] for values in self))
 
 
 Window = tuple[float, float]
@@ -71,13 +98,7 @@ def has_driving_times(problem: Problem, vehicle: int) -> bool:
 
 
 def _legs(problem: Problem, vehicle: int, sites: list[int]) -> list[Leg]:
-    pairs = [PLANT, *sites][:-1], sites
-    if problem.minutes is not None:
-        driving = problem.minutes[pairs].tolist()
-    elif speed := problem.fleet[vehicle].speed:
-        driving = (60 * problem.distance[pairs] / speed).tolist()
-    else:
-        driving = [0.0] * len(sites)
+    driving = problem.driving_minutes(vehicle, ([PLANT, *sites][:-1], sites)).tolist()
     return list(zip(driving, problem.service_minutes[sites].tolist(), strict=True))
 
 

@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.rules.loads import load_decimals, load_of
+from pidrp.model.rules.timetable import timetable
+
+Tour = tuple[int, ...]  # a trip's sites, in driving order
 
 
 class Trip(NamedTuple):
@@ -24,6 +29,15 @@ class Trip(NamedTuple):
     turn: int = 0
 
 
+class TruckDay(NamedTuple):
+    """What one truck could drive on a day, whatever it carries."""
+
+    day: int
+    vehicle: int
+    tours: tuple[Tour, ...]
+    cost: float
+
+
 def truck_days(trips: Iterable[Trip]) -> list[list[Trip]]:
     """Group the trips that have a stop by truck and day, each group in the order driven."""
     groups = defaultdict(list)
@@ -34,30 +48,20 @@ def truck_days(trips: Iterable[Trip]) -> list[list[Trip]]:
     return sorted(sorted(group, key=lambda trip: trip.turn) for group in groups.values())
 
 
-def trip_load(problem: Problem, trip: Trip) -> tuple[float, float]:
-    """Return the room that a trip's goods take, and their weight."""
-    products = problem.item_product[problem.items_of(trip.sites)]
-    room = np.dot(problem.size[products], trip.quantities)
-    weight = np.dot(problem.weight[products], trip.quantities)
-    return round(float(room), load_decimals(problem)), round(float(weight), 9)
-
-
-def load_decimals(problem: Problem) -> int:
-    """Enough decimals for a sum of room, and few enough to drop a float's noise."""
-    return 9 if problem.has_product_rules else problem.decimals
+def trip_load(problem: Problem, trip: Trip) -> Floats:
+    room, weight = load_of(problem, problem.items_of(trip.sites), trip.quantities).tolist()
+    return np.array([round(room, load_decimals(problem)), round(weight, 9)])
 
 
 def trip_distance(problem: Problem, sites: Sequence[int]) -> float:
     return float(problem.distance[[PLANT, *sites], [*sites, PLANT]].sum())
 
 
-def trip_minutes(problem: Problem, vehicle: int, sites: Sequence[int]) -> float | None:
-    """Driving, loading and unloading time without waiting, or None if driving times are unknown."""
-    speed = problem.fleet[vehicle].speed
-    if problem.minutes is not None:
-        driving = float(problem.minutes[[PLANT, *sites], [*sites, PLANT]].sum())
-    elif speed is not None:
-        driving = 60 * trip_distance(problem, sites) / speed
-    else:
+def priced(problem: Problem, day: int, vehicle: int, tours: Sequence[Tour]) -> TruckDay | None:
+    """One truck's day with its cost, or None if the truck may not drive it."""
+    times = timetable(problem, day, vehicle, tours)
+    if not times.is_feasible:
         return None
-    return driving + float(problem.service_minutes[[PLANT, *sites]].sum())
+    distance = sum(trip_distance(problem, tour) for tour in tours)
+    cost = problem.fleet[vehicle].price(distance, times.minutes)
+    return TruckDay(day, vehicle, tuple(tours), float(cost))

@@ -55,8 +55,8 @@ def _fleet_limits(view: PlanView) -> Iterator[str]:
             f"works {window((vehicle.shift_start, vehicle.shift_end))}" * vehicle.has_shift,
             f"makes up to {vehicle.max_trips} trips a day" * (vehicle.max_trips > 1),
         ]
-        if vehicle.max_weight < math.inf:
-            rules.append(f"carries a weight of at most {number(vehicle.max_weight)}")
+        if (payload := vehicle.load_limits[1]) < math.inf:
+            rules.append(f"carries a weight of at most {number(payload)}")
         if any(rules):
             yield f"The type {vehicle.name} {listed(filter(None, rules))}."
     trucks = problem.vehicle_counts.sum(axis=0)

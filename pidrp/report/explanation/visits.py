@@ -131,11 +131,14 @@ def _why_so_much(view: PlanView, route: Route, site: int, items: list[int]) -> s
         return (
             f"The delivery fills the space for {listed(name_of(view, i) or 'it' for i in items)}."
         )
-    truck = None
-    if is_full(route.load, route.vehicle.capacity, sizes):
-        truck = "full"
-    elif is_full(route.weight, route.vehicle.max_weight, problem.weight[products]):
-        truck = "at its weight limit"
+    measures = zip(
+        ("full", "at its weight limit"),
+        (route.load, route.weight),
+        route.vehicle.load_limits,
+        problem.unit_load[:, products],
+        strict=True,
+    )
+    truck = next((words for words, load, most, each in measures if is_full(load, most, each)), None)
 
     later_visits = today + 1 + np.flatnonzero(stock.received[items, today + 1 :].any(axis=0))
     until = later_visits[0] if later_visits.size else problem.n_days

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from pidrp.model.problem import Rule
 from pidrp.model.problem.clock import local_timestamp
 from pidrp.report.view import PlanView
 from pidrp.report.wording import window
@@ -17,7 +18,7 @@ def export_tables(view: PlanView) -> dict[str, pl.DataFrame]:
     }
     if view.problem.product_ids[0] is not None:
         tables["loads"] = _loads(view)
-    if view.problem.demand_std.any():
+    if view.problem.uses(Rule.RISK):
         tables["forecasts"] = view.stored.forecasts
     return {title: _with_names(view, table) for title, table in tables.items()}
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from pidrp.model.problem import Rule
 from pidrp.solver.annealing.day_blocks import DayBlocks
 from pidrp.solver.annealing.search import Search
 from pidrp.solver.annealing.search_parameters import TINY_HEAT, SearchParameters
@@ -240,7 +241,7 @@ class DefaultMethod:
         ranked = sorted(searches, key=lambda search: search.promise)
         self._champion = min(self._champion, *ranked, key=lambda search: search.best_cost)
         self._descent.note(min(ranked[0].promise, self._champion.best_cost))
-        is_steered = self._task.visit_cost.any() or self._task.problem.demand_std.any()
+        is_steered = self._task.visit_cost.any() or self._task.problem.uses(Rule.RISK)
         shown = None if is_steered else self._champion.best_cost
         self._budget.report(phase, self._workers.position, shown)
         return ranked

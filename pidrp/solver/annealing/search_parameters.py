@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from pidrp.model.problem import Rule
 from pidrp.solver.budget import Budget
 from pidrp.solver.task import Task
 
@@ -84,7 +85,7 @@ class SearchParameters:
         self.most_shakes = saturated if iterations is None else iterations
         pace = NOMINAL_SHAKES_PER_SECOND * math.sqrt(NOMINAL_CELLS / max(cells, NOMINAL_CELLS))
         pace *= quickness / (problem.n_items / problem.n_sites) ** ITEM_POWER
-        pace /= CLOCK_SLOWDOWN**problem.has_clock * RISK_SLOWDOWN ** problem.demand_std.any()
+        pace /= CLOCK_SLOWDOWN**problem.has_clock * RISK_SLOWDOWN ** problem.uses(Rule.RISK)
         self.expected_shakes = min(self.most_shakes, pace * self._seconds)
         self._nominal_seconds = self.expected_shakes / pace
         self._shakes_per_cell = self.expected_shakes / max(cells, 1)
@@ -100,7 +101,7 @@ class SearchParameters:
         self.rounds = int(min(max(self.expected_shakes / round_shakes, FEWEST_ROUNDS), MOST_ROUNDS))
 
     def _choose_heat(self) -> None:
-        has_sound_start = self._is_warm and not self._problem.demand_std.any()
+        has_sound_start = self._is_warm and not self._problem.uses(Rule.RISK)
         needed = WARM_SHAKES_FOR_FULL_HEAT if has_sound_start else SHAKES_FOR_FULL_HEAT
         heat = max(HOT * math.sqrt(self._shakes_per_cell * self.blocks / needed), LUKEWARM)
         heat = min(heat, ROUTING_HOT if self._is_routing else HOT)

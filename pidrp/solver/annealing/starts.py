@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pidrp.model.plan.tables import delivered_by_day, stock_levels
 from pidrp.model.problem import PLANT
+from pidrp.model.rules.stock import delivered_by_day, stock_levels
 from pidrp.solver.annealing.search import Scale, Search
 from pidrp.solver.annealing.setups import Pattern, pattern_of
 from pidrp.solver.encoding.schedules import overwrite

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
-from pidrp.model.diagnosis.limits import units_within
 from pidrp.model.problem import PLANT
+from pidrp.model.rules.loads import units_within
 from pidrp.solver.encoding.records import records
 from pidrp.solver.encoding.units import Units
 from pidrp.solver.kernels.state.layouts import UNLIMITED, Records
@@ -39,7 +39,7 @@ def lay_out_fleet(task: Task, units: Units) -> Fleet:
 
     capacity = units.room.within(each("capacity"))
     if problem.n_products == 1:
-        capacity = units.steps(units_within(problem, each("capacity"), each("max_weight")).T)[0]
+        capacity = units.steps(units_within(problem, problem.load_limits).T)[0]
     speed = each("speed") * (problem.minutes is None)
     routes = records(
         len(day),

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from pidrp.errors import InputError, NoPlanError
-from pidrp.model.problem import Problem
+from pidrp.model.problem import Problem, Rule
+from pidrp.model.rules.trips import TruckDay
 from pidrp.solver.budget import Budget
 from pidrp.solver.mip.plan_model import PlanModel
 from pidrp.solver.mip.relaxation import relax
 from pidrp.solver.mip.scip import TIGHT_TOLERANCE
 from pidrp.solver.mip.steering import steering_cost
-from pidrp.solver.mip.truck_days import TooManyChoicesError, TruckDay, combine_tours, every_tour
+from pidrp.solver.mip.truck_days import TooManyChoicesError, combine_tours, every_tour
 from pidrp.solver.task import Decisions, MethodResult, Task, infeasible
 
 MAX_CUSTOMERS = 8
@@ -51,7 +52,7 @@ class ExactMethod:
         recorded, bound, is_optimal = answer
         decisions = Decisions.from_record(recorded)
         # SCIP's bound is on all that it minimised, of which the plan's cost may be only a part.
-        if task.visit_cost.any() or task.problem.demand_std.any() or steering_cost(task, decisions):
+        if task.visit_cost.any() or task.problem.uses(Rule.RISK) or steering_cost(task, decisions):
             bound = relax(task, self._budget).lower_bound
         notes = () if is_optimal else ("The time limit came before a proof of optimality.",)
         return MethodResult(decisions, bound, notes)

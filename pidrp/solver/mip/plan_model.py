@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Floats
+from pidrp.model.rules.trips import TruckDay
 from pidrp.solver.loading import within_limits
 from pidrp.solver.mip.cover import Supply, add_cover_cuts
 from pidrp.solver.mip.program import Fixed, Mip
 from pidrp.solver.mip.route_model import RouteModel
 from pidrp.solver.mip.stock_model import add_stock_model
-from pidrp.solver.mip.truck_days import TruckDay
 from pidrp.solver.task import Decisions, Task
 
 # A rounded plan that costs this share more than the unrounded one may not be the best.

@@ -121,7 +121,7 @@ class PooledModel:
         """All products share the fleet, and the customers' stores."""
         task, problem = self._task, self._task.problem
         size = problem.size[self._product, None]
-        self.mip.rows(problem.n_days, (size, self._delivered), at_most=task.limits.fleet_load)
+        self.mip.rows(problem.n_days, (size, self._delivered), at_most=task.limits.fleet_loads[0])
         if problem.n_products > 1:
             stores = np.minimum(task.site_room, task.room_by_site(task.room))
             free = (stores - task.room_by_site(problem.demand + task.leftover))[1:].sum(axis=0)

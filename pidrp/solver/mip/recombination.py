@@ -9,20 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from pidrp.model.plan.tables import truck_days
 from pidrp.model.problem import Problem
+from pidrp.model.rules.trips import Tour, TruckDay, priced, truck_days
 from pidrp.solver.budget import Budget
 from pidrp.solver.mip.plan_model import PlanModel, SecondsLeft
 from pidrp.solver.mip.scip import TIGHT_TOLERANCE
 from pidrp.solver.mip.steering import steered_cost
-from pidrp.solver.mip.truck_days import (
-    TooManyChoicesError,
-    Tour,
-    TruckDay,
-    combine_tours,
-    every_tour,
-    priced,
-)
+from pidrp.solver.mip.truck_days import TooManyChoicesError, combine_tours, every_tour
 from pidrp.solver.task import Decisions, Task
 
 # Up to this size, the pooled tours are also shortened, moved and joined into other truck days.

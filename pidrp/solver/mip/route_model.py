@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints, ratio
-from pidrp.model.plan.tables import Trip
-from pidrp.model.quantities import floor_to_grid
+from pidrp.model.rules.loads import units_within
+from pidrp.model.rules.trips import Tour, Trip, TruckDay
 from pidrp.solver.mip.program import Mip
-from pidrp.solver.mip.truck_days import Tour, TruckDay
 from pidrp.solver.task import Task
 
 FEW_REPEATS = 10
@@ -122,22 +121,18 @@ class RouteModel:
         self._item = item = np.concatenate([np.zeros(0, np.int64), *items])
         slot, product = np.repeat(np.arange(len(slots)), counts), problem.item_product[item]
         day = np.array([run.day for run in slots], np.int64)[slot]
-        trucks = [problem.fleet[run.vehicle] for run in slots]
-        limits = (
-            (problem.size[product], np.array([truck.capacity for truck in trucks])),
-            (problem.weight[product], np.array([truck.max_weight for truck in trucks])),
-        )
-        most = task.largest_drop[item, day]
-        for each, limit in limits:
-            fits = np.divide(limit[slot], each, out=most.copy(), where=each > 0)
-            most = np.minimum(most, floor_to_grid(fits, problem.product_decimals[product]))
+        vehicle = np.array([run.vehicle for run in slots], np.int64)
+        fitting = units_within(problem, problem.load_limits)[vehicle[slot], product]
+        most = np.minimum(task.largest_drop[item, day], fitting)
 
         self._drops = drops = mip.variables(
             len(item), upper=most, unit=task.usual_quantity[item, 0], step=task.step[item, 0]
         )
         mip.extend(mip.rows(delivered.shape, (-1, delivered), equal=0)[item, day], (1, drops))
         mip.rows(len(item), (1, drops), (-most, self._used[slot]), at_most=0)
-        for each, limit in limits:
+        for each, limit in zip(
+            problem.unit_load[:, product], problem.load_limits[vehicle].T, strict=True
+        ):
             binds = np.bincount(slot, each * most, len(slots)) > limit
             rows = mip.rows(
                 len(slots),

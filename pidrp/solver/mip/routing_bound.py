@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from pidrp.model.arrays import Floats, Ints
+from pidrp.model.arrays import Floats, Ints, ratio
 from pidrp.model.problem import PLANT
 from pidrp.model.problem.roads import shortest_ways
 from pidrp.solver.task import Task
@@ -35,15 +35,12 @@ def haul_costs(task: Task) -> Floats:
     cheapest = np.full((2, problem.n_sites), np.inf)
     for vehicle, truck in enumerate(problem.fleet):
         if truck.capacity > 0:
-            trip = truck.cost_per_distance * np.where(has_road, round_trip, 0)
-            trip += truck.fixed_cost / truck.max_trips
-            trip += truck.cost_per_minute * (
-                problem.service_minutes + problem.service_minutes[PLANT]
-            )
-            costs = trip / [[truck.capacity], [truck.max_weight or np.inf]]
+            minutes = problem.service_minutes + problem.service_minutes[PLANT]
+            trip = truck.price(np.where(has_road, round_trip, 0), minutes, 1 / truck.max_trips)
+            costs = ratio(trip, problem.load_limits[vehicle, :, None])
             cheapest = np.minimum(cheapest, np.where(problem.allowed[vehicle], costs, np.inf))
     cheapest[np.isinf(cheapest)] = 0
-    per_unit = np.array([problem.size, problem.weight])[:, problem.item_product]
+    per_unit = problem.unit_load[:, problem.item_product]
     hauls: Floats = cheapest[:, problem.item_site] * per_unit
     return hauls
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from pidrp.model.checker import check
-from pidrp.model.plan.tables import delivered_by_day, plan_from_decisions, stock_levels
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.stock import delivered_by_day, stock_levels
 from pidrp.solver.replanning.plan_exceptions import (
     breaches_of_search,
     exceptions_table,

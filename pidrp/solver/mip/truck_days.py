@@ -3,17 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import chain, groupby, permutations
-from typing import NamedTuple
 
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.rules.openings import Stretch, stretches
-from pidrp.model.rules.timetable import TIME_TOLERANCE, timetable
-from pidrp.model.rules.trips import trip_distance
-
-Tour = tuple[int, ...]
+from pidrp.model.rules.timetable import TIME_TOLERANCE, Spans
+from pidrp.model.rules.trips import Tour, TruckDay, priced
 
 # Orders of trips that may be weighed for each one that is kept.
 MOST_ORDERS_PER_CHOICE = 40
@@ -21,47 +18,6 @@ MOST_ORDERS_PER_CHOICE = 40
 
 class TooManyChoicesError(Exception):
     pass
-
-
-class TruckDay(NamedTuple):
-    day: int
-    vehicle: int
-    tours: tuple[Tour, ...]
-    cost: float
-
-
-class _Spans(NamedTuple):
-    """Sequences of visits, timed as by Vidal et al. (2013). Infeasible ones last for ever."""
-
-    distance: Floats
-    duration: Floats
-    earliest: Floats  # this and the next: the starts that give that duration
-    latest: Floats
-
-    def then(self, other: "_Spans", distance: Floats | float, driving: Floats | float) -> "_Spans":
-        ready = self.duration + driving
-        is_late = (self.earliest + ready > other.latest + TIME_TOLERANCE) | (ready == math.inf)
-        ready = np.where(is_late, 0, ready)
-        wait = np.maximum(other.earliest - ready - self.latest, 0)
-        return _Spans(
-            self.distance + distance + other.distance,
-            np.where(is_late, math.inf, ready + wait + other.duration),
-            np.maximum(other.earliest - ready, self.earliest) - wait,
-            np.minimum(other.latest - ready, self.latest),
-        )
-
-    def at(self, index: Ints | int) -> "_Spans":
-        return _Spans(*(values[index] for values in self))
-
-
-def priced(problem: Problem, day: int, vehicle: int, tours: Sequence[Tour]) -> TruckDay | None:
-    """One truck's day with its cost, or None if the truck may not drive it."""
-    times, truck = timetable(problem, day, vehicle, tours), problem.fleet[vehicle]
-    if not times.is_feasible:
-        return None
-    cost = truck.cost_per_distance * sum(trip_distance(problem, tour) for tour in tours)
-    cost += truck.fixed_cost + truck.cost_per_minute * times.minutes
-    return TruckDay(day, vehicle, tuple(tours), cost)
 
 
 def every_tour(problem: Problem) -> list[Tour]:
@@ -100,7 +56,7 @@ def _cheapest_orders(
     """Lengthen the truck's day trip by trip, and keep only the orders that no other beats."""
     truck = problem.fleet[vehicle]
     timed, rows = zip(*(_time_tours(problem, stretch, vehicle, t) for t in by_length), strict=True)
-    trips = _Spans(*map(np.concatenate, zip(*timed, strict=True)))
+    trips = Spans(*map(np.concatenate, zip(*timed, strict=True)))
     tour = np.concatenate(list(map(np.add, rows, np.cumsum([0, *map(len, by_length)]))))
     site_sets = np.concatenate([(1 << tours).sum(axis=1) for tours in by_length])[tour]
     spans, orders = trips, np.arange(len(site_sets))[:, None]
@@ -113,7 +69,7 @@ def _cheapest_orders(
             return
         spans, orders = spans.at(fits), orders[fits]
         group = np.unique(np.sort(site_sets[orders], axis=1), axis=0, return_inverse=True)[1]
-        cost = truck.cost_per_distance * spans.distance + truck.cost_per_minute * spans.duration
+        cost = truck.price(spans.distance, spans.duration, trucks=0)
         if len(cheapest := _unbeaten(group, cost[:, None])) > most:
             raise TooManyChoicesError
         yield from tour[orders[cheapest]].tolist()
@@ -129,20 +85,18 @@ def _cheapest_orders(
 
 def _time_tours(
     problem: Problem, stretch: Stretch, vehicle: int, tours: Ints
-) -> tuple[_Spans, Ints]:
+) -> tuple[Spans, Ints]:
     """Each way to drive a tour in time, by the windows that it takes; and that tour's row."""
-    truck = problem.fleet[vehicle]
     opens, closes = stretch.opens.copy(), stretch.closes.copy()
     opens[:, PLANT] = math.nan
     opens[0, PLANT], closes[0, PLANT] = stretch.first, stretch.last
     is_barred = problem.no_road | ~problem.allowed[vehicle]
     distance = np.where(is_barred, 0, problem.distance)
-    driving = distance * 60 / (truck.speed or math.inf)
-    driving = np.where(is_barred, math.inf, driving if problem.minutes is None else problem.minutes)
+    driving = np.where(is_barred, math.inf, problem.driving_minutes(vehicle))
 
-    def calls(window: Ints, sites: Ints, minutes: Floats) -> _Spans:
+    def calls(window: Ints, sites: Ints, minutes: Floats) -> Spans:
         span = opens[window, sites], closes[window, sites]
-        return _Spans(np.zeros(len(sites)), minutes[sites], *span)
+        return Spans(np.zeros(len(sites)), minutes[sites], *span)
 
     rows, here = np.arange(len(tours)), np.full(len(tours), PLANT)
     spans = calls(np.zeros_like(here), here, problem.service_minutes)

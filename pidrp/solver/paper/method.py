@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from pidrp.errors import NoPlanError
-from pidrp.model.plan.tables import Trip
 from pidrp.model.problem import PLANT
 from pidrp.model.quantities import floor_to_grid
+from pidrp.model.rules.trips import Trip
 from pidrp.solver.budget import Budget
 from pidrp.solver.descent import Descent
 from pidrp.solver.encoding.compiling import compiling
@@ -66,7 +66,7 @@ class PaperMethod:
         usual = np.maximum(problem.demand.mean(axis=1, keepdims=True), 10.0**-problem.decimals)
         demand = np.where(problem.demand > 0, problem.demand, usual)
         stock = add_stock_model(mip, task, self._truck.cost_per_distance * round_trip / demand)
-        fleet_load = floor_to_grid(share * task.limits.fleet_load, problem.product_decimals)
+        fleet_load = floor_to_grid(share * task.limits.fleet_loads[0], problem.product_decimals)
         mip.rows(problem.n_days, (1, stock.delivered), at_most=fleet_load)
 
         seconds = max(self._budget.seconds_until(ALLOCATION_SHARE), LEAST_ALLOCATION_SECONDS)

@@ -8,8 +8,9 @@ import numpy as np
 
 from pidrp.model.diagnosis import with_shortage_reasons
 from pidrp.model.plan import Plan
-from pidrp.model.plan.tables import delivered_by_day, plan_from_decisions, stock_levels
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem import Problem
+from pidrp.model.rules.stock import delivered_by_day, stock_levels
 from pidrp.model.settings import Replanning
 from pidrp.solver.replanning.frozen import FrozenDays
 from pidrp.solver.replanning.orders import impossible_orders

@@ -6,6 +6,7 @@ import numpy as np
 
 from pidrp.model.diagnosis.limits import Limits, delivery_limits
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.rules.stock import play_day
 from pidrp.solver.loading import with_room
 from pidrp.solver.replanning.plan_exceptions import Breach, firm_order_breach
 
@@ -20,7 +21,7 @@ def impossible_orders(problem: Problem) -> Iterator[Breach]:
     stock = problem.opening_stock.copy()
     for day in range(problem.n_days):
         supply += inflow[:, day]
-        fleet_room = limits.fleet_load[day]
+        fleet_room = limits.fleet_loads[0, day]
         items = np.flatnonzero(problem.orders[:, day] > 0).tolist()
         for position, room in with_room(problem, stock, day, items):
             item = items[position]
@@ -45,7 +46,7 @@ def impossible_orders(problem: Problem) -> Iterator[Breach]:
                 stock[item] += quantity
                 supply[product] -= quantity
                 fleet_room -= quantity * size
-        stock = np.maximum(stock - problem.demand[:, day], 0).round(problem.decimals)
+        stock = play_day(problem, day, stock, 0).closing
 
 
 def _why_no_truck(problem: Problem, limits: Limits, site: int, day: int) -> str | None:

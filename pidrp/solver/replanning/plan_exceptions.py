@@ -7,9 +7,10 @@ import numpy as np
 import polars as pl
 
 from pidrp.model.arrays import Floats
-from pidrp.model.plan.tables import StockLevels, dated_table
+from pidrp.model.plan import dated_table
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.rules.trips import load_decimals
+from pidrp.model.rules.loads import load_decimals
+from pidrp.model.rules.stock import StockLevels
 
 
 class Breach(NamedTuple):

@@ -3,7 +3,8 @@ from itertools import product
 
 import pytest
 
-from pidrp.solver.mip.truck_days import combine_tours, every_tour, priced
+from pidrp.model.rules.trips import priced
+from pidrp.solver.mip.truck_days import combine_tours, every_tour
 from tests.problems import random_problem
 
 

@@ -1,7 +1,7 @@
 """Turn frames with the feeds' columns into the arrays of a `Problem`."""
 
 import datetime as dt
-from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import polars as pl
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import checked_counts
+from pidrp.model.problem.fields import StorageLimit, columns_by
 from pidrp.model.problem.frames.capacities import read_fleet, read_line
 from pidrp.model.problem.frames.distances import read_geography
 from pidrp.model.problem.frames.opening_hours import read_opening_hours
@@ -17,37 +18,62 @@ from pidrp.model.problem.frames.table import Horizon, Table
 from pidrp.model.problem.resources import Production
 from pidrp.model.problem.spellings import parse_weekdays
 
-__all__ = ["Frame", "arguments_from_frames", "parse_weekdays"]
+__all__ = ["Frame", "Frames", "arguments_from_frames", "parse_weekdays"]
 
 Frame = Any  # Polars or pandas; naming the latter would import it.
 
 
-def arguments_from_frames(
-    frames: Mapping[str, Frame | None],
-    start_date: dt.date,
-    horizon_days: int,
-    production: Production | None,
-    shortage_cost: float | None,
-    detour_factor: float,
-) -> dict[str, Any]:
-    start = start_date.date() if isinstance(start_date, dt.datetime) else start_date
-    horizon = Horizon(start, int(checked_counts("horizon_days", horizon_days, (), least=1)))
-    tables = {name: Table(name, frame) for name, frame in frames.items()}
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Frames:
+    """The arguments of `Problem.from_frames`: a frame for each feed, and what `[plan]` says."""
+
+    sites: Frame
+    demand: Frame
+    inventory: Frame
+    fleet: Frame
+    start_date: dt.date
+    horizon_days: int
+    production: Production | None = None
+    distances: Frame | None = None
+    closures: Frame | None = None
+    fleet_days: Frame | None = None
+    production_days: Frame | None = None
+    receipts: Frame | None = None
+    orders: Frame | None = None
+    products: Frame | None = None
+    site_products: Frame | None = None
+    windows: Frame | None = None
+    storage_limit: StorageLimit = "on_delivery"
+    shortage_cost: float | None = None
+    safety_stock_cost: float | None = None
+    detour_factor: float = 1.3
+    timezone: str = "UTC"
+
+
+def arguments_from_frames(given: Frames) -> dict[str, Any]:
+    start = given.start_date
+    start = start.date() if isinstance(start, dt.datetime) else start
+    horizon = Horizon(start, int(checked_counts("horizon_days", given.horizon_days, (), least=1)))
+    feeds = [field.name for field in fields(given) if field.type in (Frame, Frame | None)]
+    tables = {name: Table(name, getattr(given, name)) for name in feeds}
     sites = tables["sites"] = _plant_first(tables["sites"])
     ids = sites.column("site_id", pl.String)
     site_ids = ids.to_list()
     return {
-        **read_geography(sites, tables["distances"], site_ids, detour_factor),
-        **read_stock(tables, site_ids, horizon, shortage_cost),
+        **read_geography(sites, tables["distances"], site_ids, given.detour_factor),
+        **read_stock(tables, site_ids, horizon, given.shortage_cost),
         **read_opening_hours(tables, site_ids, horizon),
         "start_date": start,
         "site_ids": site_ids,
         "site_names": sites.column("name", pl.String, optional=True).fill_null(ids).to_list(),
         "storage_capacity": sites.numbers("storage_capacity"),
-        "service_minutes": sites.numbers("service_minutes", 0),
-        "max_stops": sites.numbers("max_stops", 1),
+        **{name: sites.numbers(column, default) for name, column, default in columns_by("site")},
+        **{
+            name: getattr(given, name)
+            for name in ("storage_limit", "safety_stock_cost", "timezone")
+        },
         "fleet": read_fleet(tables["fleet"], tables["fleet_days"], sites, horizon),
-        "production": read_line(production, tables["production_days"], horizon),
+        "production": read_line(given.production, tables["production_days"], horizon),
     }
 
 

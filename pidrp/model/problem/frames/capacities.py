@@ -1,7 +1,7 @@
 """The trucks and the line, with their counts and capacities on single days."""
 
-import math
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,6 +10,8 @@ from pidrp.errors import InputError
 from pidrp.model.problem.frames.table import Horizon, Table
 from pidrp.model.problem.resources import Production, VehicleType
 from pidrp.model.problem.spellings import parse_time, parse_vehicle_types
+
+REQUIRED = "capacity", "cost_per_distance"
 
 
 def read_fleet(fleet: Table, days: Table, sites: Table, horizon: Horizon) -> list[VehicleType]:
@@ -20,21 +22,19 @@ def read_fleet(fleet: Table, days: Table, sites: Table, horizon: Horizon) -> lis
     counts[changed] = days.numbers("count")
     admitted = sites.parsed("vehicle_types", lambda t: parse_vehicle_types(t, names), set(names))
     allowed = [[name in types for types in admitted] for name in names]
+    columns: dict[str, Any] = {"speed": fleet.column("speed", pl.Float64, optional=True)}
+    for field in fields(VehicleType):
+        if field.name.startswith("shift_"):
+            columns[field.name] = fleet.parsed(field.name, parse_time, field.default)
+        elif field.type in (float, int):
+            default: Any = None if field.name in REQUIRED else field.default
+            columns[field.name] = fleet.numbers(field.name, default)
     vehicles = [
         VehicleType(
             name=name,
             count=counts[row],
-            capacity=fleet.numbers("capacity")[row],
-            cost_per_distance=fleet.numbers("cost_per_distance")[row],
-            fixed_cost=fleet.numbers("fixed_cost", 0)[row],
-            max_minutes=fleet.numbers("max_minutes", math.inf)[row],
-            speed=fleet.column("speed", pl.Float64, optional=True)[row],
-            shift_start=fleet.parsed("shift_start", parse_time, 0.0)[row],
-            shift_end=fleet.parsed("shift_end", parse_time, math.inf)[row],
-            max_trips=fleet.numbers("max_trips", 1)[row],
-            max_weight=fleet.numbers("max_weight", math.inf)[row],
-            cost_per_minute=fleet.numbers("cost_per_minute", 0)[row],
             allowed_sites=None if all(allowed[row]) else allowed[row],
+            **{column: values[row] for column, values in columns.items()},
         )
         for row, name in enumerate(names)
     ]

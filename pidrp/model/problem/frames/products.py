@@ -1,6 +1,7 @@
 """Which products the frames name, and what the `products` frame says about them."""
 
 from collections.abc import Iterable
+from dataclasses import fields
 
 import numpy as np
 import polars as pl
@@ -11,7 +12,7 @@ from pidrp.model.problem.frames.table import Table
 from pidrp.model.problem.resources import Product
 from pidrp.model.problem.spellings import parse_yes_no
 
-_NUMBERS = ("size", "weight", "setup_cost", "unit_cost", "line_use", "setup_use")
+_NUMBERS = [field.name for field in fields(Product) if field.type in (float, float | None)]
 
 
 def read_products(master: Table, tables: Iterable[Table]) -> tuple[list[Product], Table]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Floats, Ints
+from pidrp.model.problem.fields import columns_by
 from pidrp.model.problem.frames.products import product_of_rows, read_products
 from pidrp.model.problem.frames.table import Horizon, Table
 from pidrp.model.problem.items import refuse_too_many
@@ -71,8 +72,12 @@ def read_stock(
     arrivals = np.zeros((len(products), horizon.n_days))
     places = product_of_rows(receipts, products), receipts.days_from(horizon.start)
     np.add.at(arrivals, places, receipts.numbers("quantity"))
-    holding_cost = most_specific("holding_cost", None)
-    for item in np.flatnonzero(np.isnan(holding_cost)).tolist():
+    last_resorts = {"holding_cost": None, "shortage_cost": shortage_cost}
+    by_item = {
+        name: most_specific(column, last_resorts.get(name, default))
+        for name, column, default in columns_by("item")
+    }
+    for item in np.flatnonzero(np.isnan(by_item["holding_cost"])).tolist():
         raise InputError(f"sites.holding_cost is missing for {items.describe(item)}")
     std = by_day(demand, demand.numbers("std", 0), 0.0)
     for item, day in np.argwhere(std < 0):
@@ -90,9 +95,7 @@ def read_stock(
         "orders": by_day(orders, orders.numbers("quantity"), math.nan),
         "opening_stock": _opening_stock(inventory, items, items.product[needed], horizon),
         "item_capacity": np.where(np.isnan(item_capacity), math.inf, item_capacity),
-        "holding_cost": holding_cost,
-        "safety_stock": most_specific("safety_stock", 0),
-        "shortage_cost": most_specific("shortage_cost", shortage_cost),
+        **by_item,
         "receipts": arrivals,
     }
 

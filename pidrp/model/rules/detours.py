@@ -8,6 +8,7 @@ import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem.rules_used import TIMED_RULES
 from pidrp.model.rules.openings import likeliest_windows
 from pidrp.model.rules.timetable import TIME_TOLERANCE, has_driving_times, timetable
 
@@ -34,7 +35,7 @@ class Detours:
         self.problem, self.sites = problem, sites
         self._windows = cache(partial(likeliest_windows, problem))
         self.distance = self.driving = _Roads(problem, problem.distance, sites)
-        self.is_timed = problem.has_clock or any(v.max_minutes < math.inf for v in problem.fleet)
+        self.is_timed = problem.uses(*TIMED_RULES)
         if self.is_timed and problem.minutes is not None:
             self.driving = _Roads(problem, problem.minutes, sites)
 
