@@ -245,7 +245,7 @@ class Problem:
         self.setup_cost, self.unit_cost = by_product("setup_cost"), by_product("unit_cost")
         self.line_use, self.setup_use = by_product("line_use"), by_product("setup_use")
         self.is_made: Bools = np.array([p.made and line is not None for p in products])
-        # By the day on which a batch starts; all zero for a warehouse.
+        # By the day on which a batch starts; all zero for a depot.
         self.daily_capacity = checked_array(
             "daily_capacity", line.daily_capacity if line else 0, (self.n_days,),
             allow_infinite=True,

@@ -29,7 +29,7 @@ class Rule(StrEnum):
     PRODUCTION_DAYS = "production_days"
     CLOSURES = "closures or closed_weekdays"
     RECEIPTS = "receipts"
-    NO_PRODUCTION = "a warehouse without production"
+    NO_PRODUCTION = "a depot without production"
     FIRM_ORDERS = "firm orders"
     SAFETY_STOCK = "safety_stock"
     SECOND_STOPS = "max_stops"
