@@ -123,7 +123,7 @@ def _best(contracts: list[Contract], tables: list[Table], ids: Ids) -> tuple[str
         (score, contract.name, match)
         for contract in contracts
         for table in tables
-        if (match := _match(table, contract, ids)) and (score := _score(match, contract)) > 0
+        if (match := _match(table, contract, ids)) and (score := _score(match, contract, ids)) > 0
     ]
     return max(scored, key=lambda found: found[0])[1:] if scored else None
 
@@ -170,7 +170,7 @@ def is_listed_again(table: Table, key: str, facts: Sequence[str]) -> bool:
     return table.repeats([key]) and table.agrees(key, facts)
 
 
-def _score(match: Match, contract: Contract) -> float:
+def _score(match: Match, contract: Contract, ids: Ids) -> float:
     """Above 0 if the table can be this feed, and the higher the more speaks for it."""
     feed, table = contract.name, match.table
     topics = set(bundled("headers.yaml").get(feed, {}).get("named", "").split())
@@ -196,6 +196,9 @@ def _score(match: Match, contract: Contract) -> float:
         return (
             0 if feed == "inventory" and is_other and "stock" not in said | table.topics else score
         )
+    if feed == "products":
+        is_sold = not ids.get("product", set()).isdisjoint(match.values("product"))
+        return score * (is_named or is_sold or "product" in said)
     return score * (is_named or feed != "fleet" or "vehicle" in said)
 
 

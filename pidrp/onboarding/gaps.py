@@ -13,7 +13,7 @@ from pidrp.onboarding.survey import Survey
 CORE_FEEDS = ("sites", "demand", "inventory", "fleet")
 # The example fleet carries three busy days at once, so that it hides no fault behind shortages.
 EXAMPLE_DAYS, SITES_PER_TRUCK, EXAMPLE_SPEED = 3, 10, 50
-DAYS_OF_ROOM = 30
+DAYS_OF_ROOM, ROOM_FOR_UNKNOWN_DEMAND = 30, 10**9
 _FLEET_FILE = "feeds/fleet.csv"
 
 
@@ -62,6 +62,7 @@ def fill_sites(draft: Draft, matches: Mapping[str, Match], survey: Survey, plant
     if is_added or survey.sites["storage_capacity"].has_nulls():
         stock = float(survey.inventory["on_hand"].sum())
         room = _rounded_up(survey.largest_size * (DAYS_OF_ROOM * survey.daily_demand + stock))
+        room = room if survey.daily_demand else max(room, ROOM_FOR_UNKNOWN_DEMAND)
         why = "where no storage capacity is given, there is room for anything"
         draft.assume("feeds.sites", "defaults.storage_capacity", room, why)
     if is_added or survey.sites["holding_cost"].has_nulls():

@@ -10,7 +10,7 @@ from pidrp.feeds.contracts import consistency
 from pidrp.feeds.staging.road_table import RoadTable
 from pidrp.feeds.staging.staged import StagedFeeds
 from pidrp.model.problem.roads import sites_off_the_map
-from pidrp.model.problem.spellings import parse_vehicle_types
+from pidrp.model.problem.spellings import NO_TYPES, parse_vehicle_types
 
 
 def road_gaps(staged: StagedFeeds, _feed: str) -> pl.DataFrame:
@@ -42,7 +42,11 @@ def vehicle_access(staged: StagedFeeds, _feed: str) -> pl.DataFrame:
 
     def cause(listed: str) -> str | None:
         try:
-            return None if parse_vehicle_types(listed, names) else "it names none"
+            return (
+                None
+                if listed == NO_TYPES or parse_vehicle_types(listed, names)
+                else "it names none"
+            )
         except InputError as error:
             return str(error)
 

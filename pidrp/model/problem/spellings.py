@@ -15,6 +15,8 @@ _TIME = re.compile(
 # With a leading zero, as in 0630, a number is not meant as minutes.
 _MINUTES = re.compile(r"(?:0|[1-9]\d*)(?:\.\d)?|[1-9]\d{2,}\.\d+|inf")
 LAST_HOUR = 48
+# Blank admits all, so this is how a query writes an empty list.
+NO_TYPES = "[]"
 _YES, _NO = {"yes", "y", "true", "t", "1", "1.0"}, {"no", "n", "false", "f", "0", "0.0"}
 
 
@@ -60,6 +62,8 @@ def parse_yes_no(value: object) -> bool:
 
 def parse_vehicle_types(text: str, names: Sequence[str]) -> set[str]:
     """Read a list such as "van, rigid". A name may itself hold a space or a separator."""
+    if text == NO_TYPES:
+        return set()
     known = {name.casefold(): name for name in names} | {name: name for name in names}
 
     def find(part: str, separators: Sequence[str]) -> set[str]:
