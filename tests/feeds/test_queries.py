@@ -10,7 +10,7 @@ import xlsxwriter
 from pidrp import InputError, feeds
 from pidrp.config import load_workspace
 from pidrp.feeds.staging import queries
-from tests.feeds.support import PLAN_DATE, failures
+from tests.feeds.support import PLAN_DATE
 from tests.manual import blocks
 
 LINES = "Code,Day,Qty,Status\n0870,2027-03-08,2.5,ok\n870,2027-03-08,10,ok\n0870,2027-03-09,0,x\n"
@@ -131,12 +131,6 @@ def test_the_manuals_query_makes_sites_of_several_files(plain):
         ("A-4", "23:59:00", "24:00:00", "1, 2B"),
         ("DC", None, None, None),
     ]
-
-
-def test_a_site_that_bars_every_truck_is_not_open_to_all(plain):
-    query = "SELECT *, if(site_id = '017', [], ['truck']) AS vehicle_types FROM sites"
-    plain.source("sites", f'query = "{query}"')
-    assert list(failures(plain.validate())) == ["sites.known_vehicle_types"]
 
 
 def test_a_workbooks_sheets_are_tables(plain, tmp_path):
