@@ -13,10 +13,10 @@ from pidrp.solver.annealing.unloading import unload_excess
 from pidrp.solver.encoding.polar_angles import polar_angles
 from pidrp.solver.encoding.schedules import new_scratch, overwrite
 from pidrp.solver.encoding.translation import EncodedTask
-from pidrp.solver.kernels.operators.anneal import REPRICE_EVERY
 from pidrp.solver.kernels.operators.entry import ANNEAL, RECOUNT, RESCHEDULE, run_job
 from pidrp.solver.kernels.state.layouts import NONE, PLANT
 from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.tuning.shakes import REPRICE_EVERY
 
 # Prices of overload and lateness, in multiples of what carrying a unit or driving a minute costs.
 FIRST_PRICE, LOWEST_PRICE = 6, 0.5

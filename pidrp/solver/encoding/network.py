@@ -6,6 +6,7 @@ import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem.rules_used import CLOCK_RULES, TIMED_RULES, Rule
 from pidrp.model.quantities import floor_to_grid
 from pidrp.model.rules.openings import likeliest_windows
 from pidrp.solver.encoding.fleet import Fleet
@@ -22,7 +23,6 @@ ROWS_AT_A_TIME = 256
 
 def build_network(task: Task, units: Units, fleet: Fleet) -> Network:
     problem = task.problem
-    has_clock = problem.has_clock or not problem.allowed.all()
     distance, minutes, no_road = _roads(problem)
     forbidden_loss = BREACH_FACTOR * task.breach_price
     room, weight = units.room.per_step, units.weight.per_step
@@ -89,8 +89,8 @@ def build_network(task: Task, units: Units, fleet: Fleet) -> Network:
         fault_price=float(BREACH_FACTOR * forbidden_loss),
         on_delivery=problem.storage_limit == "on_delivery",
         quantities_vary=bool(problem.n_days > 1 or tiers.size or problem.holding_cost.any()),
-        has_products=True if problem.n_products > 1 else None,
-        has_clock=True if has_clock else None,
+        has_products=problem.uses(Rule.PRODUCTS) or None,
+        has_truck_rules=problem.uses(*CLOCK_RULES, Rule.ACCESS) or None,
     )
 
 
@@ -105,7 +105,7 @@ def _windows(problem: Problem) -> Records:
 def _items(task: Task, units: Units, forbidden_loss: float) -> Records:
     problem, product = task.problem, task.problem.item_product
     capacity, size = problem.item_capacity, units.room.per_step[product]
-    if problem.n_products == 1:
+    if not problem.uses(Rule.PRODUCTS):
         shared = floor_to_grid(problem.storage_capacity / problem.size, problem.product_decimals)
         capacity, size = np.minimum(capacity, shared), np.ones_like(size)
     return records(
@@ -144,11 +144,10 @@ def _roads(problem: Problem) -> tuple[Floats, Floats, float]:
         return np.ascontiguousarray(copy)
 
     no_road, minutes = math.inf, np.zeros((0, 0))
-    if problem.no_road.any():
+    if problem.uses(Rule.MISSING_ROADS):
         longest = problem.distance.max(where=~problem.no_road, initial=0)
         no_road = 2 * problem.n_sites * float(longest or 1)
-    has_shifts = any(truck.max_minutes < math.inf for truck in problem.fleet)
-    if problem.minutes is not None and (has_shifts or problem.has_clock):
+    if problem.minutes is not None and problem.uses(*TIMED_RULES):
         minutes = cleaned(problem.minutes, 0)
     # Rounding must not bring a route that has such a leg back under the mark.
     return cleaned(problem.distance, 2 * no_road), minutes, no_road

@@ -7,13 +7,13 @@ import numpy as np
 from pidrp.solver.encoding.records import copy_records, records
 from pidrp.solver.kernels.inventory.aims import AIMS
 from pidrp.solver.kernels.operators.shakes import SHAKES
-from pidrp.solver.kernels.routing.insertion_options import MOST_OFFERS
 from pidrp.solver.kernels.state import schedule as decided
 from pidrp.solver.kernels.state import scratch as working
 from pidrp.solver.kernels.state.layouts import NONE, Records
 from pidrp.solver.kernels.state.network import TIER, Network
 from pidrp.solver.kernels.state.schedule import Journal, Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.tuning.shakes import MOST_OFFERS
 
 
 def empty_schedule(net: Network, routes: Records) -> Schedule:
@@ -61,7 +61,7 @@ def new_scratch(net: Network, n_routes: int, rng: np.random.Generator) -> Scratc
     n_sites, n_days = net.site_days.shape
     n_keys = AIMS * (n_days + 1)
     n_parts = int((net.sites["end_item"] - net.sites["first_item"]).max())
-    timed_stops = (n_days, n_sites) if net.has_clock else (0, 0)
+    timed_stops = (n_days, n_sites) if net.has_truck_rules else (0, 0)
     return Scratch(
         progress=records(
             1,

@@ -22,14 +22,14 @@ from pidrp.solver.mip.relaxation import QUICK_PARAMETERS, relax
 from pidrp.solver.mip.stock_model import add_stock_model
 from pidrp.solver.paper.split import giant_tours, pack, split
 from pidrp.solver.task import MethodResult, Task
+from pidrp.solver.tuning.paper import (
+    ALLOCATION_SHARE,
+    FLEET_SHARES,
+    LEAST_ALLOCATION_SECONDS,
+    MOST_ITERATIONS_PER_CELL,
+)
 
-# The share of the fleet that a day's deliveries may fill. The paper's value comes first.
-FLEET_SHARES = (0.8, 0.9, 1.0)
-ALLOCATION_SHARE = 0.4
-LEAST_ALLOCATION_SECONDS = 1.0
 PROGRESS_STEPS = 50
-# Lets a tiny problem finish long before its time limit.
-MOST_ITERATIONS_PER_CELL = 1000
 
 
 class PaperMethod:

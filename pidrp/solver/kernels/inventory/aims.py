@@ -7,12 +7,11 @@ stock; filling up; or all that the plant has in hand.
 from pidrp.solver.kernels.state.layouts import UNLIMITED
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
+from pidrp.solver.tuning.shakes import DAYS_AT_RISK
 
 # A key is one of these aims, and the day that it refers to.
 AIMS = 5
 JUST_ENOUGH, WITH_SAFETY, FILL_UP, PLANT_CUSHION, PARTIAL = range(AIMS)
-# Stock is lowest just before the next visit, so the days before those hardly weigh on a tier.
-DAYS_AT_RISK = 3
 
 
 @inlined

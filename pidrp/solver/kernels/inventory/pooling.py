@@ -14,12 +14,10 @@ from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
+from pidrp.solver.tuning.shakes import OVERLOOK_CHANCE
 
 # An item that needs nothing still counts a little, in case none does.
 LEAST_WEIGHT = 1e-3
-# A delivery lasts only until its first item runs out. Now and then that is overlooked, as losing
-# a little of one item may be cheaper than a visit.
-OVERLOOK_CHANCE = 0.1
 
 
 @kernel

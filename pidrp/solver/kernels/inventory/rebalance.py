@@ -24,9 +24,8 @@ from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of, product_of, site_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
+from pidrp.solver.tuning.shakes import ITEMS_TRIED, MOST_TRANSFERS
 
-MOST_TRANSFERS = 5
-ITEMS_TRIED = 3
 NO_GAIN = 1e-9
 
 

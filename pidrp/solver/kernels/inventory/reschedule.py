@@ -29,9 +29,7 @@ from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of, product_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
-
-# Pooled items all last equally long. Sizing each on its own does better where their prices differ.
-RESIZE_CHANCE = 0.05
+from pidrp.solver.tuning.shakes import RESIZE_CHANCE
 
 
 @kernel

@@ -21,13 +21,13 @@ from pidrp.solver.kernels.state.rng import below, happens, uniform
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
+from pidrp.solver.tuning.shakes import (
+    ANY_DAY_CHANCE,
+    CELLS_COPIED_PER_SHAKE,
+    PENALTY_FOCUS,
+    REPRICE_EVERY,
+)
 
-REPRICE_EVERY = 16
-PENALTY_FOCUS = 0.3
-# A day without a visit matters too: that is where demand is lost, and where a route may be missing.
-ANY_DAY_CHANCE = 0.1
-# Saving the best schedule copies all of it, so on a large one that waits for several shakes.
-CELLS_COPIED_PER_SHAKE = 1000
 # A moment's lateness can bring a whole load, so its price may rise above that of any one unit.
 LATENESS_CEILING = 1e9
 
@@ -134,7 +134,7 @@ def _penalised_stop(net: Network, schedule: Schedule, work: Scratch, site: int, 
     for number in range(net.calendar[day].first_route, net.calendar[day].end_route):
         route = schedule.routes[number]
         penalty -= overload(net, route) * today.overload_price
-        if net.has_clock and route.stops:
+        if net.has_truck_rules and route.stops:
             truck = schedule.trucks[route.truck]
             penalty -= truck.lateness * today.lateness_price * route.stops / truck.stops
         if penalty < 0 and route.stops:
@@ -155,7 +155,7 @@ def _reprice(net: Network, schedule: Schedule, work: Scratch) -> None:
         is_overloaded = today.overload > progress.tolerated_overload * today.stops
         price = today.overload_price * (rise if is_overloaded else fall)
         today.overload_price = min(max(price, progress.overload_floor), net.fault_price)
-        if net.has_clock:
+        if net.has_truck_rules:
             price = today.lateness_price * (rise if today.late_trucks else fall)
             price = min(price, LATENESS_CEILING * net.fault_price)
             today.lateness_price = max(price, progress.lateness_floor)

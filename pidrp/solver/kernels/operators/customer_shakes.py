@@ -14,13 +14,15 @@ from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of
 from pidrp.solver.kernels.support.jit import kernel
-
-# Upper limits; each shake draws its own size. Small shakes are accepted far more often.
-RESCHEDULED_STRINGS, RESCHEDULED_LENGTH = 2, 4
-LARGEST_CLUSTER, WIDEST_REACH = 8, 4
-# A random charge on days, up to BIAS stop costs, makes customers try days that they would not.
-BIAS_CHANCE, BIAS = 0.3, 2.0
-RELEASE_CHANCE = 0.05
+from pidrp.solver.tuning.shakes import (
+    BIAS,
+    BIAS_CHANCE,
+    LARGEST_CLUSTER,
+    RELEASE_CHANCE,
+    RESCHEDULED_LENGTH,
+    RESCHEDULED_STRINGS,
+    WIDEST_REACH,
+)
 
 
 @kernel

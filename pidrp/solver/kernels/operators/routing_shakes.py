@@ -25,9 +25,7 @@ from pidrp.solver.kernels.state.rng import below, happens, uniform
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-
-CROSSINGS_TRIED = 12
-LENIENT_CHANCE = 0.4
+from pidrp.solver.tuning.shakes import CROSSINGS_TRIED, LENIENT_CHANCE
 
 
 @kernel
@@ -37,7 +35,6 @@ def reroute(net: Network, schedule: Schedule, work: Scratch, seed: int, day: int
     strings = 1 + below(work, progress.strings)
     remove_strings(net, schedule, work, seed, day, strings, progress.string_length)
     order_chosen(net, schedule, work, day)
-    # Rebalancing, or a larger truck, can often undo an overload for less than its price.
     price = schedule.days[day].overload_price
     if (net.quantities_vary or len(net.vehicles) > 1) and happens(work, LENIENT_CHANCE):
         price *= uniform(work) ** 2
@@ -62,7 +59,7 @@ def cross_routes(net: Network, schedule: Schedule, work: Scratch, site: int, day
             continue
         allowance = 2 * work.progress[0].temperature
         allowance -= schedule.routes[stop.route].distance_cost * net.distance[site, partner.site]
-        if stop.route != partner.route and (net.has_clock or happens(work, 0.5)):
+        if stop.route != partner.route and (net.has_truck_rules or happens(work, 0.5)):
             is_made = _trade_tails(net, schedule, work, stop, partner, allowance)
         else:
             is_made = _reverse(net, schedule, work, stop, partner, allowance)
@@ -84,7 +81,7 @@ def _trade_tails(
     added = net.distance[partner.before, stop.after] - stop.leg_out - partner.leg_in
     if route.distance_cost * added >= allowance:
         return False
-    if net.has_clock:
+    if net.has_truck_rules:
         late = _lateness_of_joining(net, schedule, work, route, stop.site, other, partner.site)
         late += _lateness_of_joining(net, schedule, work, other, partner.before, route, stop.after)
         if route.distance_cost * added + late * schedule.days[day].lateness_price >= allowance:

@@ -8,9 +8,14 @@ from pidrp.solver.kernels.state.rng import below, happens, uniform
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-
-# A string sometimes leaves a gap of stops in place, as in Christiaens and Vanden Berghe's SISR.
-GAP_CHANCE = 0.3
+from pidrp.solver.tuning.shakes import (
+    AT_RANDOM,
+    BY_LOAD,
+    BY_WINDOW,
+    FARTHEST_FIRST,
+    GAP_CHANCE,
+    LEAST_DENSITY,
+)
 
 
 @inlined
@@ -66,7 +71,7 @@ def _remove_string(
 @kernel
 def choose_cluster(net: Network, work: Scratch, seed: int, size: int) -> None:
     """The seed and some of its neighbours, not always the very nearest."""
-    density = 0.3 + 0.7 * uniform(work)
+    density = LEAST_DENSITY + (1 - LEAST_DENSITY) * uniform(work)
     for rank in range(1 + net.neighbours.shape[1]):
         if work.progress[0].chosen == size:
             break
@@ -101,15 +106,15 @@ def order_chosen(net: Network, schedule: Schedule, work: Scratch, day: int) -> N
     rule = uniform(work)
     for index in range(work.progress[0].chosen):
         site = work.chosen[index]
-        if net.has_clock and rule < 0.15:
+        if net.has_truck_rules and rule < BY_WINDOW:
             window = net.windows[day, 0, site]
             rank = window.latest - window.earliest + uniform(work)
-        elif rule < 0.5:
+        elif rule < AT_RANDOM:
             rank = uniform(work)
-        elif rule < 0.7:
+        elif rule < BY_LOAD:
             rank = -float(schedule.stops[day, site].load)
         else:
-            rank = net.distance[PLANT, site] * (-1 if rule < 0.9 else 1)
+            rank = net.distance[PLANT, site] * (-1 if rule < FARTHEST_FIRST else 1)
         slot = index
         while slot and work.ranks[slot - 1] > rank:
             work.chosen[slot], work.ranks[slot] = work.chosen[slot - 1], work.ranks[slot - 1]

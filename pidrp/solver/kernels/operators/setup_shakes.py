@@ -2,7 +2,6 @@
 
 from pidrp.solver.kernels.inventory.plant import release_line, settle_plant
 from pidrp.solver.kernels.inventory.tiers import tier_count
-from pidrp.solver.kernels.operators.customer_shakes import LARGEST_CLUSTER
 from pidrp.solver.kernels.operators.ruin import choose_cluster, queue_chosen, release_claims
 from pidrp.solver.kernels.state.journal import touch_product
 from pidrp.solver.kernels.state.layouts import NONE
@@ -11,13 +10,14 @@ from pidrp.solver.kernels.state.rng import below, happens
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-
-RESERVE_CHANCE = 0.3
-FURTHEST_MOVE = 2
-# With several products: how often the changed one goes first on the line, and how often a second
-# one changes with it, which may leave it a day's line.
-PRIORITY_CHANCE, PAIR_CHANCE = 0.3, 0.2
-MOST_GIVING_WAY = 12
+from pidrp.solver.tuning.shakes import (
+    FURTHEST_MOVE,
+    LARGEST_CLUSTER,
+    MOST_GIVING_WAY,
+    PAIR_CHANCE,
+    PRIORITY_CHANCE,
+    RESERVE_CHANCE,
+)
 
 
 @kernel

@@ -16,10 +16,13 @@ from pidrp.solver.kernels.state.rng import below, happens, uniform
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import kernel
-
-LONGEST_NEW_ROUTE = 16
-# The factor on the cost of opening a route where the shake has just closed one.
-DISCOURAGED = 1e3
+from pidrp.solver.tuning.shakes import (
+    DISCOURAGED,
+    LONGEST_NEW_ROUTE,
+    NEW_TRUCK_RESCHEDULES,
+    NEW_TURN_RESCHEDULES,
+    TWO_DAYS_CHANCE,
+)
 
 
 @kernel
@@ -49,7 +52,7 @@ def close_route(net: Network, schedule: Schedule, work: Scratch, route: Record) 
 def move_route(net: Network, schedule: Schedule, work: Scratch, route: Record) -> bool:
     """Drive a route a day or two earlier or later, for those of its customers who want that."""
     day, progress = route.day, work.progress[0]
-    target = day + (1 + int(happens(work, 0.2))) * (2 * below(work, 2) - 1)
+    target = day + (1 + int(happens(work, TWO_DAYS_CHANCE))) * (2 * below(work, 2) - 1)
     is_open = progress.open_day <= target < progress.close_day
     number = _empty_route(net, schedule, work, target) if is_open else NONE
     if number == NONE:
@@ -71,14 +74,14 @@ def change_truck(net: Network, schedule: Schedule, work: Scratch, route: Record)
     trips = net.vehicles[other.vehicle].trips
     if other.number == route.number or (other.vehicle == route.vehicle and trips == 1):
         return False
-    if net.has_clock and other.stops == 0:
+    if net.has_truck_rules and other.stops == 0:
         follows = other.truck + below(work, trips)
         drive_after(net, schedule, other, NONE if follows == other.number else follows)
     choose_route(schedule, work, route)
     choose_route(schedule, work, other)
     trade_chosen(net, schedule, work, route, other, route.stops)
     is_misfit = overload(net, route) or overload(net, other) or route.barred or other.barred
-    if is_misfit or happens(work, 0.3 if trips == 1 else 0.05):
+    if is_misfit or happens(work, NEW_TRUCK_RESCHEDULES if trips == 1 else NEW_TURN_RESCHEDULES):
         queue_chosen(net, schedule, work, day, day)
     else:
         work.progress[0].chosen = 0

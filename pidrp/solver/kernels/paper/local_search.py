@@ -17,12 +17,12 @@ from pidrp.solver.kernels.state.objective import is_cheaper
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
+from pidrp.solver.tuning.paper import PARTNERS
 
 SEARCHES = 6
 RELOCATE_BETWEEN, TWO_OPT_BETWEEN, TWO_OPT, SWAP, RELOCATE, RELOCATE_PAIR = range(SEARCHES)
 # Each move has two forms, such as "before the partner" and "after the partner".
 FORMS = 2
-PARTNERS = 8
 # Rounding can make a move that changes nothing look like a gain, so the sweeps are counted.
 MOST_SWEEPS = 300
 UNCHANGED = (NOTHING, NOTHING, NOTHING, NOTHING, NOTHING)

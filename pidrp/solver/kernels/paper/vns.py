@@ -17,10 +17,7 @@ from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import entry_point, inlined, kernel
 from pidrp.solver.kernels.support.reference import by_reference
-
-LARGEST_NEIGHBOURHOOD = 3
-TABU_TENURE = 3
-TRIES_PER_MOVE = 30
+from pidrp.solver.tuning.paper import LARGEST_NEIGHBOURHOOD, TABU_TENURE, TRIES_PER_MOVE
 
 
 @entry_point

@@ -95,7 +95,7 @@ def time_truck(net: Network, schedule: Schedule, work: Scratch, number: int) -> 
 @kernel
 def time_touched_trucks(net: Network, schedule: Schedule, work: Scratch) -> None:
     """The schedule's cost is right only after this."""
-    if net.has_clock:
+    if net.has_truck_rules:
         for entry in range(schedule.journal.head[0].trucks):
             time_truck(net, schedule, work, schedule.journal.trucks[entry].number)
 

@@ -7,8 +7,7 @@ from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-
-MOST_TRUCKS_TRIED = 24
+from pidrp.solver.tuning.shakes import MOST_TRUCKS_TRIED
 
 
 @inlined
@@ -30,7 +29,7 @@ def idle_truck(net: Network, schedule: Schedule, work: Scratch, day: int, vehicl
 
 @inlined
 def truck_stops(net: Network, schedule: Schedule, route: Record) -> int:
-    return int(schedule.trucks[route.truck].stops if net.has_clock else route.stops)
+    return int(schedule.trucks[route.truck].stops if net.has_truck_rules else route.stops)
 
 
 @kernel
@@ -65,7 +64,7 @@ def _cost_on(net: Network, schedule: Schedule, route: Record, truck: Record) -> 
 @inlined
 def _may_drive(net: Network, schedule: Schedule, route: Record, vehicle: int) -> bool:
     site = route.first
-    for _ in range(route.stops if net.has_clock else 0):
+    for _ in range(route.stops if net.has_truck_rules else 0):
         if not net.allowed[vehicle, site]:
             return False
         site = schedule.stops[route.day, site].after

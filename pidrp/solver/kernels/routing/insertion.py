@@ -12,17 +12,14 @@ from pidrp.solver.kernels.state.rng import below
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-
-# Beyond this many stops a day, only places beside near neighbours and the plant are tried.
-FULL_SCAN_STOPS = 24
-# Windows rule out many of the nearest places.
-NEIGHBOURS_TRIED, NEIGHBOURS_TRIED_WITH_CLOCK = 10, 20
-# On a very busy day, the places beside the plant are tried on only every so many trucks.
-STOPS_PER_STRIDE = 250
-# Where loads can give way, the neighbours' routes nearly always do.
-FAR_TRUCKS_TRIED = 5
-# Now and then a good place is overlooked, so that the same ruin can be rebuilt in another way.
-BLINK_ONE_IN = 60
+from pidrp.solver.tuning.shakes import (
+    BLINK_ONE_IN,
+    FAR_TRUCKS_TRIED,
+    FULL_SCAN_STOPS,
+    NEIGHBOURS_TRIED,
+    STOPS_PER_STRIDE,
+    TRUCK_RULE_NEIGHBOURS,
+)
 
 
 @kernel
@@ -39,12 +36,12 @@ def find_places(
     stride = 1 + schedule.days[day].stops // STOPS_PER_STRIDE
     if not scan_all and _try_beside_neighbours(net, schedule, work, stop, price, blink):
         trucks = net.calendar[day].end_route - net.calendar[day].first_route
-        if net.quantities_vary and not net.has_clock:
+        if net.quantities_vary and not net.has_truck_rules:
             stride = max(stride, trucks // FAR_TRUCKS_TRIED)
 
     for vehicle in range(len(net.vehicles)):
         fleet = net.fleet_days[day, vehicle]
-        trips = net.vehicles[vehicle].trips if net.has_clock else 1
+        trips = net.vehicles[vehicle].trips if net.has_truck_rules else 1
         for truck in range(below(work, stride) if stride > 1 else 0, fleet.trucks, stride):
             lead = schedule.routes[fleet.first_route + truck * trips]
             if truck_stops(net, schedule, lead) == 0:
@@ -53,7 +50,7 @@ def find_places(
                 route = schedule.routes[number]
                 if route.stops:
                     blink = _try_along(net, schedule, work, route, stop, price, scan_all, blink)
-            if net.has_clock and trips > 1:
+            if net.has_truck_rules and trips > 1:
                 try_new_trip(net, schedule, work, lead, stop, price)
 
         number = idle_truck(net, schedule, work, day, vehicle)  # One stands for all of its type.
@@ -68,7 +65,7 @@ def _try_beside_neighbours(
     net: Network, schedule: Schedule, work: Scratch, stop: Record, price: float, blink: int
 ) -> bool:
     """Return whether enough of them are served that day."""
-    site, left = stop.site, NEIGHBOURS_TRIED_WITH_CLOCK if net.has_clock else NEIGHBOURS_TRIED
+    site, left = stop.site, TRUCK_RULE_NEIGHBOURS if net.has_truck_rules else NEIGHBOURS_TRIED
     for rank in range(net.neighbours.shape[1]):
         other = schedule.stops[stop.day, net.neighbours[site, rank]]
         if other.route == NONE:
@@ -111,7 +108,7 @@ def _try_along(
 @inlined
 def join(net: Network, schedule: Schedule, site: int, number: int, place: Record) -> None:
     """Link the site at a place or an offer that was found on this route."""
-    if net.has_clock and schedule.routes[number].stops == 0:
+    if net.has_truck_rules and schedule.routes[number].stops == 0:
         drive_after(net, schedule, schedule.routes[number], place.follows)
     link_stop(net, schedule, site, number, place.before)
 

@@ -10,8 +10,7 @@ from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-
-MOST_OFFERS = 4
+from pidrp.solver.tuning.shakes import MOST_OFFERS
 
 
 @kernel

@@ -45,7 +45,7 @@ def place_on(net: Network, work: Scratch, route: Record, stop: Record, price: fl
         # Roads need not be metric, so a further stop can make a faulty route drivable.
         if route.is_faulty and route.barred == 0:
             place.joining -= net.fault_price
-        if net.has_clock:
+        if net.has_truck_rules:
             if not net.allowed[route.vehicle, stop.site]:
                 place.joining = math.inf
         elif route.stops == 0:
@@ -65,11 +65,11 @@ def try_place(
     if cost >= min(place.cost, work.progress[0].bound):
         return
     minutes = 0.0
-    if not net.has_clock and route.shift < math.inf:
+    if not net.has_truck_rules and route.shift < math.inf:
         minutes = route.minutes + added_minutes(net, site, before, after)
     if not is_drivable(net, route, route.distance + detour, minutes):
         return
-    if net.has_clock:
+    if net.has_truck_rules:
         cost += _time_cost(net, schedule, work, route, site, before, after)
     _keep(work, place, cost, before, NONE, price)
 

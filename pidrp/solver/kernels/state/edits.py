@@ -93,7 +93,7 @@ def added_minutes(net: Network, site: int, before: int, after: int) -> float:
 @inlined
 def is_drivable(net: Network, route: Record, distance: float, minutes: float) -> bool:
     """Whether such a trip has all its roads and, where no clock sees to that, fits the shift."""
-    if net.has_clock:
+    if net.has_truck_rules:
         return distance < net.no_road
     return distance < net.no_road and minutes + route.pace * distance <= route.shift + TIME_SLACK
 
@@ -125,7 +125,7 @@ def _count_stop(net: Network, schedule: Schedule, route: Record, stop: Record, s
     _add_load(net, schedule, route, sign * stop.load, sign * stop.weight)
 
     cost = route.distance_cost * route.distance
-    if net.has_clock:
+    if net.has_truck_rules:
         truck = edit_truck(schedule, route.truck)
         truck.stops, truck.is_timed = truck.stops + sign, False
         route.barred += 0 if net.allowed[route.vehicle, stop.site] else sign

@@ -25,7 +25,7 @@ def undo(net: Network, schedule: Schedule) -> None:
         schedule.stops[stop.day, stop.site] = stop
     for entry in range(head.routes):
         schedule.routes[journal.routes[entry].number] = journal.routes[entry]
-    if net.has_clock:
+    if net.has_truck_rules:
         for entry in range(head.trucks):
             journal.trucks[entry].is_timed = False  # Its spans are not journalled.
             schedule.trucks[journal.trucks[entry].number] = journal.trucks[entry]

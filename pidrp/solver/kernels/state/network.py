@@ -56,4 +56,4 @@ class Network(NamedTuple):
     on_delivery: bool
     quantities_vary: bool  # False where there is nothing to decide but routes
     has_products: Literal[True] | None
-    has_clock: Literal[True] | None  # windows, shifts, second trips, paid minutes or access
+    has_truck_rules: Literal[True] | None  # a clock, or sites where some trucks may not go

@@ -29,7 +29,7 @@ def penalised_cost(net: Network, schedule: Schedule) -> float:
     cost = plain_cost(schedule) + net.fault_price * faults(schedule)
     for today in schedule.days:
         cost += today.overload * today.overload_price
-        if net.has_clock:
+        if net.has_truck_rules:
             cost += today.lateness * today.lateness_price
     return cost
 

@@ -11,8 +11,8 @@ STOP = layout(
     day="i4", stamp="i4", site="i4", route="i4", before="i4", after="i4", items="i4",
     load="i8", weight="i8", leg_in="f8", leg_out="f8",
 )  # fmt: skip
-# One trip. Without a clock it is its truck's whole day, and takes `minutes + pace * distance`.
-# With one, `truck` is the first of its truck's routes, and their `in_turn` list them in driving
+# One trip. Without truck rules it is its truck's whole day, and takes `minutes + pace * distance`.
+# With them, `truck` is the first of its truck's routes, and their `in_turn` list them in driving
 # order. `barred` counts stops where the truck may not go.
 ROUTE = layout(
     number="i4", day="i4", vehicle="i4", first="i4", last="i4", stops="i4", stamp="i4",
@@ -20,7 +20,7 @@ ROUTE = layout(
     load="i8", capacity="i8", distance="f8", fixed_cost="f8", distance_cost="f8", cost="f8",
     shift="f8", pace="f8", minutes="f8", visit_cost="f8", weight="i8", max_weight="i8",
 )  # fmt: skip
-# A truck's day, where there is a clock. `cost` is its fixed cost and its paid minutes.
+# A truck's day, under truck rules. `cost` is its fixed cost and its paid minutes.
 TRUCK = layout(number="i4", stamp="i4", stops="i4", is_timed="?", cost="f8", lateness="f8")
 DAY = layout(
     stops="i4", late_trucks="i4", overload="i8", overload_price="f8",

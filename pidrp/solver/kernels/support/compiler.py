@@ -64,7 +64,7 @@ class _KernelCompiler(compiler.CompilerBase):  # type: ignore[misc]
 
 @register_pass(mutates_CFG=False, analysis_only=False)
 class _FoldRules(FunctionPass):  # type: ignore[misc]
-    """Turn `net.has_clock` and the like into constants, whose dead branches Numba then prunes."""
+    """Turn `net.has_products` and the like into constants, whose dead branches Numba prunes."""
 
     _name = "pidrp_fold_rules"
 
