@@ -17,14 +17,11 @@ from printing import change, print_table
 
 from pidrp import solve
 from pidrp.solver.annealing.search import Search
-from pidrp.solver.annealing.shake_mix import WEIGHTS
 from pidrp.solver.kernels.operators import shakes
+from pidrp.solver.tuning.annealing import SHAKE_WEIGHTS
 
-NAMES = {
-    kind: name.replace("_", " ").capitalize()
-    for name, kind in vars(shakes).items()
-    if name.isupper() and kind in WEIGHTS
-}
+NAMES = {getattr(shakes, name): name for name in SHAKE_WEIGHTS}
+LABELS = {kind: name.replace("_", " ").capitalize() for kind, name in NAMES.items()}
 # The kernels cannot read the clock, so each shake runs alone for this many tries at a time.
 STINT = 50
 
@@ -52,7 +49,7 @@ def counts(problem: str, seconds: float) -> list[list[float]]:
 
 def mean_cost(problems: list[str], seconds: float, seeds: int, without: int | None) -> float:
     def cost(problem: str, seed: int) -> float:
-        with patch.dict(WEIGHTS, {} if without is None else {without: (0.0, 0.0)}):
+        with patch.dict(SHAKE_WEIGHTS, {} if without is None else {NAMES[without]: (0.0, 0.0)}):
             return solve(build(problem), time_limit=seconds, seed=seed, workers=1).total_cost
 
     return geometric_mean(
@@ -76,7 +73,7 @@ def main() -> None:
         _, _, all_gain, all_time = sums.sum(axis=0)
         rows = [
             (
-                *(NAMES[kind], f"{tried:,.0f}", f"{accepted / tried:.1%}"),
+                *(LABELS[kind], f"{tried:,.0f}", f"{accepted / tried:.1%}"),
                 *(
                     f"{1e6 * taken / tried:.0f}",
                     f"{taken / all_time:.1%}",
@@ -93,7 +90,7 @@ def main() -> None:
     if seeds:
         usual = mean_cost(problems, seconds, seeds, None)
         costs = {kind: mean_cost(problems, seconds, seeds, kind) for kind in sorted(used)}
-        rows = [(NAMES[kind], change(cost, usual)) for kind, cost in costs.items()]
+        rows = [(LABELS[kind], change(cost, usual)) for kind, cost in costs.items()]
         print_table("Left out", ("Shake", "Mean cost"), rows)
 
 

@@ -89,7 +89,7 @@ class Chain:
             stock = stock.copy()
             for trip in policy(night, stock.copy()):
                 km = self.distance[[0, *trip.sites], [*trip.sites, 0]].sum()
-                routing += TRUCK.fixed_cost + TRUCK.cost_per_distance * km
+                routing += TRUCK.price(km)
                 stock[np.subtract(trip.sites, 1)] += trip.quantities
             left = stock - self.sales[:, self.first_night + night]
             stock = left.clip(0)

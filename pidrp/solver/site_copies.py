@@ -8,11 +8,9 @@ import numpy as np
 
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import Problem
+from pidrp.model.problem.fields import ARRAYS
+from pidrp.model.problem.rules_used import PRODUCT_RULES
 from pidrp.solver.task import Task
-
-_BY_SITE = ("closed", "service_minutes", "window_start", "window_end")
-_PRICES = ("holding_cost", "shortage_cost", "safety_stock_cost")
-_QUANTITIES = ("demand", "opening_stock", "safety_stock", "orders", "item_capacity")
 
 
 class SiteCopies:
@@ -48,7 +46,11 @@ class SiteCopies:
         problem, site = self._original, self.site
         pairs = np.column_stack([self._item_site, problem.item_product[self.item]])
         fleet = zip(problem.fleet, problem.allowed, strict=True)
-        changes: dict[str, Any] = {
+        changes: dict[str, Any] = {}
+        for name, array in ARRAYS.items():
+            values, rows = getattr(problem, name), site if array.rows == "site" else self.item
+            changes[name] = self.divide(values) if array.kind == "quantity" else values[rows]
+        changes |= {
             "pairs": pairs,
             "site_ids": list(map(str, range(len(site)))),
             "site_names": None,
@@ -59,15 +61,12 @@ class SiteCopies:
             "max_stops": 1,
             "outer_windows": None if problem.outer_windows is None else problem.outer_windows[site],
         }
-        changes |= {name: getattr(problem, name)[site] for name in _BY_SITE}
-        changes |= {name: getattr(problem, name)[self.item] for name in _PRICES}
-        changes |= {name: self.divide(getattr(problem, name)) for name in _QUANTITIES}
         return problem.replace(**changes | self._roads())
 
     def _storage(self) -> Floats:
         """Where a unit is a unit, finer parts than the quantities' would refine their grid."""
         capacity = self._original.storage_capacity
-        if self._original.has_product_rules:
+        if self._original.uses(*PRODUCT_RULES):
             return capacity[self.site] * self.share
         return self.divide(capacity)
 

@@ -3,9 +3,12 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
+from pidrp.model.arrays import Floats, ratio
+from pidrp.model.problem import Rule
 from pidrp.model.rules.trips import Trip, priced, truck_days
 from pidrp.solver.drivable import undrivable_stops
 from pidrp.solver.loading import within_limits
@@ -24,7 +27,7 @@ class SplitSites:
     def __init__(self, task: Task) -> None:
         self._problem, self._given, self.task = task.problem, task, task
         self._copies = None
-        if (task.problem.max_stops[1:] <= 1).all():
+        if not task.problem.uses(Rule.SECOND_STOPS):
             return
         self._copies = copies = SiteCopies(task, dict(_shares(task)))
         levels, prices = task.tiers
@@ -104,10 +107,8 @@ def _shares(task: Task) -> Iterator[tuple[int, list[float]]]:
     problem = task.problem
     for site in (np.flatnonzero(problem.max_stops[1:] > 1) + 1).tolist():
         items = problem.items_of([site])
-        products, days = (
-            problem.item_product[items],
-            np.flatnonzero(task.largest_drop[items].any(0)),
-        )
+        products = problem.item_product[items]
+        days = np.flatnonzero(task.largest_drop[items].any(axis=0))
         if not len(days):
             continue
         # A delivery must last until the next day on which one is possible.
@@ -116,26 +117,20 @@ def _shares(task: Task) -> Iterator[tuple[int, list[float]]]:
         due += np.diff(kept, prepend=0).clip(0)
         orders = problem.orders[items][:, days]
         due = np.minimum(np.where(np.isnan(orders), due, orders), task.room[items][:, days])
-        room = np.minimum(problem.size[products] @ due, task.site_room[site, days])
-        weight = problem.weight[products] @ due
-        parts = max(
-            (
-                _truckloads(task, site, *load)
-                for load in zip(days.tolist(), room, weight, strict=True)
-            ),
-            key=lambda parts: (len(parts), -sum(parts)),
-        )
+        loads = np.array([each[products] @ due for each in problem.unit_load])
+        loads[0] = np.minimum(loads[0], task.site_room[site, days])
+        by_day = map(partial(_truckloads, task, site), days.tolist(), loads.T)
+        parts = max(by_day, key=lambda parts: (len(parts), -sum(parts)))
         if len(parts) > 1:
             yield site, [part / sum(parts) for part in parts]
 
 
-def _truckloads(task: Task, site: int, day: int, room: float, weight: float) -> list[float]:
+def _truckloads(task: Task, site: int, day: int, load: Floats) -> list[float]:
     """The share of a delivery that each of the largest trips takes, until all is on board."""
     problem, most = task.problem, min(task.problem.max_stops[site], MOST_COPIES)
     loads: list[float] = []
-    for vehicle in np.flatnonzero(task.limits.reachable[:, site, day]) if room else ():
-        truck = problem.fleet[vehicle]
-        share = min(truck.capacity / room, truck.max_weight / weight if weight else math.inf)
+    for vehicle in np.flatnonzero(task.limits.reachable[:, site, day]) if load[0] else ():
+        share = ratio(problem.load_limits[vehicle], load, math.inf).min()
         loads += [share] * int(min(task.limits.most_trips[vehicle, day], most))
     loads = sorted(filter(None, loads), reverse=True)[:most]
     return loads[: np.searchsorted(np.cumsum(loads), 1 - 1e-9) + 1]

@@ -13,9 +13,7 @@ import numpy as np
 from pidrp.solver.annealing.search import Search
 from pidrp.solver.annealing.workers import Slot
 from pidrp.solver.encoding.schedules import overwrite
-
-# A border lies within this share of a block from its even place.
-BORDER_PLAY = 0.4
+from pidrp.solver.tuning.phases import BORDER_PLAY
 
 
 class DayBlocks:

@@ -10,7 +10,7 @@ import numpy as np
 from pidrp.model.problem import Rule
 from pidrp.solver.annealing.day_blocks import DayBlocks
 from pidrp.solver.annealing.search import Search
-from pidrp.solver.annealing.search_parameters import TINY_HEAT, SearchParameters
+from pidrp.solver.annealing.search_parameters import SearchParameters
 from pidrp.solver.annealing.setups import Pattern, Patterns, pattern_of
 from pidrp.solver.annealing.shortfalls import serve_shortfalls
 from pidrp.solver.annealing.starts import Starts
@@ -23,22 +23,7 @@ from pidrp.solver.mip.recombination import recombine
 from pidrp.solver.mip.relaxation import relax
 from pidrp.solver.split_deliveries import SplitSites
 from pidrp.solver.task import MethodResult, Task
-
-# Short searches rank setup patterns roughly, so no single pattern may crowd out the others.
-RACERS_PER_PATTERN = 2
-# A racer with another count of setups keeps its place while it is within this share of the leader.
-RIVAL_MARGIN = 0.02
-PROBE_STEPS, HEAT_STEPS, LEG_STEPS = 4, 8, 6
-# Without blocks of days, every worker goes on from the best one after each leg but the first few.
-# Other setup days get longer, as heat hides a difference of half a percent.
-LEGS, INDEPENDENT_LEGS, RIVAL_LEGS = 12, 3, 6
-POLISH_EVERY_LEGS = 3
-# A probe is priced like a run that has this share still before it, and is not repaired.
-PROBE_LEFT = 0.7
-# The share of the rounds, at the end, that hand on only blocks without a fault.
-FEASIBLE_ROUNDS = 0.03
-# A solve may end a second late, and lost sales are worth this much of it.
-GRACE_SECONDS = 0.4
+from pidrp.solver.tuning import phases as tuning
 
 
 class DefaultMethod:
@@ -94,7 +79,7 @@ class DefaultMethod:
 
     def _with_shortfalls_served(self, search: Search) -> Search:
         """A cheaper search if there is one, and else this one as it is."""
-        seconds = self._parameters.finishing_seconds - GRACE_SECONDS
+        seconds = self._parameters.finishing_seconds - tuning.GRACE_SECONDS
         has_time = partial(self._budget.affords, "shortfalls", seconds)
         if not (math.isfinite(search.best_cost) and has_time()):
             return search
@@ -125,11 +110,15 @@ class DefaultMethod:
     def _probe(self, search: Search, pattern: Pattern, parent: Search | None, slot: Slot) -> Search:
         self._starts.begin(search, pattern, parent)
         if self._parameters.is_tiny:
-            self._anneal_briefly(search, TINY_HEAT * 10 ** search.rng.random(), PROBE_STEPS, slot)
+            self._anneal_briefly(
+                search, tuning.TINY_HEAT * 10 ** search.rng.random(), tuning.PROBE_STEPS, slot
+            )
             return search
         # A rough start would escape its overload with one more setup, and hide the pattern's worth.
         search.choose_shakes(may_change_setups=False)
-        search.set_temperature(self._parameters.probe_heat, PROBE_LEFT, self._shakes_in(slot))
+        search.set_temperature(
+            self._parameters.probe_heat, tuning.PROBE_LEFT, self._shakes_in(slot)
+        )
         self._shake(search, slot)
         search.choose_shakes(may_change_setups=True)
         return search
@@ -140,19 +129,22 @@ class DefaultMethod:
         rounds = max(math.ceil(math.log2(len(searches) / workers)), 0)
         for _ in range(rounds):
             heat = self._parameters.racing_heat
-            jobs = [partial(self._anneal_briefly, search, heat, HEAT_STEPS) for search in searches]
+            jobs = [
+                partial(self._anneal_briefly, search, heat, tuning.HEAT_STEPS)
+                for search in searches
+            ]
             self._workers.run(jobs, self._parameters.racing_share / rounds)
             count = max(len(searches) // 2, workers)
             searches = self._ranked(searches, "Racing")
             lead = searches[0].promise
-            close = [s for s in searches if s.promise <= lead + RIVAL_MARGIN * abs(lead)]
+            close = [s for s in searches if s.promise <= lead + tuning.RIVAL_MARGIN * abs(lead)]
             searches = _with_rival(searches[:count], self._rival(close))
         return searches
 
     def _anneal_briefly(self, search: Search, heat: float, steps: int, slot: Slot) -> None:
         parameters = self._parameters
         for step, part in enumerate(slot.parts(steps), 1):
-            temperature = heat * (parameters.cold / heat) ** (step / steps)
+            temperature = heat * (tuning.COLD / heat) ** (step / steps)
             search.set_temperature(temperature, 1 - step / steps, self._shakes_in(slot))
             self._shake(search, part)
             if parameters.is_tiny:
@@ -168,12 +160,12 @@ class DefaultMethod:
         )
         shared.adopt(winner.schedule)
         blocks, share = DayBlocks(shared, team), self._share_left() / rounds
-        for done, heat in enumerate(np.geomspace(parameters.heat, parameters.cold, rounds), 1):
+        for done, heat in enumerate(np.geomspace(parameters.heat, tuning.COLD, rounds), 1):
             left = 1 - done / rounds
             for search in team:
                 search.set_temperature(heat, left, parameters.expected_shakes)
             blocks.draw()
-            anneal = partial(blocks.anneal, self._shake, left <= FEASIBLE_ROUNDS)
+            anneal = partial(blocks.anneal, self._shake, left <= tuning.FEASIBLE_ROUNDS)
             blocks.join(self._workers.run([partial(anneal, w) for w in range(len(team))], share))
             self._ranked([shared], "Searching")
             if parameters.affords_many_flows and left and done % (rounds // 4) == 0:
@@ -186,25 +178,37 @@ class DefaultMethod:
         team = [self._starts.blank() for _ in range(self._budget.workers)]
         for index, search in enumerate(team):
             search.adopt(winners[index % len(winners)].schedule)
-        heats = np.geomspace(parameters.heat, parameters.cold, LEGS * LEG_STEPS).reshape(LEGS, -1)
-        share = self._share_left() / LEGS
-        for leg in range(1, LEGS + 1):
+        heats = np.geomspace(parameters.heat, tuning.COLD, tuning.LEGS * tuning.LEG_STEPS).reshape(
+            tuning.LEGS, -1
+        )
+        share = self._share_left() / tuning.LEGS
+        for leg in range(1, tuning.LEGS + 1):
             self._workers.run([partial(self._run_leg, s, leg, heats[leg - 1]) for s in team], share)
             self._ranked(team, "Searching")
             leader = min(team, key=lambda search: search.cost_at(team[0].schedule))
-            if parameters.affords_many_flows and leg % POLISH_EVERY_LEGS == 0 and leg < LEGS:
+            if (
+                parameters.affords_many_flows
+                and leg % tuning.POLISH_EVERY_LEGS == 0
+                and leg < tuning.LEGS
+            ):
                 leader.optimise_quantities(may_overload=True)
             for search in team:
-                alone = INDEPENDENT_LEGS if search.pattern == leader.pattern else RIVAL_LEGS
-                if alone < leg < LEGS and search is not leader:
+                alone = (
+                    tuning.INDEPENDENT_LEGS
+                    if search.pattern == leader.pattern
+                    else tuning.RIVAL_LEGS
+                )
+                if alone < leg < tuning.LEGS and search is not leader:
                     search.adopt(leader.schedule)
         for search in team:
             search.make_feasible(by_flow=parameters.affords_flow)
         self._ranked(team, "Searching")
 
     def _run_leg(self, search: Search, leg: int, heats: Iterable[float], slot: Slot) -> None:
-        for step, (heat, part) in enumerate(zip(heats, slot.parts(LEG_STEPS), strict=True), 1):
-            left = 1 - (leg - 1 + step / LEG_STEPS) / LEGS
+        for step, (heat, part) in enumerate(
+            zip(heats, slot.parts(tuning.LEG_STEPS), strict=True), 1
+        ):
+            left = 1 - (leg - 1 + step / tuning.LEG_STEPS) / tuning.LEGS
             search.set_temperature(heat, left, self._parameters.expected_shakes)
             self._shake(search, part)
         search.recount()
@@ -252,7 +256,7 @@ def _most_promising(ranked: list[Search], count: int, rival: Search | None) -> l
 
     def is_surplus(search: Search) -> bool:
         seen[search.pattern] += 1
-        return seen[search.pattern] > RACERS_PER_PATTERN
+        return seen[search.pattern] > tuning.RACERS_PER_PATTERN
 
     chosen = sorted(sorted(ranked, key=is_surplus)[:count], key=lambda search: search.promise)
     return _with_rival(chosen, rival)

@@ -8,34 +8,19 @@ import numpy as np
 from pidrp.model.arrays import Bools, Ints
 from pidrp.solver.annealing.quantities import optimise_quantities
 from pidrp.solver.annealing.setups import Pattern, pattern_of, setups_of
-from pidrp.solver.annealing.shake_mix import abort_margin, shake_weights, stay_chance, string_sizes
 from pidrp.solver.annealing.unloading import unload_excess
+from pidrp.solver.encoding.fleet import excess_loads
 from pidrp.solver.encoding.polar_angles import polar_angles
 from pidrp.solver.encoding.schedules import new_scratch, overwrite
 from pidrp.solver.encoding.translation import EncodedTask
+from pidrp.solver.kernels.operators import shakes
 from pidrp.solver.kernels.operators.entry import ANNEAL, RECOUNT, RESCHEDULE, run_job
 from pidrp.solver.kernels.state.layouts import NONE, PLANT
 from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.tuning import annealing as tuning
 from pidrp.solver.tuning.shakes import REPRICE_EVERY
 
-# Prices of overload and lateness, in multiples of what carrying a unit or driving a minute costs.
-FIRST_PRICE, LOWEST_PRICE = 6, 0.5
-# Below 1, overload is cheaper than a truck, and a route that closes is hard to open again.
-LOWEST_ROOM_PRICE = 1.5
-# Within one annealing run, a price can move by about this many factors of e.
-PRICE_RANGE = 20
-SLOWEST_PRICE_STEP, FASTEST_PRICE_STEP = 0.004, 0.5
-# Each day's price settles where the day is free of the fault for this share of the time. Some
-# overload lets the search pass between tightly packed plans.
-FEASIBLE_SHARE, LAST_FEASIBLE_SHARE, LAST_STRETCH = 0.5, 0.9, 0.08
-# At first this share of a day's load may be overload. Its price is then about what room is worth,
-# so that goods which gain more from a truck can push out those that gain less.
-TOLERATED_OVERLOAD, TOLERANCE_POWER = 0.01, 2
-REPAIR_ROUNDS, REPAIR_PRICE_FACTOR = 8, 5
 PROHIBITIVE = 1e100
-# In construction, the first customer on a truck pays only this share of the trip, drawn per day.
-# At the full price no one would open a route, and for free everyone would.
-OPENING_SHARE = (0.2, 0.45)
 
 
 class Scale(NamedTuple):
@@ -88,21 +73,36 @@ class Search:
         return pattern_of(self.schedule.supply["made"] > 0)
 
     def rescale(self, scale: Scale) -> None:
-        progress, days = self.progress, self.schedule.days
+        net, progress, days = self.net, self.progress, self.schedule.days
         progress["stop_cost"] = scale.stop_cost
         self._stop_load = scale.stop_cost / scale.unit_cost
-        progress["stay_chance"] = stay_chance(self.net)
-        progress["margin"] = abort_margin(self.net) * scale.stop_cost
-        progress["strings"], progress["string_length"] = string_sizes(self.net, scale.route_stops)
-        lowest = LOWEST_ROOM_PRICE if self.net.quantities_vary else LOWEST_PRICE
+        progress["stay_chance"] = tuning.STAY_CHANCE * (len(net.sites) > tuning.CACHED_SITES)
+        # A change of truck can win back any amount, and so can a stop that bridges a missing road.
+        is_bounded = len(net.vehicles) <= 1 and net.no_road == math.inf
+        margin = tuning.REBALANCING_MARGIN * net.quantities_vary if is_bounded else math.inf
+        progress["margin"] = margin * scale.stop_cost
+        strings, length = tuning.STRINGS, tuning.STRING_LENGTH
+        if not net.quantities_vary:
+            length = tuning.STOPS_REMOVED
+            strings = max(round(4 * length / (1 + min(scale.route_stops, length)) - 1), 1)
+        progress["strings"], progress["string_length"] = strings, length
+        lowest = tuning.LOWEST_ROOM_PRICE if net.quantities_vary else tuning.LOWEST_PRICE
         progress["overload_floor"] = lowest * scale.unit_cost
-        progress["lateness_floor"] = LOWEST_PRICE * scale.minute_cost
-        days["overload_price"] = FIRST_PRICE * scale.unit_cost
-        days["lateness_price"] = FIRST_PRICE * scale.minute_cost
+        progress["lateness_floor"] = tuning.LOWEST_PRICE * scale.minute_cost
+        days["overload_price"] = tuning.FIRST_PRICE * scale.unit_cost
+        days["lateness_price"] = tuning.FIRST_PRICE * scale.minute_cost
 
     def choose_shakes(self, *, may_change_setups: bool) -> None:
-        sums = shake_weights(self.net, may_change_setups=may_change_setups).cumsum()
-        self.work.operators["odds"] = sums / sums[-1]
+        net, weights = self.net, np.zeros(shakes.SHAKES)
+        for name, pair in tuning.SHAKE_WEIGHTS.items():
+            weights[getattr(shakes, name)] = pair[not net.quantities_vary]
+        has_setups = may_change_setups and net.product_days["largest_batch"].any()
+        weights[shakes.CHANGE_SETUP] *= (
+            min(len(net.products), tuning.MOST_PRODUCTS_WEIGHED) * has_setups
+        )
+        weights[shakes.CHANGE_TRUCK] *= net.vehicles["trips"].sum() > 1
+        weights[shakes.RESIZE_ITEM] *= len(net.products) > 1
+        self.work.operators["odds"] = weights.cumsum() / weights.cumsum()[-1]
 
     def adopt(self, schedule: Schedule) -> None:
         overwrite(self.net, self.schedule, schedule)
@@ -134,7 +134,7 @@ class Search:
         self.schedule.stock["quantity"] = np.diff(needed, axis=1, prepend=0)
         self.recount()
         angle = (polar_angles(net.distance)[1:] + self.rng.uniform(0, math.tau)) % math.tau
-        shares[:] = self.rng.uniform(*OPENING_SHARE, len(shares))
+        shares[:] = self.rng.uniform(*tuning.OPENING_SHARE, len(shares))
         self.reschedule(1 + np.argsort(angle, kind="stable"))
         shares[:] = 1
 
@@ -151,12 +151,14 @@ class Search:
         `left` is the share of the run that is still to come. Prices move faster in a run of fewer
         shakes.
         """
-        feasible_share = LAST_FEASIBLE_SHARE if left < LAST_STRETCH else FEASIBLE_SHARE
-        tolerated = TOLERATED_OVERLOAD * max(left - LAST_STRETCH, 0) ** TOLERANCE_POWER
+        feasible_share = (
+            tuning.LAST_FEASIBLE_SHARE if left < tuning.LAST_STRETCH else tuning.FEASIBLE_SHARE
+        )
+        tolerated = tuning.TOLERATED_OVERLOAD * max(left - tuning.LAST_STRETCH, 0) ** 2
         self.progress["tolerated_overload"] = tolerated * self._stop_load * self.net.quantities_vary
         self.progress["temperature"] = heat * self.progress["stop_cost"]
-        step = PRICE_RANGE * REPRICE_EVERY / max(run_length, 1)
-        step = min(max(step, SLOWEST_PRICE_STEP), FASTEST_PRICE_STEP)
+        step = tuning.PRICE_RANGE * REPRICE_EVERY / max(run_length, 1)
+        step = min(max(step, tuning.SLOWEST_PRICE_STEP), tuning.FASTEST_PRICE_STEP)
         self.progress["price_rise"] = math.exp(step * feasible_share)
         self.progress["price_fall"] = math.exp(-step * (1 - feasible_share))
 
@@ -174,11 +176,11 @@ class Search:
         days = self.schedule.days
         prices = np.asarray(days)[["overload_price", "lateness_price"]]
         usual = prices.copy()
-        for _ in range(REPAIR_ROUNDS):
+        for _ in range(tuning.REPAIR_ROUNDS):
             if not (offending := self._offending_routes()).any():
                 break
-            days["overload_price"] *= REPAIR_PRICE_FACTOR
-            days["lateness_price"] *= REPAIR_PRICE_FACTOR
+            days["overload_price"] *= tuning.REPAIR_PRICE_FACTOR
+            days["lateness_price"] *= tuning.REPAIR_PRICE_FACTOR
             self.reschedule(self.rng.permutation(self._sites_on(offending)))
         self.recount()
         if by_flow and not self.is_feasible:
@@ -221,8 +223,7 @@ class Search:
 
     def _offending_routes(self) -> Bools:
         routes = self.schedule.routes
-        offending: Bools = routes["load"] > routes["capacity"]
-        offending |= (routes["weight"] > routes["max_weight"]) | routes["is_faulty"]
+        offending: Bools = (excess_loads(routes) > 0).any(axis=1) | routes["is_faulty"]
         offending |= self.schedule.trucks["lateness"][routes["truck"]] > 0
         return offending
 

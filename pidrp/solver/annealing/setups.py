@@ -8,17 +8,9 @@ import numpy as np
 from pidrp.model.arrays import Bools
 from pidrp.solver.annealing.setup_days import Days, SetupDays
 from pidrp.solver.task import Task
+from pidrp.solver.tuning import phases as tuning
 
 Pattern = tuple[Days, ...]  # by product, the days on which batches arrive
-
-LEADERS_EXPLORED, LEADERS_REPEATED = 6, 4
-# One probe can misjudge a tight pattern by several percent, so the likeliest get another.
-TRIES_NEAR_THE_BEST = 2
-DAYS_EARLIER = (3, 1, 6)
-# Of the patterns near a leader, only the most regular part is tried.
-REGULAR_PART, FEWEST_NEAR = 2, 10
-# Beyond these, single products are left to the search's own moves.
-MOST_PRODUCTS_VARIED = 2
 
 
 def pattern_of(setups: Bools) -> Pattern:
@@ -53,21 +45,21 @@ class Patterns:
         """Little-tried patterns near the leaders, the best one's first; then repeats of both."""
         leaders = list(dict.fromkeys(leaders))
         batch: list[Pattern] = []
-        for leader in leaders[:LEADERS_EXPLORED]:
+        for leader in leaders[: tuning.LEADERS_EXPLORED]:
             is_best = leader == leaders[0]
             near = dict.fromkeys([leader, *self._variants(leader, evenly=is_best)])
-            most_tries = TRIES_NEAR_THE_BEST if is_best else 1
+            most_tries = tuning.TRIES_NEAR_THE_BEST if is_best else 1
             due = [p for p in near if self._tries[p] < most_tries and p not in batch]
             batch += sorted(due, key=self._tries.__getitem__)[: size - len(batch)]
             if len(batch) == size:
                 break
         self._tries.update(batch)
-        return list(islice(cycle(batch + leaders[:LEADERS_REPEATED]), size))
+        return list(islice(cycle(batch + leaders[: tuning.LEADERS_REPEATED]), size))
 
     def _variants(self, leader: Pattern, *, evenly: bool) -> list[Pattern]:
         def choices(setup_days: SetupDays, days: Days) -> list[Days]:
             near = setup_days.near(days)
-            regular = near[: max(len(near) // REGULAR_PART, FEWEST_NEAR)]
+            regular = near[: max(len(near) // tuning.REGULAR_PART, tuning.FEWEST_NEAR)]
             return (setup_days.even(days) if evenly else []) + regular
 
         together = [
@@ -79,15 +71,16 @@ class Patterns:
                 (*leader[:p], days, *leader[p + 1 :])
                 for days in choices(self._by_product[p], leader[p])
             ]
-            for p in self._rng.permutation(np.flatnonzero(self._made))[:MOST_PRODUCTS_VARIED]
+            for p in self._rng.permutation(np.flatnonzero(self._made))[
+                : tuning.MOST_PRODUCTS_VARIED
+            ]
         )
         return [*self._earlier(leader), *together, *chain(*alone)]
 
     def _earlier(self, leader: Pattern) -> list[Pattern]:
-        """Batches that come just in time leave nothing to deliver ahead, which takes more stops."""
         moved = [
             tuple(map(SetupDays.earlier, self._by_product, leader, repeat(by)))
-            for by in DAYS_EARLIER
+            for by in tuning.DAYS_EARLIER
         ]
         return [pattern for pattern in moved if _first_days(pattern) != _first_days(leader)]
 

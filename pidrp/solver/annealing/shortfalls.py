@@ -7,10 +7,7 @@ import numpy as np
 from pidrp.model.arrays import Bools, Ints
 from pidrp.solver.annealing.search import Search
 from pidrp.solver.kernels.state.layouts import NONE
-
-MOST_ROUNDS = 10
-# A round that gains less than this share of the cost is the last of its kind.
-LEAST_GAIN = 0.01
+from pidrp.solver.tuning.annealing import LEAST_SHORTFALL_GAIN, MOST_SHORTFALL_ROUNDS
 
 
 def serve_shortfalls(search: Search, has_time: Callable[[], bool]) -> None:
@@ -19,7 +16,7 @@ def serve_shortfalls(search: Search, has_time: Callable[[], bool]) -> None:
     The search starts from its best schedule, and ends on it.
     """
     more_setups = [_no_setups, _one_setup, _every_setup]
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MOST_SHORTFALL_ROUNDS):
         if not (more_setups and (short := _shortfalls(search)).any() and has_time()):
             return
         before, net, supply = search.best_cost, search.net, search.schedule.supply
@@ -33,7 +30,7 @@ def serve_shortfalls(search: Search, has_time: Callable[[], bool]) -> None:
         search.reschedule(search.rng.permutation(np.unique(net.items["site"][short.any(axis=1)])))
         search.make_feasible(by_flow=False)
         search.return_to_best()
-        if before - search.best_cost <= LEAST_GAIN * abs(before):
+        if before - search.best_cost <= LEAST_SHORTFALL_GAIN * abs(before):
             del more_setups[0]
 
 

@@ -10,9 +10,8 @@ from pidrp.solver.encoding.schedules import overwrite
 from pidrp.solver.encoding.translation import EncodedTask
 from pidrp.solver.kernels.state.layouts import Records
 from pidrp.solver.task import Decisions, Task
+from pidrp.solver.tuning.annealing import FIRST_GUESS_FILL
 
-# Before any route exists, trucks are taken to run this full.
-FIRST_GUESS_FILL = 0.3
 FREE_ROUTING = Scale(stop_cost=1, unit_cost=1e-3, minute_cost=1e-2, route_stops=5)
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pidrp.solver.encoding.fleet import excess_loads
 from pidrp.solver.kernels.state.layouts import NONE
 from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.schedule import Schedule
@@ -12,10 +13,10 @@ from pidrp.solver.kernels.state.schedule import Schedule
 def unload_excess(net: Network, schedule: Schedule) -> None:
     """First what is never consumed, then the cheapest to lose. `recount` afterwards."""
     routes, items = schedule.routes, net.items
-    room, weight = routes["load"] - routes["capacity"], routes["weight"] - routes["max_weight"]
+    excesses = excess_loads(routes)
     spare = np.minimum.accumulate(schedule.stock["closing"][:, ::-1], axis=1)[:, ::-1].copy()
-    for route in np.flatnonzero((room > 0) | (weight > 0)):
-        day, excess = routes["day"][route], np.array([room[route], weight[route]])
+    for route in np.flatnonzero((excesses > 0).any(axis=1)):
+        day, excess = routes["day"][route], excesses[route]
         quantity = schedule.stock["quantity"][:, day]
         aboard = np.flatnonzero(schedule.stops["route"][day, items["site"]] == route)
         is_ordered = net.item_days["order"][aboard, day] != NONE

@@ -7,6 +7,7 @@ import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT
+from pidrp.model.problem.rules_used import CLOCK_RULES, Rule
 from pidrp.model.rules.loads import units_within
 from pidrp.solver.encoding.records import records
 from pidrp.solver.encoding.units import Units
@@ -14,9 +15,7 @@ from pidrp.solver.kernels.state.layouts import UNLIMITED, Records
 from pidrp.solver.kernels.state.network import FLEET_DAY, VEHICLE
 from pidrp.solver.kernels.state.schedule import ROUTE
 from pidrp.solver.task import Task
-
-# Two half-empty trips could be one, so twice the loads and a few more are plenty.
-TRIPS_PER_LOAD, SPARE_TRIPS = 2, 3
+from pidrp.solver.tuning.annealing import SPARE_TRIPS, TRIPS_PER_LOAD
 
 
 class Fleet(NamedTuple):
@@ -38,7 +37,7 @@ def lay_out_fleet(task: Task, units: Units) -> Fleet:
     number = np.arange(len(day))
 
     capacity = units.room.within(each("capacity"))
-    if problem.n_products == 1:
+    if not problem.uses(Rule.PRODUCTS):
         capacity = units.steps(units_within(problem, problem.load_limits).T)[0]
     speed = each("speed") * (problem.minutes is None)
     routes = records(
@@ -66,6 +65,12 @@ def lay_out_fleet(task: Task, units: Units) -> Fleet:
     return Fleet(vehicles, days, routes)
 
 
+def excess_loads(routes: Records) -> Ints:
+    """By route and measure, the load beyond its truck's limit."""
+    room, weight = routes["load"] - routes["capacity"], routes["weight"] - routes["max_weight"]
+    return np.column_stack([room, weight])
+
+
 def _useful_trucks(task: Task) -> tuple[Ints, Ints]:
     """The trucks by type and day, and the trips of one truck by type."""
     problem, limits = task.problem, task.limits
@@ -80,7 +85,7 @@ def _useful_trucks(task: Task) -> tuple[Ints, Ints]:
         loads = np.minimum(room, vehicle.capacity).sum(axis=0) / vehicle.capacity
         loads = np.maximum(loads, weight / (vehicle.max_weight or math.inf))
         useful = np.minimum(TRIPS_PER_LOAD * np.ceil(loads) + SPARE_TRIPS, customers[index])
-        if not (problem.has_clock or vehicle.max_minutes < math.inf or problem.no_road.any()):
+        if not (problem.uses(*CLOCK_RULES, Rule.MISSING_ROADS) or vehicle.max_minutes < math.inf):
             trucks[index] = np.minimum(trucks[index], useful)
         in_time = limits.most_trips[index] / np.maximum(problem.vehicle_counts[index], 1)
         trips[index] = max(min(vehicle.max_trips, np.minimum(useful, in_time).max()), 1)

@@ -16,8 +16,8 @@ from pidrp.solver.kernels.state import network as layouts
 from pidrp.solver.kernels.state.layouts import NONE, Records
 from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.task import BREACH_FACTOR, Task
+from pidrp.solver.tuning.annealing import NEIGHBOURS
 
-NEIGHBOURS = 64
 ROWS_AT_A_TIME = 256
 
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.solver.mip.program import Mip
-
-LONGEST_COVER = 8
+from pidrp.solver.tuning.mip import LONGEST_COVER
 
 Owned = tuple[Ints, Ints]  # the supply's row that each row belongs to, and rows of variables by day
 

@@ -28,7 +28,8 @@ PARAMETERS = (
     "branching/relpscost/sbiterquot = 0.05",
     "branching/relpscost/sbiterofs = 2000",
 )
-SOLVING_SHARE = 0.98
+# The rest of the time is for the tables and the check.
+SHARE_OF_BUDGET = 0.98
 
 
 class NoAnswerError(NoPlanError):
@@ -58,7 +59,7 @@ class ExactMethod:
         return MethodResult(decisions, bound, notes)
 
     def _solve(self) -> tuple[list[Any], float, bool] | None:
-        answer = self._model.solve(partial(self._budget.seconds_until, SOLVING_SHARE), PARAMETERS)
+        answer = self._model.solve(partial(self._budget.seconds_until, SHARE_OF_BUDGET), PARAMETERS)
         if answer.infeasible and np.isinf(self._task.problem.shortage_cost).any():
             raise infeasible()
         if answer.decisions is None:

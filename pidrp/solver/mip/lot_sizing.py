@@ -7,10 +7,8 @@ import numpy as np
 
 from pidrp.model.arrays import Bools, Floats
 from pidrp.solver.task import Task
+from pidrp.solver.tuning.mip import OVERLOAD_PRICES
 
-# In each sweep over the products, overfilling the line or the stores by an average product's day
-# of demand costs this many average setups.
-OVERLOAD_PRICES = (0.25, 1, 4, 32)
 NO_BATCH = -1
 
 

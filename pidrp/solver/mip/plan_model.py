@@ -13,11 +13,10 @@ from pidrp.solver.mip.program import Fixed, Mip
 from pidrp.solver.mip.route_model import RouteModel
 from pidrp.solver.mip.stock_model import add_stock_model
 from pidrp.solver.task import Decisions, Task
+from pidrp.solver.tuning.mip import SOLVING_SHARE
 
 # A rounded plan that costs this share more than the unrounded one may not be the best.
 ROUNDING_LOSS = 1e-9
-# The share of the time left that one solve may take, so that its result can still be rounded.
-SOLVING_SHARE = 0.9
 # Fixed routes can leave whole numbers open, and without a time limit nothing else ends that search.
 FIRST_SOLUTION_LIMITS = ("limits/totalnodes = 20",)
 

@@ -14,9 +14,7 @@ from pidrp.solver.mip.program import Mip
 from pidrp.solver.mip.routing_bound import Window
 from pidrp.solver.mip.stock_model import add_batches
 from pidrp.solver.task import Task
-
-# Groups times days. More would tighten the bound a little, and take time from the search.
-POOLED_CELLS = 120
+from pidrp.solver.tuning.mip import POOLED_CELLS
 
 
 class PooledModel:

@@ -17,27 +17,7 @@ from pidrp.solver.mip.scip import TIGHT_TOLERANCE
 from pidrp.solver.mip.steering import steered_cost
 from pidrp.solver.mip.truck_days import TooManyChoicesError, combine_tours, every_tour
 from pidrp.solver.task import Decisions, Task
-
-# Up to this size, the pooled tours are also shortened, moved and joined into other truck days.
-MOST_CUSTOMERS_TO_VARY, MOST_VARIED_TRUCK_DAYS = 8, 600
-# Tours that no search has kept are offered too, if there is time and they make few truck days.
-MOST_CUSTOMERS_FOR_EVERY_TOUR, FEW_TRUCK_DAYS, SECONDS_FOR_EVERY_TOUR = 6, 200, 1
-# A node limit stops at the same point on every machine. A short search gets a short finish.
-SHAKES_PER_NODE, FEWEST_NODES, MOST_NODES, MOST_NODES_IF_FEW = 20, 10, 100, 1000
-# Items times days. Beyond this, cuts, whole units and a single plan's setups take too long.
-MOST_CELLS_IF_SMALL = 500
-# Building the model cannot be interrupted, and SCIP needs some time to read it.
-LEAST_SECONDS, SECONDS_PER_CELL = 0.02, 3e-4
-HELD_BACK = 0.05
-# Without a time limit, only what is expected to end within this is begun.
-UNTIMED_SECONDS = 1
-PARAMETERS = (
-    TIGHT_TOLERANCE,
-    "separating/maxroundsroot = 2",
-    "separating/maxrounds = 0",
-    "presolving/maxrestarts = 0",
-    "branching/pscost/priority = 100000",
-)
+from pidrp.solver.tuning import mip as tuning
 
 _Key = tuple[int, int, tuple[Tour, ...]]  # day, vehicle, tours
 
@@ -48,7 +28,11 @@ def recombine(task: Task, budget: Budget, found: list[Decisions], share: float) 
     Of a single plan, only the quantities change and, if the problem is small, the setups.
     """
     seconds_left = partial(budget.seconds_until, share)
-    nodes = MOST_NODES_IF_FEW if budget.iterations is None else budget.iterations // SHAKES_PER_NODE
+    nodes = (
+        tuning.MOST_NODES_IF_FEW
+        if budget.iterations is None
+        else budget.iterations // tuning.SHAKES_PER_NODE
+    )
     record = budget.decide("recombination", lambda: _improve(task, found, seconds_left, nodes))
     return None if record is None else Decisions.from_record(record)
 
@@ -57,25 +41,33 @@ def _improve(
     task: Task, found: list[Decisions], seconds_left: SecondsLeft, nodes: int
 ) -> list[Any] | None:
     cells = task.problem.demand.size
-    expected, before = LEAST_SECONDS + SECONDS_PER_CELL * cells * len(found), seconds_left()
-    has_time = expected <= (before if before < math.inf else UNTIMED_SECONDS)
+    expected, before = (
+        tuning.SECONDS_TO_START + tuning.SECONDS_PER_CELL * cells * len(found),
+        seconds_left(),
+    )
+    has_time = expected <= (before if before < math.inf else tuning.UNTIMED_SECONDS)
     if not (found and has_time and task.suits_scip):
         return None
     to_beat = steered_cost(task, found[0])
-    # The answer must be judged too, and SCIP takes a moment to stop.
-    held_back = before - seconds_left() + HELD_BACK * before if before < math.inf else 0
+    # The answer must be judged too.
+    held_back = before - seconds_left() + tuning.HELD_BACK * before if before < math.inf else 0
 
-    options = _pool(task.problem, found, has_time=before > SECONDS_FOR_EVERY_TOUR)
+    options = _pool(task.problem, found, has_time=before > tuning.SECONDS_FOR_EVERY_TOUR)
     first = Counter(_keys(found[0]))
     driven = np.array([first[option[:3]] for option in options], dtype=np.float64)
-    is_small = cells <= MOST_CELLS_IF_SMALL
+    is_small = cells <= tuning.MOST_CELLS_IF_SMALL
     model = PlanModel(task, options, is_small=is_small)
     as_found, hint = model.fixing(driven, found[0].made), None
     fixed = None if len(found) > 1 else model.fixing(driven) if is_small else as_found
     if fixed is not as_found:
         hint = model.first_solution(as_found, seconds_left() / 2)
-    most = MOST_NODES_IF_FEW if len(found) > 1 and len(options) <= FEW_TRUCK_DAYS else MOST_NODES
-    parameters = *PARAMETERS, f"limits/totalnodes = {min(max(nodes, FEWEST_NODES), most)}"
+    most = (
+        tuning.MOST_NODES_IF_FEW
+        if len(found) > 1 and len(options) <= tuning.FEW_TRUCK_DAYS
+        else tuning.MOST_NODES
+    )
+    nodes = min(max(nodes, tuning.FEWEST_NODES), most)
+    parameters = TIGHT_TOLERANCE, *tuning.QUICK_PARAMETERS, f"limits/totalnodes = {nodes}"
     answer = model.solve(lambda: seconds_left() - held_back, parameters, hint=hint, fixed=fixed)
     better = answer.decisions
     return better.record() if better and steered_cost(task, better) < to_beat else None
@@ -84,12 +76,12 @@ def _improve(
 def _pool(problem: Problem, found: list[Decisions], *, has_time: bool) -> list[TruckDay]:
     keys = dict.fromkeys(key for decisions in found for key in _keys(decisions))
     pool = list(filter(None, (priced(problem, *key) for key in keys)))
-    if len(found) > 1 and problem.n_sites - 1 <= MOST_CUSTOMERS_TO_VARY:
+    if len(found) > 1 and problem.n_sites - 1 <= tuning.MOST_CUSTOMERS_TO_VARY:
         tours = {tour for option in pool for tour in option.tours}
         parts = {part for t in tours for n in range(len(t)) for part in combinations(t, n + 1)}
-        choices = [(parts, MOST_VARIED_TRUCK_DAYS), (tours, MOST_VARIED_TRUCK_DAYS)]
-        if has_time and problem.n_sites - 1 <= MOST_CUSTOMERS_FOR_EVERY_TOUR:
-            choices.insert(0, (set(every_tour(problem)), FEW_TRUCK_DAYS))
+        choices = [(parts, tuning.MOST_VARIED_TRUCK_DAYS), (tours, tuning.MOST_VARIED_TRUCK_DAYS)]
+        if has_time and problem.n_sites - 1 <= tuning.MOST_CUSTOMERS_FOR_EVERY_TOUR:
+            choices.insert(0, (set(every_tour(problem)), tuning.FEW_TRUCK_DAYS))
         for choice, most in choices:
             with contextlib.suppress(TooManyChoicesError):
                 varied = combine_tours(problem, sorted(choice), most)

@@ -18,26 +18,7 @@ from pidrp.solver.mip.lot_sizing import Prices, least_cost, setup_days
 from pidrp.solver.mip.pooled_model import PooledModel
 from pidrp.solver.mip.routing_bound import haul_costs, visit_windows
 from pidrp.solver.task import Task, infeasible
-
-# Steps that cannot be interrupted may overrun this a little, and must still end within 5%.
-SHARE_OF_BUDGET = 0.04
-# Batches that overfill the line lose sales, so lot sizing may overrun by this many seconds.
-LOT_SIZING_GRACE = 0.1
-# Rough running times, by which a step that would not end in time is not begun.
-SECONDS_PER_ROAD, SECONDS_PER_DETOUR, SECONDS_PER_SETUP, SECONDS_TO_START = 4e-8, 3e-9, 3e-4, 0.015
-# Products times days. Beyond this, SCIP would still be at its root node after seconds.
-MOST_SETUPS_FOR_SCIP = 600
-# Each try at a feasible start has this many times the setups of the last.
-SETUP_GROWTH = 1.25
-# The node limit, unlike a time limit, stops at the same point on every machine.
-MOST_NODES, NODES_TIMES_SETUPS = 300, 10_000
-QUICK_PARAMETERS = (
-    f"limits/totalnodes = {MOST_NODES}",
-    "presolving/maxrestarts = 0",
-    "separating/maxroundsroot = 2",
-    "separating/maxrounds = 0",
-    "branching/pscost/priority = 100000",
-)
+from pidrp.solver.tuning import mip as tuning
 
 
 class Relaxation(NamedTuple):
@@ -48,7 +29,7 @@ class Relaxation(NamedTuple):
 def relax(task: Task, budget: Budget) -> Relaxation:
     # The search needs the task's limits anyway, so they do not count against this share.
     cells = np.arange(task.largest_batch.size).reshape(task.largest_batch.shape)
-    end = budget.elapsed + SHARE_OF_BUDGET * (budget.time_limit or math.inf)
+    end = budget.elapsed + tuning.ALLOCATION_SHARE * (budget.time_limit or math.inf)
 
     def answer() -> tuple[list[int], float]:
         setups, bound = _Allocation(task, lambda: end - budget.elapsed).solve()
@@ -67,7 +48,7 @@ class _Allocation:
             raise infeasible()
         self._servable = task.need - self._certain_loss
         self._loss_price = np.minimum(problem.shortage_cost, task.breach_price)
-        has_time = seconds_left() > SECONDS_PER_ROAD * problem.n_sites**2
+        has_time = seconds_left() > tuning.SECONDS_PER_ROAD * problem.n_sites**2
         self._hauls = haul_costs(task) if has_time else np.zeros((1, problem.n_items))
 
     def solve(self) -> Relaxation:
@@ -77,8 +58,8 @@ class _Allocation:
         has_choice = (possible & ~is_free).any()
         bound = max(map(self._simple_bound, self._hauls))
         best = Relaxation(self._lot_sizes() if has_choice else possible, bound)
-        seconds = SECONDS_TO_START + SECONDS_PER_SETUP * possible.size
-        is_tractable = possible.size <= MOST_SETUPS_FOR_SCIP and task.suits_scip
+        seconds = tuning.SECONDS_TO_START + tuning.SECONDS_PER_CELL * possible.size
+        is_tractable = possible.size <= tuning.MOST_SETUPS_FOR_SCIP and task.suits_scip
         if is_tractable and self._seconds_left() > seconds:
             best = self._improve(best, has_choice)
 
@@ -114,7 +95,9 @@ class _Allocation:
         )
         prices = Prices(np.minimum(holding, problem.holding_cost[plant]), loss)
         due = task.by_product(wanted)
-        return setup_days(task, due, prices, lambda: self._seconds_left() > -LOT_SIZING_GRACE)
+        return setup_days(
+            task, due, prices, lambda: self._seconds_left() > -tuning.LOT_SIZING_GRACE
+        )
 
     def _improve(self, first: Relaxation, has_choice: bool) -> Relaxation:
         task, problem, seconds_left = self._task, self._task.problem, self._seconds_left
@@ -123,7 +106,7 @@ class _Allocation:
         half = seconds_left() / 2 if seconds_left() < math.inf else 0
         tours = (
             visit_windows(task)
-            if seconds_left() - half > SECONDS_PER_DETOUR * problem.n_sites**3
+            if seconds_left() - half > tuning.SECONDS_PER_DETOUR * problem.n_sites**3
             else iter(())
         )
         model.add_driving(self._hauls, takewhile(lambda _: seconds_left() > half, tours))
@@ -138,8 +121,8 @@ class _Allocation:
                 break
         if seconds_left() <= 0:
             return first._replace(setups=setups)
-        nodes = min(NODES_TIMES_SETUPS // setups.size, MOST_NODES)
-        parameters = *QUICK_PARAMETERS, f"limits/totalnodes = {nodes}"
+        nodes = min(tuning.NODES_TIMES_SETUPS // setups.size, tuning.MOST_ALLOCATION_NODES)
+        parameters = *tuning.QUICK_PARAMETERS, f"limits/totalnodes = {nodes}"
         solution = model.mip.solve(seconds_left(), parameters, hint=hint)
         if solution.infeasible and np.isinf(problem.shortage_cost[problem.n_products :]).any():
             raise infeasible()
@@ -157,7 +140,7 @@ def _ever_denser(first: Bools, possible: Bools) -> Iterator[Bools]:
     yield first
     counts, most = first.sum(axis=1), possible.sum(axis=1)
     while (counts < most).any():
-        counts = np.minimum(np.ceil(SETUP_GROWTH * counts).astype(int).clip(1), most)
+        counts = np.minimum(np.ceil(tuning.SETUP_GROWTH * counts).astype(int).clip(1), most)
         setups = np.zeros_like(possible)
         for row, days, count in zip(setups, map(np.flatnonzero, possible), counts, strict=True):
             row[days[np.linspace(0, len(days), count, endpoint=False).round().astype(int)]] = True

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Floats, Ints, ratio
-from pidrp.model.rules.loads import units_within
+from pidrp.model.rules.loads import load_of, units_within
 from pidrp.model.rules.trips import Tour, Trip, TruckDay
 from pidrp.solver.mip.program import Mip
 from pidrp.solver.task import Task
-
-FEW_REPEATS = 10
+from pidrp.solver.tuning.mip import FEW_REPEATS
 
 
 class Run(NamedTuple):
@@ -83,9 +82,7 @@ class RouteModel:
         items = problem.items_of(run.sites)
         wanted = problem.demand[items].sum(axis=1) + np.nansum(problem.orders[items], axis=1)
         wanted += self._task.tiers.levels[items].max(axis=(1, 2))
-        goods = problem.item_product[items]
-        room, weight = problem.size[goods] @ wanted, problem.weight[goods] @ wanted
-        loads = ratio([room, weight], [truck.capacity, truck.max_weight]).sum()
+        loads = ratio(load_of(problem, items, wanted), truck.load_limits).sum()
         return int(min(allowed, max(2 * loads + 1, FEW_REPEATS)))
 
     def _fill_slots(self, mip: Mip, slots: list[Run], uses: list[tuple[int, Run]]) -> None:

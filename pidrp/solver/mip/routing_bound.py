@@ -10,10 +10,7 @@ from pidrp.model.arrays import Floats, Ints, ratio
 from pidrp.model.problem import PLANT
 from pidrp.model.problem.roads import shortest_ways
 from pidrp.solver.task import Task
-
-# Shortest paths between all sites take cubic time. Beyond this size, `haul_costs` is the stronger
-# bound anyway, as full trucks then spend most of their way getting there and back.
-MOST_SITES_FOR_TOURS = 400
+from pidrp.solver.tuning.mip import MOST_SITES_FOR_TOURS
 
 
 class Window(NamedTuple):

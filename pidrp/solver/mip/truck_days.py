@@ -11,9 +11,7 @@ from pidrp.model.problem import PLANT, Problem
 from pidrp.model.rules.openings import Stretch, stretches
 from pidrp.model.rules.timetable import TIME_TOLERANCE, Spans
 from pidrp.model.rules.trips import Tour, TruckDay, priced
-
-# Orders of trips that may be weighed for each one that is kept.
-MOST_ORDERS_PER_CHOICE = 40
+from pidrp.solver.tuning.mip import MOST_ORDERS_PER_CHOICE
 
 
 class TooManyChoicesError(Exception):

@@ -18,10 +18,11 @@ from pidrp.solver.encoding.schedules import new_scratch
 from pidrp.solver.encoding.translation import EncodedTask
 from pidrp.solver.kernels.paper.vns import vns
 from pidrp.solver.mip.program import Mip
-from pidrp.solver.mip.relaxation import QUICK_PARAMETERS, relax
+from pidrp.solver.mip.relaxation import relax
 from pidrp.solver.mip.stock_model import add_stock_model
 from pidrp.solver.paper.split import giant_tours, pack, split
 from pidrp.solver.task import MethodResult, Task
+from pidrp.solver.tuning.mip import QUICK_PARAMETERS
 from pidrp.solver.tuning.paper import (
     ALLOCATION_SHARE,
     FLEET_SHARES,
@@ -65,7 +66,7 @@ class PaperMethod:
         # A day without demand is priced like the customer's average day.
         usual = np.maximum(problem.demand.mean(axis=1, keepdims=True), 10.0**-problem.decimals)
         demand = np.where(problem.demand > 0, problem.demand, usual)
-        stock = add_stock_model(mip, task, self._truck.cost_per_distance * round_trip / demand)
+        stock = add_stock_model(mip, task, self._truck.price(round_trip) / demand)
         fleet_load = floor_to_grid(share * task.limits.fleet_loads[0], problem.product_decimals)
         mip.rows(problem.n_days, (1, stock.delivered), at_most=fleet_load)
 
@@ -122,5 +123,5 @@ class PaperMethod:
                     f"the paper's tours for {problem.dates[day]} need a road that is missing; "
                     "use method 'default'"
                 )
-            trips += [Trip(day, 0, tuple(t), tuple(self._delivered[t, day])) for t in tours]
+            trips += [Trip(day, 0, t, tuple(self._delivered[t, day])) for t in tours]
         return trips

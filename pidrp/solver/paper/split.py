@@ -9,8 +9,7 @@ import numpy as np
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT
-
-Tour = list[int]
+from pidrp.model.rules.trips import Tour
 
 
 def giant_tours(distance: Floats, polar_angles: Floats, drops: Ints) -> Iterator[Tour]:
@@ -19,8 +18,8 @@ def giant_tours(distance: Floats, polar_angles: Floats, drops: Ints) -> Iterator
     tour, left = [PLANT], sites.tolist()
     while left:
         tour.append(left.pop(int(distance[tour[-1], left].argmin())))
-    yield tour[1:]
-    yield sites[np.argsort(polar_angles[sites], kind="stable")].tolist()
+    yield tuple(tour[1:])
+    yield tuple(sites[np.argsort(polar_angles[sites], kind="stable")].tolist())
 
 
 def split(
@@ -52,10 +51,10 @@ def split(
 
 def pack(drops: Ints, capacity: int, trucks: int) -> list[Tour]:
     """First fit, largest drop first: for a day so full that no tour can be cut to fit. May fail."""
-    trips: list[Tour] = [[] for _ in range(min(trucks, len(drops)))]
+    trips: list[list[int]] = [[] for _ in range(min(trucks, len(drops)))]
     for site in np.argsort(-drops, kind="stable")[: np.count_nonzero(drops)].tolist():
         roomy = [trip for trip in trips if drops[trip].sum() + drops[site] <= capacity]
         if not roomy:
             return []
         roomy[0].append(site)
-    return [trip for trip in trips if trip]
+    return [tuple(trip) for trip in trips if trip]

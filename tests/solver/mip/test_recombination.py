@@ -32,7 +32,7 @@ POORLY_LOADED = plan(((1,), (0.0, 4.0)))
 
 @pytest.mark.parametrize("most_cells", [500, 0])
 def test_one_plan_keeps_its_routes_and_gets_the_best_whole_load(most_cells, monkeypatch):
-    monkeypatch.setattr(recombination, "MOST_CELLS_IF_SMALL", most_cells)
+    monkeypatch.setattr(recombination.tuning, "MOST_CELLS_IF_SMALL", most_cells)
     better = recombine(TASK, untimed(), [POORLY_LOADED], 1)
     assert [(trip.sites, trip.quantities) for trip in better.trips] == [((1,), (3, 2))]
     assert recombine(TASK, untimed(), [better], 1) is None

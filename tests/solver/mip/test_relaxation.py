@@ -11,7 +11,7 @@ from tests.solver.mip.support import bound_of, task_of, untimed
 
 @pytest.fixture
 def without_scip(monkeypatch):
-    return lambda: monkeypatch.setattr(relaxation, "MOST_SETUPS_FOR_SCIP", 0)
+    return lambda: monkeypatch.setattr(relaxation.tuning, "MOST_SETUPS_FOR_SCIP", 0)
 
 
 @pytest.mark.parametrize("seed", range(18))

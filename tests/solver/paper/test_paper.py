@@ -39,7 +39,7 @@ def test_split_matches_trying_every_cut(seed):
 
 
 def test_pack_fits_what_no_cut_can():
-    assert pack(np.array([0, 6, 6, 4, 4]), 10, 2) == [[1, 3], [2, 4]]
+    assert pack(np.array([0, 6, 6, 4, 4]), 10, 2) == [(1, 3), (2, 4)]
     assert pack(np.array([0, 6, 6, 6]), 10, 2) == []
 
 
