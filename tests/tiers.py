@@ -8,18 +8,15 @@ import pytest
 SERVERS = {"browser", "demo", "machine", "osrm_map", "postgres", "prefect_server", "s3_endpoint"}
 
 
-def sweep(values, quick):
-    """Parameters of which only the first `quick` run in the quick tier."""
-    return [
-        pytest.param(value, marks=[] if place < quick else pytest.mark.slow)
-        for place, value in enumerate(values)
-    ]
-
-
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects
 def pytest_collection_modifyitems(items):
+    cases = Counter()
     for item in items:
-        if SERVERS.intersection(item.fixturenames) and not item.get_closest_marker("quick"):
+        cases[test := item.nodeid.partition("[")[0]] += 1
+        sweep = item.get_closest_marker("sweep")
+        is_late_case = sweep and cases[test] > sweep.kwargs["quick"]
+        needs_server = SERVERS.intersection(item.fixturenames)
+        if is_late_case or (needs_server and not item.get_closest_marker("quick")):
             item.add_marker("slow")
 
 

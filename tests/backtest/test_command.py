@@ -6,12 +6,22 @@ import polars as pl
 import pytest
 
 from pidrp import solve
+from pidrp.backtest import tuning
 from pidrp.backtest.loading import load_scenario
 from pidrp.config import load_workspace
 from pidrp.samples import write_full_demo
 from tests.manual import blocks
 from tests.problems import PLAN_DATE, WORKSPACES, workspace_problem
 from tests.report.runs import new_workspace, pidrp, publish
+
+
+@pytest.fixture(autouse=True)
+def brief_tuning(monkeypatch):
+    """The whole grid takes most of a backtest's time, and test_nights.py goes through it."""
+    monkeypatch.setattr(tuning, "CUSTOMER_CHOICES", {"buffer_days": (0.5, 1)})
+    monkeypatch.setattr(tuning, "PLANT_CHOICES", {"batch_days": (2, 3)})
+    monkeypatch.setattr(tuning, "ORDER_DAYS", (2, 3))
+    monkeypatch.setattr(tuning, "FINALISTS", 1)
 
 
 @pytest.fixture
@@ -101,6 +111,7 @@ def test_several_products_and_the_clock(tmp_path):
     assert all(optimum <= cost < 3 * optimum for cost in rules)
 
 
+@pytest.mark.slow
 def test_the_command_of_the_manual_runs_on_the_demo(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_full_demo(tmp_path / "pidrp-demo", dt.date(2027, 3, 8), customers=6)

@@ -43,6 +43,7 @@ def assert_keeps_every_rule(played, outcome):
 
 
 @pytest.mark.parametrize("end_stock_days", [0, 1])
+@pytest.mark.sweep(quick=1)
 def test_rolling_nights_do_not_drain_the_network(end_stock_days):
     played = scenario(21, frozen_days=1, end_stock_days=end_stock_days)
     outcome = roll(played, Replanner(played.rules, EXACT))
@@ -149,6 +150,7 @@ def test_stock_is_worth_what_it_cost_to_make_and_bring():
 
 
 @pytest.mark.parametrize("seed", [*range(8), 24])
+@pytest.mark.sweep(quick=3)
 def test_the_rules_keep_every_rule_of_products_and_the_clock(seed):
     history = random_problem(seed, customers=4, days=5, products=3, clock=seed % 3 > 0)
     # Receipts can flood the plant, whatever a rule does.

@@ -21,7 +21,12 @@ COST_UNITS = {"site_dependent": [1000], "multi_trip": [10], "mixed_fleet": [1, 1
 pytestmark = needs_benchmarks
 
 
-@pytest.fixture(scope="module", params=FILES, ids=lambda file: file.stem)
+def in_its_tier(file):
+    is_first_of_its_set = file == next(other for other in FILES if other.parent == file.parent)
+    return pytest.param(file, id=file.stem, marks=[] if is_first_of_its_set else pytest.mark.slow)
+
+
+@pytest.fixture(scope="module", params=list(map(in_its_tier, FILES)))
 def known(request):
     instance = load_instance(request.param)
     return request.param, instance, read_solution(request.param.with_suffix(".sol"), instance)

@@ -78,6 +78,7 @@ def test_a_malformed_file_is_named(tmp_path, name, text, message):
     cut=st.integers(0, 12),
     junk=st.sampled_from(["nan", "-1", "1e400", "9e99", ".5", "\n", " "]) | st.text(max_size=4),
 )
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_in_words(tmp_path_factory, text, at, cut, junk):
     at %= len(text)
     path = written(tmp_path_factory.getbasetemp(), "damaged", text[:at] + junk + text[at + cut :])

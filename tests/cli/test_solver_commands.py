@@ -86,6 +86,7 @@ def test_solve_compares_a_routing_file_with_its_solution(tmp_path):
     assert "-19.93% against the best known, 29.60" in output
 
 
+@pytest.mark.slow
 def test_benchmark_routes_beside_pyvrp_on_one_core_each(tmp_path):
     for name, text in {"a.vrp": VRP, "a.sol": SOL, "notes.txt": "Not an instance"}.items():
         written(tmp_path, name, text)
@@ -115,6 +116,7 @@ def test_benchmark_routes_beside_pyvrp_on_one_core_each(tmp_path):
         ("dimacs/S_abs1n5_2_H3.dat", "exact"),
     ],
 )
+@pytest.mark.sweep(quick=2)
 def test_the_independent_referee_accepts_our_plans(tmp_path, name, method):
     invoke("solve", BENCHMARKS / name, "--method", method, "--iterations", 500, "--out", tmp_path)
     referee = [sys.executable, BENCHMARKS.parent / "referee.py", BENCHMARKS / name, tmp_path]

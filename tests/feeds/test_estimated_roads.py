@@ -65,6 +65,7 @@ def test_a_zero_from_the_depot_makes_no_site_free(plain):
         ("distances", "P1,", "DC,", "check the ids"),
     ],
 )
+@pytest.mark.sweep(quick=1)
 def test_what_cannot_be_estimated_is_rejected_with_the_cause(plain, feed, old, new, words):
     from_the_depot(plain)
     plain.edit(feed, old, new)

@@ -1,5 +1,7 @@
 """The plain workspace with one feed saved in another way, or with a flaw that real data has."""
 
+from itertools import zip_longest
+
 import numpy as np
 import pytest
 
@@ -27,6 +29,13 @@ SAVED_AS = {
 }
 
 
+def in_batches(exports):
+    """One export of each feed at a time, since checking a workspace is what takes long."""
+    feeds = dict.fromkeys(feed for feed, _ in exports.values())
+    by_feed = ([name for name in exports if exports[name][0] == feed] for feed in feeds)
+    return [list(filter(None, batch)) for batch in zip_longest(*by_feed)]
+
+
 def planned(folder):
     """Return the problem, and the warnings that came with it."""
     with folder.stage() as staged:
@@ -45,9 +54,11 @@ def clean(tmp_path_factory):
     return Folder(tmp_path_factory.mktemp("clean"), "plain").problem()
 
 
-@pytest.mark.parametrize("export", SAVED_AS)
-def test_an_export_gives_the_same_problem_without_a_warning(plain, clean, export):
-    plain.use(export, *SAVED_AS[export])
+@pytest.mark.parametrize("exports", in_batches(SAVED_AS), ids=" ".join)
+@pytest.mark.sweep(quick=4)
+def test_an_export_gives_the_same_problem_without_a_warning(plain, clean, exports):
+    for export in exports:
+        plain.use(export, *SAVED_AS[export])
     problem, warnings = planned(plain)
     assert (contents(problem), warnings) == (contents(clean), {})
 
@@ -66,6 +77,7 @@ def test_an_export_gives_the_same_problem_without_a_warning(plain, clean, export
         ),
     ],
 )
+@pytest.mark.sweep(quick=1)
 def test_an_export_that_needs_a_setting_is_refused_with_it(plain, export, feed, rule, setting):
     plain.use(export, feed)
     assert setting in failures(plain.validate())[rule][0].expected
@@ -78,6 +90,7 @@ def test_an_export_that_needs_a_setting_is_refused_with_it(plain, export, feed, 
         ("one_direction.csv", "distances", "distances.both_directions", 1396.15),
     ],
 )
+@pytest.mark.sweep(quick=1)
 def test_a_flaw_that_can_be_mended_plans_with_a_warning(plain, export, feed, rule, optimum):
     plain.use(export, feed)
     problem, warnings = planned(plain)

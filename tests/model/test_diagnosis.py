@@ -232,6 +232,7 @@ def test_a_store_that_another_product_fills_is_too_small():
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.sweep(quick=8)
 def test_no_plan_loses_less_than_what_is_proven(seed):
     problem = random_problem(seed, customers=3).replace(orders=np.nan)
     only_losses_count = problem.replace(
@@ -253,6 +254,7 @@ def test_no_plan_loses_less_than_what_is_proven(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sweep(quick=4)
 def test_a_plan_that_serves_all_it_can_keeps_within_every_proof(seed):
     problem = random_problem(seed, customers=2, products=2 + seed % 2, clock=seed % 3 > 0)
     problem = problem.replace(

@@ -22,6 +22,7 @@ def rows(frame, *names):
 
 
 @pytest.mark.parametrize(("company", "kg"), [("routing_system", 1), ("erp", 0.001)])
+@pytest.mark.sweep(quick=1)
 def test_every_table_of_a_distributor_is_used(exports, company, kg):
     getattr(distributors, company)(exports)
     assert onboard(exports).draft.missing == []
@@ -112,6 +113,7 @@ def test_a_column_known_by_its_values_alone_is_listed(exports):
         ("GPS", '"33.4489° S, 70.6693° W"'),
     ],
 )
+@pytest.mark.sweep(quick=1)
 def test_coordinates_in_one_cell(exports, header, cell):
     companies.british(exports)
     text_file(exports / "Store List.csv", f"Store No,{header}", [(s, cell) for s, *_ in STORES])

@@ -13,6 +13,7 @@ from tests.commands import output_of
 from tests.feeds.support import WORKSPACES
 from tests.onboarding import companies
 from tests.onboarding.companies import IN_STORES, PLAN_DATE, SOLD, STORES, text_file
+from tests.problems import workspace_problem
 
 
 def onboard(exports):
@@ -40,6 +41,7 @@ def problem_of(folder):
         ("finnish", "PLANT", 0, 1),
     ],
 )
+@pytest.mark.sweep(quick=3)
 def test_stores_sales_and_stock_make_a_problem(exports, company, plant, at_plant, products):
     getattr(companies, company)(exports)
     outcome = onboard(exports)
@@ -54,6 +56,7 @@ def test_stores_sales_and_stock_make_a_problem(exports, company, plant, at_plant
 
 
 @pytest.mark.parametrize("name", ["all_rules", "products_and_clock"])
+@pytest.mark.sweep(quick=1)
 def test_files_in_our_own_spelling_are_all_found(tmp_path, name):
     files = sorted((WORKSPACES / name / "feeds").iterdir())
     outcome = write_workspace_for(tmp_path / "net", files, PLAN_DATE)
@@ -61,8 +64,7 @@ def test_files_in_our_own_spelling_are_all_found(tmp_path, name):
         path.stem: path for path in files
     }
     problem, _ = problem_of(tmp_path / "net")
-    original, _ = problem_of(WORKSPACES / name)
-    assert (problem.demand == original.demand).all()
+    assert (problem.demand == workspace_problem(name).demand).all()
     assert load_workspace(tmp_path / "net").config.forecast is None
 
 

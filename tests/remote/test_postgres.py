@@ -21,6 +21,7 @@ def move(plain, database, feed, settings=None, url=None):
     plain.source(feed, settings or f"table = '{feed}'", url or database.url)
 
 
+@pytest.mark.quick
 def test_tables_and_queries_read_like_the_files(plain, database, monkeypatch):
     monkeypatch.setattr(client, "BATCH_ROWS", 7)
     files = {feed: plain.read(feed) for feed in ("sites", "demand", "inventory")}

@@ -109,6 +109,7 @@ def test_names_stay_text(oddly_named):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sweep(quick=3)
 def test_every_delivery_and_loss_is_told(tmp_path, seed):
     rules = {"products": 3, "clock": True, "days": 2} if seed % 2 else {}
     folder, problem = new_workspace(tmp_path), random_problem(seed, customers=3, **rules)

@@ -22,6 +22,7 @@ from tests.report.runs import (
 )
 
 
+@pytest.mark.quick
 def test_the_top_has_the_figures_and_what_needs_attention(planned, best_plan, visit):
     page = visit(report(planned))
     figures = ["2,607.60", "95.6%", "93.6%", f"{best_plan.routes['distance'].sum():,.0f}"]
@@ -94,6 +95,7 @@ def test_charts_show_the_plan_and_customers_can_be_searched(planned, best_plan, 
     assert set(page.locator("#change-rows .tag").all_inner_texts()) == {"visit added"}
 
 
+@pytest.mark.quick
 def test_names_stay_text(oddly_named, visit):
     page = visit(report(oddly_named))
     for name in ODD_NAMES:

@@ -47,6 +47,7 @@ def test_a_backtest_can_start_from_the_stocktake(tmp_path):
 
 
 @pytest.mark.parametrize("write", [write_full_demo, write_demo])
+@pytest.mark.sweep(quick=1)
 def test_the_next_nights_stock_follows_from_the_sales(tmp_path, write):
     workspace = write(tmp_path, MONDAY, customers=5)
     problem = problem_on(workspace, MONDAY)

@@ -103,6 +103,7 @@ def has_a_plan_or_a_reason(seed):
 
 # The last ones try the largest stock accepted, the memory, the clock's precision and the bound.
 @pytest.mark.parametrize("seed", [*range(8, 24), 233, 350, 654, 839])
+@pytest.mark.sweep(quick=6)
 def test_zeros_and_extremes_in_every_price_and_limit(seed):
     assert has_a_plan_or_a_reason(seed)
 

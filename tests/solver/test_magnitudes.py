@@ -44,6 +44,7 @@ def with_wild_quantities(problem, rng):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("distort", [with_wild_costs, with_wild_quantities])
+@pytest.mark.sweep(quick=4)
 def test_numbers_from_a_millionth_to_a_trillion(variant, distort):
     for seed in range(4):
         tame = random_problem(seed, customers=13, days=4, **VARIANTS[variant])
@@ -54,6 +55,7 @@ def test_numbers_from_a_millionth_to_a_trillion(variant, distort):
 
 
 @pytest.mark.parametrize("marker", [99_999, 999_999, 3_579_140, 214_748_364.7, math.inf])
+@pytest.mark.sweep(quick=1)
 def test_a_missing_road_that_no_good_plan_needs_changes_nothing(marker):
     problem = random_problem(3, customers=6, days=3, all_rules=False)
     problem = problem.replace(distance=problem.distance * 1.01)

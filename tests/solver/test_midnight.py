@@ -129,6 +129,7 @@ def test_minutes_that_span_several_days_do_not_repeat():
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sweep(quick=3)
 def test_the_timetable_the_checker_the_proofs_and_exact_agree(seed):
     problem = around_the_clock(random_problem(seed, 3, 2, all_rules=False), seed)
     problem = problem.replace(fleet=[replace(problem.fleet[0], max_trips=1, cost_per_minute=1)])

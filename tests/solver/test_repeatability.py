@@ -76,6 +76,7 @@ def test_bad_settings_are_named(settings, message):
     ],
     ids=["search", "SCIP"],
 )
+@pytest.mark.sweep(quick=1)
 def test_ctrl_c_ends_a_solve_that_would_go_on_for_hours(phase, arguments):
     script = (
         "import pidrp; from pidrp.benchmarks.generator import generate;"

@@ -94,6 +94,7 @@ def test_history_that_stops_weeks_before_the_plan_date(plain):
 
 
 @pytest.mark.parametrize("settings", ["", 'rows = "transactions"'])
+@pytest.mark.sweep(quick=1)
 def test_a_negative_std(plain, settings):
     text = plain.text("demand").replace("\n", ",2\n").replace("quantity,2", "quantity,std")
     plain.write("demand", text.replace("-09,21,2", "-09,21,-2"))

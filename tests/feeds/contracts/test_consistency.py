@@ -79,6 +79,7 @@ def with_unit(folder, feed, header, first, others):
         ("uom", "Dozens", "Units", "columns.unit = ''", [None, None]),
     ],
 )
+@pytest.mark.sweep(quick=2)
 def test_mixed_units_are_named(plain, header, odd, usual, settings, rules):
     with_unit(plain, "demand", header, odd, usual)
     plain.source("demand", settings)
@@ -119,6 +120,7 @@ ENDS = [first - dt.timedelta(1) for first in FIRSTS]
 @pytest.mark.parametrize(
     ("dates", "period"), [(FIRSTS, "month"), (ENDS, "month"), (days(-70, 0, 7), "week")]
 )
+@pytest.mark.sweep(quick=1)
 def test_a_history_of_totals_is_refused(plain, dates, period):
     write_demand(plain, dates)
     plain.configure("[forecast]")
@@ -128,6 +130,7 @@ def test_a_history_of_totals_is_refused(plain, dates, period):
 
 
 @pytest.mark.parametrize(("dates", "toml"), [(days(-70, 0, 7), "[forecast]"), (days(0, 22, 7), "")])
+@pytest.mark.sweep(quick=1)
 def test_a_weekly_delivery_day_passes_with_a_warning(plain, dates, toml):
     write_demand(plain, dates)
     plain.source("demand", f"missing_is_zero = true\n{toml}")
@@ -143,6 +146,7 @@ def test_a_weekly_delivery_day_passes_with_a_warning(plain, dates, toml):
         ([day for day in days(-70, 0) if day.weekday() in (0, 3)], False),
     ],
 )
+@pytest.mark.sweep(quick=1)
 def test_one_series_of_totals_among_daily_ones_is_named(plain, dates, is_named):
     write_demand(plain, days(-30, 0), dates)
     plain.configure("[forecast]")

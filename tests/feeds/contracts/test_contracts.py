@@ -7,6 +7,7 @@ import pytest
 from pidrp import InputError, solve
 from pidrp.feeds import FeedStatistics, ValidationReport, validate_published
 from tests.feeds.support import PLAN_DATE, failures, places
+from tests.problems import workspace_problem
 
 
 def test_clean_feeds_pass_without_a_warning(folder):
@@ -88,6 +89,7 @@ REJECTED = [
 
 
 @pytest.mark.parametrize(("change", "rule", "words"), REJECTED)
+@pytest.mark.sweep(quick=5)
 def test_wrong_feeds_are_rejected_with_the_cause(plain, change, rule, words):
     change(plain)
     assert words in failures(plain.validate())[rule][0].expected
@@ -208,14 +210,15 @@ def test_an_own_rule_may_repeat_another_or_apply_to_some_rows(plain):
         (f'[contracts.sites.x]\n{BETWEEN}\ncolumn = "name"\nmax_value = 1', "cannot be checked"),
     ],
 )
+@pytest.mark.sweep(quick=6)
 def test_a_mistaken_rule_is_a_configuration_error(plain, toml, words):
     plain.configure(toml)
     with pytest.raises(InputError, match=re.escape(words)):
         plain.validate()
 
 
-def test_published_tables_are_held_to_their_contracts(folder):
-    tables = solve(folder.problem(), method="exact").tables
+def test_published_tables_are_held_to_their_contracts():
+    tables = solve(workspace_problem("all_rules"), method="exact").tables
     assert validate_published(tables).passed
 
     tables["deliveries"] = pl.concat([tables["deliveries"], tables["deliveries"].head(1)])

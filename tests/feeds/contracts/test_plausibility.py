@@ -61,6 +61,7 @@ def assert_named(folder, passes, expected):
         ),
     ],
 )
+@pytest.mark.sweep(quick=4)
 def test_odd_values_warn(timed, feed, columns, expected):
     change(timed, feed, **columns)
     assert_named(timed, True, expected)
@@ -100,6 +101,7 @@ def test_metres_pass_only_with_costs_and_speeds_per_metre(plain):
         ),
     ],
 )
+@pytest.mark.sweep(quick=1)
 def test_seconds_or_hours_for_minutes_are_named_with_the_speed(timed, columns, passes, speed):
     change(timed, "distances", **columns)
     blocking = {} if passes else {"fleet.customers_in_reach": "their minutes"}

@@ -67,6 +67,7 @@ def test_a_stray_cell_far_out_is_refused_before_it_fills_the_memory(folder):
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "parquet"])
+@pytest.mark.slow
 def test_a_damaged_file_is_a_fault_or_reads_as_before(folder, suffix):
     clean, whole = folder.read("fleet"), io.BytesIO()
     table = folder.table("fleet")

@@ -49,9 +49,13 @@ ORDINARY = {
 }
 
 
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    return Folder(tmp_path_factory.mktemp("clean")).read("sites")
+
+
 @pytest.mark.parametrize("change", ORDINARY.values(), ids=ORDINARY)
-def test_an_ordinary_file_reads_like_a_clean_one(folder, change):
-    clean = folder.read("sites")
+def test_an_ordinary_file_reads_like_a_clean_one(folder, clean, change):
     folder.write("sites", change(folder.text("sites")))
     assert folder.read("sites").equals(clean)
 
@@ -143,6 +147,7 @@ cell_text = st.text("aZ09é,;|\"' \n-", min_size=1, max_size=6).map(lambda text:
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     titles=st.integers(0, 3),
 )
+@pytest.mark.slow
 def test_rows_and_their_lines_survive_any_dialect(
     tmp_path_factory, rows, delimiter, ending, encoding, titles
 ):
@@ -171,6 +176,7 @@ def test_rows_and_their_lines_survive_any_dialect(
     ),
     noise=st.binary(min_size=1, max_size=200),
 )  # fmt: skip
+@pytest.mark.slow
 def test_noise_is_never_taken_for_demand(tmp_path_factory, start, noise):
     folder = Folder(tmp_path_factory.mktemp("noise"))
     folder.write("demand", start + noise)

@@ -112,6 +112,7 @@ def test_coordinates_say_nothing_about_the_other_columns(folder):
     st.integers(0, 4),
     st.sampled_from([(",", "."), (".", ","), (" ", ","), ("", ","), ("", "."), ("'", ".")]),
 )
+@pytest.mark.slow
 def test_a_number_is_never_misread(tmp_path_factory, digits, decimals, marks):
     folder = Folder(tmp_path_factory.mktemp("numbers"))
     numbers = [number / 10**decimals for number in digits]

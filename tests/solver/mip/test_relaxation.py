@@ -15,6 +15,7 @@ def without_scip(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(18))
+@pytest.mark.sweep(quick=6)
 def test_no_plan_costs_less_than_the_bound(seed, without_scip):
     problem = random_problem(seed, customers=3, days=3, products=1 + seed % 3, clock=seed % 2)
     optimum, bound = solve(problem, method="exact").total_cost, bound_of(problem)
