@@ -43,6 +43,7 @@ def test_perfect_forecasts_realise_the_best_plan_and_publish_nothing(folder):
     assert sorted(folder.rglob("*")) == before
 
 
+@pytest.mark.slow
 def test_mistakes_get_a_message(folder):
     assert "ends on 2027-03-12, which allows --nights 5" in backtest(folder, 6, exit_code=2)
     assert "demand" in backtest(folder, 1, first="2028-01-01", exit_code=3)
@@ -96,6 +97,7 @@ def test_each_night_sees_only_the_sales_before_it(folder):
     assert "Fixed days  Foresight" in backtest(folder, 2)
 
 
+@pytest.mark.slow
 def test_several_products_and_the_clock(tmp_path):
     folder = tmp_path / "workspace"
     shutil.copytree(WORKSPACES / "products_and_clock", folder, copy_function=shutil.copyfile)

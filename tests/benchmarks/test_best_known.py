@@ -13,8 +13,9 @@ from pidrp.benchmarks.runner import instance_files
 from pidrp.benchmarks.solutions import read_solution
 from tests.problems import BENCHMARKS, needs_benchmarks
 
-ROUTING = BENCHMARKS / "routing"
-FILES = instance_files([ROUTING]) if ROUTING.is_dir() else [ROUTING]
+NAMES = "capacitated", "mixed_fleet", "multi_trip", "site_dependent", "time_windows"
+SETS = [BENCHMARKS / "routing" / name for name in NAMES]
+FILES = instance_files(SETS) if BENCHMARKS.is_dir() else SETS
 # What a .sol file's cost is divided by. Some of the mixed fleets' are in PyVRP's own units.
 COST_UNITS = {"site_dependent": [1000], "multi_trip": [10], "mixed_fleet": [1, 100_000]}
 

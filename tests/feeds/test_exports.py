@@ -55,7 +55,7 @@ def clean(tmp_path_factory):
 
 
 @pytest.mark.parametrize("exports", in_batches(SAVED_AS), ids=" ".join)
-@pytest.mark.sweep(quick=4)
+@pytest.mark.sweep(quick=3)
 def test_an_export_gives_the_same_problem_without_a_warning(plain, clean, exports):
     for export in exports:
         plain.use(export, *SAVED_AS[export])
@@ -99,6 +99,7 @@ def test_a_flaw_that_can_be_mended_plans_with_a_warning(plain, export, feed, rul
     assert solve(problem, method="exact").total_cost == pytest.approx(optimum)
 
 
+@pytest.mark.slow
 def test_a_blank_pair_takes_the_way_back_or_else_is_estimated(plain, clean):
     plain.use("blank_pair.csv", "distances")
     here, there = clean.site_ids.index("0230"), clean.site_ids.index("017")

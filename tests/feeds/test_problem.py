@@ -7,11 +7,13 @@ from tests.feeds.support import Folder, failures
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("plain", 1393.15), ("all_rules", 2607.60)])
+@pytest.mark.sweep(quick=1)
 def test_every_feed_reaches_the_problem(tmp_path, name, optimum):
     plan = solve(Folder(tmp_path, name).problem(), method="exact")
     assert plan.total_cost == pytest.approx(optimum)
 
 
+@pytest.mark.slow
 def test_a_sparse_feed_says_that_missing_means_zero(plain):
     plain.write("demand", "site_id,date,quantity\n017,2027-03-09,5\n")
     plain.source("demand", "missing_is_zero = true")
@@ -32,6 +34,7 @@ def test_each_date_takes_the_latest_reading_up_to_it(plain):
     assert (second.demand[:, :-1] == first.demand[:, 1:]).all()
 
 
+@pytest.mark.slow
 def test_closed_weekdays_blanks_and_spare_distances(plain):
     header, *rows = plain.text("sites").splitlines()
     ends = ["NULL,Thu-Fri", *["-,"] * 5]

@@ -41,7 +41,7 @@ def problem_of(folder):
         ("finnish", "PLANT", 0, 1),
     ],
 )
-@pytest.mark.sweep(quick=3)
+@pytest.mark.sweep(quick=2)
 def test_stores_sales_and_stock_make_a_problem(exports, company, plant, at_plant, products):
     getattr(companies, company)(exports)
     outcome = onboard(exports)

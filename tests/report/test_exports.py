@@ -2,6 +2,7 @@ import datetime as dt
 import json
 import re
 import zipfile
+from importlib import import_module
 
 import numpy as np
 import polars as pl
@@ -11,7 +12,6 @@ from polars.testing import assert_frame_equal
 from pidrp import Plan, Problem, VehicleType, check
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.rules.trips import Trip
-from pidrp.report.exports import workbook
 from tests.problems import workspace_problem
 from tests.report.drinks import HOUR, drinks_problem
 from tests.report.pages import FITS_THE_SCREEN, cells
@@ -48,6 +48,7 @@ def test_the_workbook_keeps_types_and_text(exported, best_plan):
 
 
 def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(monkeypatch):
+    workbook = import_module("pidrp.report.exports.workbook")  # its function hides the name
     monkeypatch.setattr(workbook, "MOST_ROWS_PER_SHEET", 2)
     sheets = pl.read_excel(workbook.workbook({"t": pl.DataFrame({"n": [1, 2, 3]})}), sheet_id=0)
     assert {name: sheet["n"].to_list() for name, sheet in sheets.items()} == {

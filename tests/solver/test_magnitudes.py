@@ -44,7 +44,7 @@ def with_wild_quantities(problem, rng):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("distort", [with_wild_costs, with_wild_quantities])
-@pytest.mark.sweep(quick=4)
+@pytest.mark.sweep(quick=2)
 def test_numbers_from_a_millionth_to_a_trillion(variant, distort):
     for seed in range(4):
         tame = random_problem(seed, customers=13, days=4, **VARIANTS[variant])

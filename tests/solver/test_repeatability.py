@@ -44,6 +44,7 @@ def test_row_order_does_not_matter():
 @pytest.mark.parametrize(
     ("method", "seconds"), [("default", 0.001), ("default", 0.6), ("paper", 1)]
 )
+@pytest.mark.sweep(quick=2)
 def test_a_trace_repeats_a_timed_run(method, seconds):
     timed = solve(PROBLEM, method=method, time_limit=seconds, seed=3, workers=2)
     again = solve(PROBLEM, method=method, seed=3, trace=timed.record.trace)

@@ -17,6 +17,7 @@ def rewrite(warehouse, run_id, table, change):
 
 
 @pytest.mark.parametrize("later_version_at", [0, 1, 2])
+@pytest.mark.sweep(quick=1)
 def test_columns_and_tables_of_a_later_version_show_beside_ours(warehouse, later_version_at):
     for night in range(3):
         run = write_plan(warehouse, day(8 + night), 10)
@@ -48,6 +49,7 @@ def test_a_column_that_no_run_has_reads_null_in_its_place(warehouse):
 
 
 @pytest.mark.parametrize("content", ["", "[]", '{"layouts": [], "runs": {"x": [0, 5]}}'])
+@pytest.mark.sweep(quick=1)
 def test_a_damaged_index_of_columns_is_made_again(warehouse, content):
     publish(warehouse, day(8))
     warehouse.column_index.write_text(content)

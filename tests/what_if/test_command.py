@@ -48,6 +48,7 @@ def test_scenarios_are_compared_with_tonight(what_if, tmp_path):
     assert f"{free['total_cost']:,.2f}" in page and "production.setup_cost = 0" in page
 
 
+@pytest.mark.slow
 def test_the_table_and_the_csv_show_the_scatter_of_several_seeds(what_if):
     effort = "--iterations", "20", "--workers", "1", "--seeds", "2"
     first = SCENARIOS.split("\n\n")[0]
@@ -79,11 +80,13 @@ def test_the_table_and_the_csv_show_the_scatter_of_several_seeds(what_if):
         ("scenarios.a.plan.horizon_days = 9", 3, "reaches_horizon"),
     ],
 )
+@pytest.mark.sweep(quick=10)
 def test_mistakes_are_named_before_anything_is_solved(what_if, text, exit_code, words):
     result = what_if(text)
     assert (result.exit_code, words in result.output) == (exit_code, True), result.output
 
 
+@pytest.mark.slow
 def test_a_cost_that_products_override_is_a_warning(tmp_path):
     (tmp_path / "ideas.toml").write_text(
         "scenarios.free.production = { setup_cost = 0, daily_capacity = 900 }"

@@ -24,6 +24,7 @@ def facts(problem):
 
 
 @pytest.mark.parametrize("example", ["all_rules", "products_and_clock", "no_road"])
+@pytest.mark.sweep(quick=1)
 def test_the_copy_of_the_feeds_gives_the_same_problem(example, caplog):
     folder = ROOT / "tests/workspaces" / example
     tonight, copy = problems(folder, same="UPDATE fleet SET count = 0 WHERE false")

@@ -104,6 +104,7 @@ def test_a_negative_std(plain, settings):
     assert message.startswith('feeds/demand.csv, line 3, std: found "-2", expected a number from 0')
 
 
+@pytest.mark.slow
 def test_a_plant_that_is_no_site_and_a_kind_that_is_none(plain):
     plain.edit("sites", "plant", "mill")
     assert 'name the plant with `plant = "ID"`' in messages(plain)["sites.kind_valid"]
@@ -126,6 +127,7 @@ def test_the_ways_to_say_no_road(plain):
     )
 
 
+@pytest.mark.slow
 def test_products_that_join_or_leave_are_no_change_of_size(network):
     def keep_rye(*feeds):
         for feed in feeds:

@@ -34,6 +34,7 @@ def test_ids_that_differ_and_those_that_a_spreadsheet_changes():
     assert typed_alike("007") != typed_alike("7")
 
 
+@pytest.mark.slow
 def test_a_product_spelled_two_ways_is_named(several):
     several.edit("receipts", "Rye", "rye")
     blocking, warnings = found(several)
@@ -88,6 +89,7 @@ def test_mixed_units_are_named(plain, header, odd, usual, settings, rules):
         assert {name: places(sample) for name, sample in faults.items()} == expected
 
 
+@pytest.mark.slow
 def test_units_are_compared_across_feeds_and_a_converted_quantity_passes(plain):
     with_unit(plain, "demand", "uom", "kg", "kg")
     with_unit(plain, "inventory", "uom", "t", "t")

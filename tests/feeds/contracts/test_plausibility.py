@@ -61,12 +61,13 @@ def assert_named(folder, passes, expected):
         ),
     ],
 )
-@pytest.mark.sweep(quick=4)
+@pytest.mark.sweep(quick=3)
 def test_odd_values_warn(timed, feed, columns, expected):
     change(timed, feed, **columns)
     assert_named(timed, True, expected)
 
 
+@pytest.mark.slow
 def test_a_crawling_truck_blocks_only_where_it_reaches_nobody(plain):
     plain.configure("", without="distances")
     change(plain, "fleet", speed=1)
@@ -80,6 +81,7 @@ def test_a_crawling_truck_blocks_only_where_it_reaches_nobody(plain):
     assert_named(plain, True, {})
 
 
+@pytest.mark.slow
 def test_metres_pass_only_with_costs_and_speeds_per_metre(plain):
     plain.configure("", without="distances")
     change(plain, "sites", x=times("x", 1000), y=times("y", 1000))

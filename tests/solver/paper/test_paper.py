@@ -44,6 +44,7 @@ def test_pack_fits_what_no_cut_can():
 
 
 @pytest.mark.parametrize("move", range(paper_moves.MOVES))
+@pytest.mark.sweep(quick=2)
 def test_each_move_shifts_stock_its_own_way_at_the_recomputed_cost(move, monkeypatch):
     below = paper_moves.below
     monkeypatch.setattr(paper_moves, "MOVES", -1)
