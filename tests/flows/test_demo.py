@@ -25,6 +25,8 @@ from tests.flows.support import BIN, eventually, is_alive, running, without_serv
 from tests.manual import blocks, page
 
 PAGES = "tables", "operations"
+# With a time limit, a busy machine would add the warning that the search was cut short.
+BRIEFLY = "--iterations", "1000"
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +34,7 @@ def demo(tmp_path_factory):
     """The folder in which `pidrp demo` ran, and what it printed."""
     folder = tmp_path_factory.mktemp("newcomer")
     environment = without_server() | {"PREFECT_HOME": str(folder / "home")}
-    with running("pidrp", "demo", "--time-limit", "1", cwd=folder, env=environment) as process:
+    with running("pidrp", "demo", *BRIEFLY, cwd=folder, env=environment) as process:
         server = eventually(lambda: psutil.Process(process.pid).children())
         output = process.communicate()[0]
     assert process.returncode == 0, output
@@ -95,7 +97,7 @@ def test_the_manual_runs(demo, pidrp, prefect_api):
 
 def test_a_second_demo_loses_nothing(pidrp, prefect_api):
     before = rows(pidrp, "FROM runs ORDER BY run_number")
-    assert "has run here before" in pidrp("demo", "--time-limit", "1")
+    assert "has run here before" in pidrp("demo", *BRIEFLY)
     *kept, added = rows(pidrp, "FROM runs ORDER BY run_number")
     assert kept == before
     assert (added["status"], added["plan_date"]) == ("published", before[-1]["plan_date"])
