@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import MAX_VALUE, Bools, Floats, Ints, ratio
+from pidrp.model.diagnosis.limits import line_capacity, units_made
 from pidrp.model.problem import PLANT, Problem, Rule
-from pidrp.model.problem.roads import round_trips
+from pidrp.model.problem.prices import lone_trip_prices
 from pidrp.model.quantities import floor_to_grid
 from pidrp.model.rules.shortage_risk import ForecastError, summed_error
 
@@ -34,9 +35,6 @@ class StockTiers(NamedTuple):
 
     levels: Floats
     prices: Floats
-
-    def cost(self, closing_stock: Floats) -> float:
-        return float((self.prices * np.maximum(self.levels - closing_stock[..., None], 0)).sum())
 
 
 class _Supply(NamedTuple):
@@ -89,7 +87,7 @@ def _daily_use(problem: Problem) -> tuple[Floats, Floats]:
 def _supply(problem: Problem, daily: Floats) -> _Supply:
     """Lots are economic order quantities, as far as the storage allows."""
     site, product, plant = problem.item_site, problem.item_product, slice(problem.n_products)
-    trip = _trip_prices(problem)[site]
+    trip = lone_trip_prices(problem)[site]
     holding = np.bincount(site, daily * problem.holding_cost)[site]
     room = np.bincount(site, daily * problem.size[product])[site]
     lot, rescue = STOP_SHARE * trip, RESCUE_SHARE * trip
@@ -116,12 +114,6 @@ def _supply(problem: Problem, daily: Floats) -> _Supply:
     return _Supply(cycle, rescue, shortage)
 
 
-def _trip_prices(problem: Problem) -> Floats:
-    distance = np.nan_to_num(round_trips(problem.distance, problem.no_road), posinf=0)
-    prices = [v.fixed_cost + v.cost_per_distance * distance for v in problem.fleet]
-    return np.min(prices, axis=0) if prices else distance
-
-
 def _delay(problem: Problem, frozen_days: int) -> Ints:
     """By item, the days from the last word on a lot to its arrival."""
     is_plant = problem.item_site[:, None] == PLANT
@@ -133,8 +125,8 @@ def _last_decision(problem: Problem, frozen_days: int) -> Ints:
     """By item and day, the last morning whose stock reading can still change that day's stock."""
     can_ship = problem.vehicle_counts.any(axis=0) & ~problem.closed[PLANT]
     is_free: Bools = can_ship & ~problem.closed[problem.item_site] & np.isnan(problem.orders)
-    can_start = np.roll(problem.daily_capacity > 0, problem.lead_time_days)
-    is_free[: problem.n_products] = problem.is_made[:, None] & can_start
+    spare = line_capacity(problem) - problem.setup_use[:, None]
+    is_free[: problem.n_products] = units_made(problem, spare) > 0
     decided = np.maximum(np.arange(problem.n_days) - _delay(problem, frozen_days), 0)
     return np.maximum.accumulate(decided * is_free, axis=1)
 

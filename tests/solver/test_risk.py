@@ -85,3 +85,26 @@ def test_the_plant_keeps_a_reserve_for_its_customers_errors():
 
     assert least_at_plant(0) == 0
     assert least_at_plant(40) > 40
+
+
+def test_a_truck_paid_by_the_minute_prices_risk_like_one_paid_by_distance():
+    def tiers(**rates):
+        truck = VehicleType(count=1, capacity=2000, speed=60, **rates)
+        return np.array(stock_tiers(shops([10, 40], fleet=[truck])))
+
+    by_minute = tiers(cost_per_distance=0, cost_per_minute=5)
+    assert by_minute == pytest.approx(tiers(cost_per_distance=5))
+    assert by_minute != pytest.approx(tiers(cost_per_distance=0))
+
+
+@pytest.mark.parametrize("lead_time", [0, 1])
+def test_a_closed_plant_answers_an_error_no_sooner_than_a_line_that_stands_still(lead_time):
+    def plant_tiers(capacity, **changes):
+        line = Production(setup_cost=1, daily_capacity=capacity, lead_time_days=lead_time)
+        problem = shops([10, 40], production=line, holding_cost=[0.001, 0.05, 0.05], **changes)
+        return np.array(stock_tiers(problem))[:, 0]
+
+    is_shut = np.array([0, 0, 1, 1, 1, 0])
+    closed = plant_tiers(500, closed=np.outer([1, 0, 0], is_shut))
+    assert closed == pytest.approx(plant_tiers(500 * (1 - is_shut)))
+    assert closed != pytest.approx(plant_tiers(500))

@@ -65,16 +65,21 @@ def delivery_limits(problem: Problem) -> Limits:
 
 def units_made(problem: Problem, spare: Floats) -> Floats:
     """The units that `spare` of the line makes, after the setup; by product and day of arrival."""
-    starts = np.append(
-        np.zeros(min(problem.lead_time_days, problem.n_days)) > 0, ~problem.closed[PLANT]
-    )
-    runs = problem.is_made[:, None] & starts[: problem.n_days] & (spare >= 0)
+    runs = batch_can_arrive(problem) & (spare >= 0)
     units = np.where(runs, ratio(spare, problem.line_use[:, None], np.inf), 0)
     return floor_to_grid(units, problem.product_decimals)
 
 
+def batch_can_arrive(problem: Problem) -> Bools:
+    """By product and day of arrival: it is made, and the plant is open when it would start."""
+    return problem.is_made[:, None] & (_by_arrival(problem, 1.0) > 0)
+
+
 def line_capacity(problem: Problem) -> Floats:
     """Return what all products together may take of the line, by the day of arrival."""
-    startable = np.where(problem.closed[PLANT], 0, problem.daily_capacity)
+    return _by_arrival(problem, problem.daily_capacity)
+
+
+def _by_arrival(problem: Problem, by_start: Floats | float) -> Floats:
     waiting = np.zeros(min(problem.lead_time_days, problem.n_days))
-    return np.concatenate([waiting, startable])[: problem.n_days]
+    return np.append(waiting, np.where(problem.closed[PLANT], 0, by_start))[: problem.n_days]
