@@ -3,16 +3,24 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Floats
+from pidrp.model.arrays import Floats, ratio
+from pidrp.model.diagnosis.limits import batch_can_arrive, line_capacity
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.quantities import floor_to_grid
+from pidrp.model.rules.loads import units_within
+from pidrp.model.rules.stock import play_day
 from pidrp.model.rules.storage import room_for
-from pidrp.model.rules.trips import Trip
+from pidrp.model.rules.trips import Trip, drops_of, rerouted, spare_load
 from pidrp.solver.task import Decisions
+
+FOR_AN_ORDER = "a firm order says so"
+# By measure of a load.
+TRUCK_FULL = "the truck is full", "the truck is at its weight limit"
 
 
 class Change(NamedTuple):
@@ -36,34 +44,30 @@ class Loading:
 
     def start_batches(self, day: int, planned: Floats) -> None:
         problem, arrival = self.problem, day + self.problem.lead_time_days
-        runs = arrival < problem.n_days and not problem.closed[PLANT, day]
-        line = float(problem.daily_capacity[day])
+        runs, line = np.zeros(problem.n_products, dtype=bool), 0.0
+        if arrival < problem.n_days:
+            runs, line = batch_can_arrive(problem)[:, arrival], line_capacity(problem)[arrival]
         for product in np.flatnonzero(planned).tolist():
             spare, kept = line - problem.setup_use[product], 0.0
-            if runs and spare >= 0 and problem.is_made[product]:
-                most = _units(spare, problem.line_use[product])
+            if runs[product] and spare >= 0:
+                most = spare / use if (use := problem.line_use[product]) else math.inf
                 kept = self._on_grid(min(planned[product], most), product)
                 self.kept.made[product, arrival] = kept
-                line = spare - kept * problem.line_use[product] if kept else line
+                line = spare - kept * use if kept else line
             if kept < planned[product]:
                 cause = "no more can be made"
                 self.changes.append(Change(day, product, planned[product], kept, cause))
 
     def play_day(self, day: int, trips: Sequence[Trip]) -> None:
-        problem = self.problem
-        self.stock[: problem.n_products] += (problem.product_receipts + self.kept.made)[:, day]
-        self._load(day, trips)
-        self._fit_plant(day)
-        self.stock = np.maximum(self.stock - problem.demand[:, day], 0).round(problem.decimals)
+        play, made = partial(play_day, self.problem, day, self.stock), self.kept.made[:, day]
+        delivered = self._load(day, trips, self.stock + play(0, made).received)
+        self._fit_plant(day, play(delivered, made).closing)
+        self.stock = play(delivered, made).closing
 
-    def _load(self, day: int, trips: Sequence[Trip]) -> None:
-        problem, orders = self.problem, self.problem.orders[:, day].copy()
-        loads = [
-            dict(zip(problem.items_of(trip.sites).tolist(), trip.quantities, strict=True))
-            for trip in trips
-        ]
-        room = [problem.fleet[trip.vehicle].capacity for trip in trips]
-        weight = [problem.fleet[trip.vehicle].max_weight for trip in trips]
+    def _load(self, day: int, trips: Sequence[Trip], on_hand: Floats) -> Floats:
+        problem, orders = self.problem, self.problem.orders[:, day]
+        loads, delivered = [drops_of(problem, trip) for trip in trips], np.zeros(problem.n_items)
+        spare = [spare_load(problem, rerouted(problem, trip, ())) for trip in trips]
         drops = [(index, item) for index, load in enumerate(loads) for item in load]
         still_planned: dict[int, float] = defaultdict(float)
         for index, item in drops:
@@ -74,36 +78,35 @@ class Loading:
         in_turn = (
             (*group[position], site_room)
             for group in (firm, free)
-            for position, site_room in with_room(problem, self.stock, day, [i for _, i in group])
+            for position, site_room in with_room(problem, on_hand, day, [i for _, i in group])
         )
         for index, item, site_room in in_turn:
             product, planned = problem.item_product[item], loads[index][item]
             still_planned[item] -= planned
             wanted = planned, "rounding"
             if not math.isnan(orders[item]):
-                left = round(orders[item] - still_planned[item], problem.decimals)
-                wanted = max(left, 0), "a firm order says so"
+                left = round(orders[item] - delivered[item] - still_planned[item], problem.decimals)
+                wanted = max(left, 0), FOR_AN_ORDER
+            tightest = ratio(spare[index], problem.unit_load[:, product], np.inf).argmin()
             most, cause = min(
                 wanted,
                 (site_room, "the site has no more room"),
-                (_units(room[index], problem.size[product]), "the truck is full"),
-                (_units(weight[index], problem.weight[product]), "the truck is at its max_weight"),
-                (self.stock[product], "the plant has no more stock"),
+                (units_within(problem, spare[index][None])[0, product], TRUCK_FULL[tightest]),
+                (on_hand[product], "the plant has no more stock"),
                 key=lambda limit: limit[0],
             )
             loads[index][item] = quantity = self._on_grid(most, product)
             if quantity != planned:
                 self.changes.append(Change(day, item, planned, quantity, cause))
-            room[index] -= quantity * problem.size[product]
-            weight[index] -= quantity * problem.weight[product]
-            orders[item] -= quantity
-            self.stock[item] += quantity
-            self.stock[product] -= quantity
+            spare[index] -= quantity * problem.unit_load[:, product]
+            delivered[item] += quantity
+            on_hand[[item, product]] += quantity, -quantity
         for trip, load in zip(trips, loads, strict=True):
             self.kept.trips.append(trip._replace(quantities=tuple(load.values())))
+        return delivered
 
-    def _fit_plant(self, day: int) -> None:
-        problem, made, stock = self.problem, self.kept.made[:, day], self.stock
+    def _fit_plant(self, day: int, stock: Floats) -> None:
+        problem, made = self.problem, self.kept.made[:, day]
         for product in np.flatnonzero(made).tolist():
             held = problem.size @ stock[: problem.n_products]
             over = (held - problem.storage_capacity[PLANT]) / problem.size[product]
@@ -144,7 +147,3 @@ def within_limits(problem: Problem, decisions: Decisions) -> Decisions:
             loading.start_batches(day, decisions.made[:, arrival])
         loading.play_day(day, [trip for trip in decisions.trips if trip.day == day])
     return loading.kept
-
-
-def _units(spare: float, each: float) -> float:
-    return max(spare, 0) / each if each else math.inf

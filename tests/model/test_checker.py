@@ -135,9 +135,9 @@ def test_a_site_that_opens_over_its_limit_may_stay_there_but_takes_nothing():
 
 
 def test_an_exception_excuses_only_what_it_names():
-    problem = PROBLEM.replace(orders=on(2, 1, 6, math.nan))
+    problem = PROBLEM.replace(orders=on(1, 1, 26, math.nan))
     for day, expected in (1, set()), (2, {"firm_order"}):
-        owned_up = dated_table(problem, "exceptions", [(day, "2", "firm_order", 6, "")])
+        owned_up = dated_table(problem, "exceptions", [(day, "1", "firm_order", 6, "")])
         assert rules(problem, replace(PLAN, exceptions=owned_up)) == expected
 
 

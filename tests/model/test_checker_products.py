@@ -39,7 +39,9 @@ def rules(problem=PROBLEM, trips=TRIPS, made=MADE, **tables):
 
 
 def owning_up(*rows):
-    listed = [(day, site, rule, 1, "", product) for day, site, rule, product in rows]
+    listed = [
+        (day, site, rule, quantity, "", product) for day, site, rule, quantity, product in rows
+    ]
     return dated_table(PROBLEM, "exceptions", listed)
 
 
@@ -108,17 +110,23 @@ def test_only_a_product_with_whole_quantities_must_move_in_whole_units():
 
 def test_an_order_binds_and_is_excused_by_product():
     problem = PROBLEM.replace(orders=[[math.nan] * 2] * 2 + [[6, 1]] + [[math.nan] * 2] * 2)
-    assert not rules(problem, exceptions=owning_up((1, "1", "firm_order", "007")))
-    assert rules(problem, exceptions=owning_up((1, "1", "firm_order", "7"))) == {"firm_order"}
+    assert not rules(problem, exceptions=owning_up((1, "1", "firm_order", 1, "007")))
+    assert rules(problem, exceptions=owning_up((1, "1", "firm_order", 1, "7"))) == {"firm_order"}
 
 
 def test_an_overflow_of_receipts_is_excused_but_not_a_batch_that_adds_to_it():
     problem = PROBLEM.replace(receipts=[[0, 0], [20, 0]])
-    overflow, bread_only = (0, "0", "plant_storage", None), MADE * [[1], [0]]
+    bread_only = MADE * [[1], [0]]
+
+    def overflow(milk):
+        shared, own = 2 * milk - 2, milk - 1
+        return owning_up(
+            (0, "0", "plant_storage", shared, None), (0, "0", "plant_storage", own, "7")
+        )
+
     assert rules(problem, made=bread_only) == {"storage"}
-    assert not rules(problem, made=bread_only, exceptions=owning_up(overflow))
-    assert rules(problem, exceptions=owning_up(overflow)) == {"storage"}
-    assert not rules(problem, exceptions=owning_up(overflow, (0, "0", "frozen_day", "7")))
+    assert not rules(problem, made=bread_only, exceptions=overflow(15))
+    assert rules(problem, exceptions=overflow(21)) == {"storage"}
 
 
 @pytest.mark.parametrize(

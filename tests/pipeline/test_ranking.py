@@ -1,9 +1,8 @@
-from dataclasses import replace
+import math
 
 import numpy as np
 
-from pidrp import Problem, VehicleType
-from pidrp.model.plan import dated_table
+from pidrp import Problem, VehicleType, check, solve
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.rules.trips import Trip
 from pidrp.model.settings import Replanning
@@ -20,10 +19,8 @@ PROBLEM = Problem(
 )
 
 
-def plan(day=1, quantity=20, missed=()):
-    made = plan_from_decisions(PROBLEM, [Trip(day, 0, (1,), (quantity,))], np.zeros(3))
-    rows = [(1, "1", "firm_order", size, "") for size in missed]
-    return replace(made, exceptions=dated_table(PROBLEM, "exceptions", rows))
+def plan(day=1, quantity=20):
+    return plan_from_decisions(PROBLEM, [Trip(day, 0, (1,), (quantity,))], np.zeros(3))
 
 
 def wins(better, worse, problem=PROBLEM, replanning=None):
@@ -31,10 +28,27 @@ def wins(better, worse, problem=PROBLEM, replanning=None):
     return all(best_of(plans, request) is better for plans in ([better, worse], [worse, better]))
 
 
-def test_the_size_of_exceptions_counts_before_their_number_and_before_cost():
+def test_the_units_missed_count_before_the_size_of_the_order_and_before_cost():
+    """One truck of 99 has time for one site: 100 are ordered far away, and 40 nearby."""
+    truck = VehicleType(count=1, capacity=99, speed=60, max_minutes=60)
+    problem = Problem(
+        demand=np.zeros((3, 1)),
+        distance=[[0, 30, 1], [30, 0, 30], [1, 30, 0]],
+        fleet=[truck],
+        opening_stock=[500, 0, 0],
+        orders=[[math.nan], [100], [40]],
+    )
+    far = solve(problem, method="exact")
+    near = solve(problem.replace(closed=[0, 1, 0]), method="exact")
+    assert check(problem, far).ok
+    assert check(problem, near).ok
+    assert (far.deliveries["quantity"].sum(), near.deliveries["quantity"].sum()) == (99, 40)
+    assert near.total_cost < far.total_cost
+    assert wins(far, near, problem)
+
+
+def test_of_plans_that_miss_nothing_the_cheapest_wins():
     assert wins(plan(), plan(quantity=40))
-    assert wins(plan(quantity=40, missed=[1, 1]), plan(missed=[500]))
-    assert wins(plan(missed=[0.1, 0.2]), plan(quantity=40, missed=[0.3]))
 
 
 def test_changed_visits_are_priced():

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pidrp.model.checker.batches import make_batches
 from pidrp.model.checker.claims import compare_claims
 from pidrp.model.checker.ledger import Ledger, Violation
+from pidrp.model.checker.orders import check_orders
 from pidrp.model.checker.routes import drive_routes
 from pidrp.model.checker.stock import play_stock
 from pidrp.model.plan import Plan
@@ -42,9 +43,9 @@ class CheckResult:
 def check(problem: Problem, plan: Plan) -> CheckResult:
     """Recompute every stock level, limit and cost of `plan`, and report what is wrong."""
     ledger = Ledger(problem, plan)
-    drive_routes(ledger)
+    trucks = drive_routes(ledger)
     make_batches(ledger)
-    play_stock(ledger)
+    check_orders(ledger, trucks, play_stock(ledger))
     compare_claims(ledger)
     return CheckResult(tuple(ledger.violations), ledger.costs)
 

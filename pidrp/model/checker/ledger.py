@@ -38,6 +38,7 @@ class Ledger:
         # Far below the smallest quantity, and above the rounding error of the largest.
         largest = problem.demand.sum() + problem.opening_stock.max() + problem.receipts.sum()
         self.tolerance = max(1e-7, 1e-15 * float(largest))
+        self._exceptions = self._read_exceptions()
 
     def report(self, rule: str, period: int | None, message: str) -> None:
         where = "" if period is None else f"period {period}: "
@@ -55,6 +56,23 @@ class Ledger:
     def naming_product(self, product: int) -> str:
         several = self.problem.n_products > 1
         return f" (product {self.problem.product_ids[product]!r})" if several else ""
+
+    def owned_up(self, rule: str, day: int, site: int, product: int | None) -> list[float]:
+        """The quantities that `exceptions` lists. Without a product, those of the whole site."""
+        ids = self.problem.product_ids
+        name = ids[product or 0] if product is not None or len(ids) == 1 else None
+        return self._exceptions.get((rule, day + 1, self.problem.site_ids[site], name), [])
+
+    def _read_exceptions(self) -> dict[tuple[str, int, str, str | None], list[float]]:
+        rows = self.rows("exceptions", "rule", "period", "site_id")
+        stated = pl.col("quantity") if "quantity" in rows else pl.lit(None)
+        rows = rows.with_columns(quantity=stated.cast(pl.Float64, strict=False).fill_null(np.nan))
+        listed = rows.group_by("rule", "period", "site_id", "product").agg("quantity")
+        return {row[:-1]: row[-1] for row in listed.iter_rows()}
+
+    def is_among(self, true: float, stated: list[float], scale: float) -> bool:
+        """`scale` is the largest term of the sum that `true` comes from."""
+        return any(abs(each - true) <= self.tolerance + SUM_ROUNDING * scale for each in stated)
 
     def rows(self, table: str, *needed: str) -> pl.DataFrame:
         """Return the rows of one of the plan's tables that are complete and within the horizon.

@@ -24,13 +24,16 @@ _STOPS = (
 )
 
 
-class _Truck(NamedTuple):
+class Truck(NamedTuple):
     period: int
     vehicle: int
     name: str
 
 
-def drive_routes(ledger: Ledger) -> None:
+Trucks = dict[Truck, dict[str, list[Stop]]]  # the stops of each route, in turn
+
+
+def drive_routes(ledger: Ledger) -> Trucks:
     problem, trucks = ledger.problem, _trips_by_truck(ledger)
     route_rows: list[tuple[Any, ...]] = []
     stop_rows: list[tuple[Any, ...]] = []
@@ -64,9 +67,10 @@ def drive_routes(ledger: Ledger) -> None:
         if count > (available := problem.vehicle_counts[vehicle, period - 1]):
             message = f"{count} trucks for {available} of type {problem.fleet[vehicle].name!r}"
             ledger.report("fleet_size", period, message)
+    return trucks
 
 
-def _trips_by_truck(ledger: Ledger) -> dict[_Truck, dict[str, list[Stop]]]:
+def _trips_by_truck(ledger: Ledger) -> Trucks:
     """A route without a `truck_id` has a truck of its own. Each truck's trips come in turn."""
     names = [vehicle.name for vehicle in ledger.problem.fleet]
     rows = ledger.rows("routes", "period", "route_id", "vehicle_type")
@@ -75,7 +79,7 @@ def _trips_by_truck(ledger: Ledger) -> dict[_Truck, dict[str, list[Stop]]]:
     stated = {(row["period"], row["route_id"]): row for row in rows.iter_rows(named=True)}
     routes = read_stops(ledger)
 
-    trucks: dict[_Truck, dict[str, list[Stop]]] = defaultdict(dict)
+    trucks: Trucks = defaultdict(dict)
     type_of: dict[tuple[int, str], str] = {}
     for period, route_id in (key for key in stated | routes if key in routes):
         row = stated.get((period, route_id), {})
@@ -86,7 +90,7 @@ def _trips_by_truck(ledger: Ledger) -> dict[_Truck, dict[str, list[Stop]]]:
         name = f"route {route_id}" if row.get("truck_id") is None else f"truck {row['truck_id']}"
         if type_of.setdefault((period, name), kind) != kind:
             ledger.report("vehicle_type", period, f"{name} has several types")
-        trucks[_Truck(period, names.index(kind), name)][route_id] = routes[period, route_id]
+        trucks[Truck(period, names.index(kind), name)][route_id] = routes[period, route_id]
     return trucks
 
 

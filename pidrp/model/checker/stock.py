@@ -6,10 +6,9 @@ import polars as pl
 from pidrp.model.arrays import Bools, Floats
 from pidrp.model.checker.ledger import Ledger
 
-Excuses = dict[tuple[str, int, str], set[str | None]]  # the products, by rule, period and site
 
-
-def play_stock(ledger: Ledger) -> None:
+def play_stock(ledger: Ledger) -> Floats:
+    """Return the stock by item, at the start of each day and at the end of the last."""
     problem, plant = ledger.problem, slice(ledger.problem.n_products)
     received, consumed = ledger.delivered.copy(), np.zeros_like(ledger.delivered)
     received[plant] = ledger.made + problem.product_receipts
@@ -29,9 +28,7 @@ def play_stock(ledger: Ledger) -> None:
     level = closing.copy()
     if problem.storage_limit == "on_delivery":
         level[customers] = (opening + received)[customers]
-    excuses = _excuses(ledger)
-    _check_storage(ledger, level, received, excuses)
-    _check_orders(ledger, excuses)
+    _check_storage(ledger, level, received)
 
     below_safety = np.maximum(problem.safety_stock - closing, 0)
     ledger.costs["holding"] = float(problem.holding_cost @ closing.sum(axis=1))
@@ -41,26 +38,15 @@ def play_stock(ledger: Ledger) -> None:
         ledger, everywhere, opening=opening, received=received, consumed=consumed, closing=closing
     )
     _lose(ledger, np.where(problem.demand > 0, problem.demand - consumed, 0))
+    return stock
 
 
-def _excuses(ledger: Ledger) -> Excuses:
-    excuses: Excuses = {}
-    rows = ledger.rows("exceptions", "rule", "period", "site_id")
-    for rule, period, site_id, product in rows["rule", "period", "site_id", "product"].iter_rows():
-        excuses.setdefault((rule, period, site_id), set()).add(product)
-    return excuses
-
-
-def _check_storage(ledger: Ledger, level: Floats, received: Floats, excuses: Excuses) -> None:
+def _check_storage(ledger: Ledger, level: Floats, received: Floats) -> None:
     """A store may stay over its limit, as long as it takes nothing in."""
-    problem, plant_id = ledger.problem, ledger.problem.site_ids[0]
+    problem, plant = ledger.problem, slice(ledger.problem.n_products)
     adds = received > 0
-    # A plan may own up to what it cannot turn away: receipts, and a batch that was frozen.
     for day in range(problem.n_days):
-        if ("plant_storage", day + 1, plant_id) in excuses:
-            is_frozen = ("frozen_day", day + 1, plant_id) in excuses
-            stays = level[: problem.n_products, day] > ledger.tolerance
-            adds[: problem.n_products, day] &= (ledger.made[:, day] != 0) & stays & (not is_frozen)
+        adds[plant, day] &= ~_is_excused(ledger, day, level[plant, day], adds[plant, day])
 
     own = problem.item_capacity
     for item, day in np.argwhere(adds & (level > own[:, None] + ledger.tolerance)).tolist():
@@ -77,15 +63,25 @@ def _check_storage(ledger: Ledger, level: Floats, received: Floats, excuses: Exc
         ledger.report("storage", day + 1, f"site {problem.site_ids[site]!r} holds {held}")
 
 
-def _check_orders(ledger: Ledger, excuses: Excuses) -> None:
-    problem = ledger.problem
-    missed = np.abs(ledger.delivered - problem.orders) > ledger.tolerance
-    for item, day in np.argwhere(missed).tolist():
-        site, product = problem.pairs[item]
-        owned_up = excuses.get(("firm_order", day + 1, problem.site_ids[site]), ())
-        if problem.product_ids[product] not in owned_up:
-            amounts = f"{problem.orders[item, day]:g} and gets {ledger.delivered[item, day]:g}"
-            ledger.report("firm_order", day + 1, f"{ledger.name(item)} ordered {amounts}")
+def _is_excused(ledger: Ledger, day: int, level: Floats, adds: Bools) -> Bools:
+    """By product, whether the plant could not turn its intake away, and owns up to the overflow.
+
+    That goes for receipts, and for a batch that a frozen day started before this one.
+    """
+    problem, made, room = ledger.problem, ledger.made[:, day], ledger.problem.size @ level.clip(0)
+    limits: list[tuple[int | None, float, float]] = [(None, room, problem.storage_capacity[0])]
+    limits += [(p, level[p], problem.item_capacity[p]) for p in np.flatnonzero(adds).tolist()]
+    is_listed = False
+    for product, held, limit in limits:
+        stated = ledger.owned_up("plant_storage", day, 0, product)
+        is_listed |= bool(stated)
+        if held > limit and not ledger.is_among(held - limit, [0, *stated], held):
+            return np.zeros_like(adds)
+    is_frozen = np.zeros_like(adds)
+    for product in np.flatnonzero(made).tolist() if is_listed and problem.lead_time_days else ():
+        stated = ledger.owned_up("frozen_day", day, 0, product)
+        is_frozen[product] = ledger.is_among(made[product], stated, made[product])
+    return np.asarray(is_listed & ((made == 0) | (level <= ledger.tolerance) | is_frozen))
 
 
 def _lose(ledger: Ledger, unmet: Floats) -> None:

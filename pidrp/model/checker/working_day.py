@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import MAX_VALUE, Floats, Ints
+from pidrp.model.arrays import MAX_VALUE, Bools, Floats, Ints
 from pidrp.model.checker.ledger import Ledger
 from pidrp.model.checker.midnight import MINUTES_TOLERANCE, windows_taken
 from pidrp.model.problem import Problem
@@ -20,7 +20,12 @@ class TimedTrip(NamedTuple):
 
 
 def time_working_day(
-    ledger: Ledger, period: int, kind: VehicleType, truck: str, tours: list[list[int]]
+    ledger: Ledger,
+    period: int,
+    kind: VehicleType,
+    truck: str,
+    tours: list[list[int]],
+    tolerance: float = MINUTES_TOLERANCE,
 ) -> list[TimedTrip] | None:
     """Return the times of a truck's trips, or None if driving times are unknown.
 
@@ -29,20 +34,16 @@ def time_working_day(
     """
     problem, day = ledger.problem, period - 1
     path = np.array([0, *(site for tour in tours for site in (*tour, 0))])
-    if (driving := _driving_minutes(problem, kind, path)) is None:
+    if (driving := _driving_minutes(problem, kind, path[:-1], path[1:])) is None:
         return None
     service = problem.service_minutes[path]
-    opens, closes = problem.window_start[path, day], problem.window_end[path, day]
-    opens[path == 0], closes[path == 0] = 0, math.inf
-    opens[0] = max(problem.window_start[0, day], kind.shift_start)
-    closes[-1] = min(problem.window_end[0, day], kind.shift_end)
-
+    opens, closes = _own_windows(problem, day, kind, path)
     work_before = np.append(0, np.cumsum(service[:-1] + driving))
     if problem.has_windows:
         opens, closes = windows_taken(problem, day, kind, path, work_before, (opens, closes))
     # For each call, the start of a day that would reach it just as early without any waiting.
     forced = np.maximum.accumulate(opens - work_before)
-    late = np.flatnonzero(forced + work_before > closes + MINUTES_TOLERANCE).tolist()
+    late = np.flatnonzero(forced + work_before > closes + tolerance).tolist()
     latest = (closes - work_before).min()
     start = max(opens[0], min(forced[-1], latest))
     begins = np.maximum(forced, start) + work_before
@@ -55,7 +56,7 @@ def time_working_day(
         else:
             rule = "shift" if closes[call] == kind.shift_end else "window"
             ledger.report(rule, period, f"{truck} is back at the plant {when}")
-    if (minutes := begins[-1] - start) > kind.max_minutes + MINUTES_TOLERANCE:
+    if (minutes := begins[-1] - start) > kind.max_minutes + tolerance:
         ledger.report("shift", period, f"{truck} takes {minutes:g} of {kind.max_minutes:g} minutes")
 
     departures = begins + service
@@ -68,8 +69,39 @@ def time_working_day(
     ]
 
 
-def _driving_minutes(problem: Problem, kind: VehicleType, path: Ints) -> Floats | None:
-    legs = path[:-1], path[1:]
+def legs_with_time(problem: Problem, day: int, kind: VehicleType, path: Ints, site: int) -> Bools:
+    """By leg, False where a stop at the site is surely too late. This spares timing them all."""
+    driving, there, back = (
+        _driving_minutes(problem, kind, *legs)
+        for legs in ((path[:-1], path[1:]), (path[:-1], site), (site, path[1:]))
+    )
+    if driving is None or there is None or back is None:
+        return np.ones(len(path) - 1, dtype=bool)
+    service = problem.service_minutes[path]
+    work = np.append(0, np.cumsum(service[:-1] + driving))
+    onward = problem.service_minutes[site] + back
+    in_time: Bools = work[-1] + there + onward - driving <= kind.max_minutes + MINUTES_TOLERANCE
+    if problem.crosses_midnight:
+        return in_time
+    opens, closes = _own_windows(problem, day, kind, path)
+    arrival = (np.maximum.accumulate(opens - work) + work + service)[:-1] + there
+    latest = (np.minimum.accumulate((closes - work)[::-1])[::-1] + work)[1:] - onward
+    start = np.maximum(arrival, problem.window_start[site, day])
+    in_time &= start - MINUTES_TOLERANCE <= latest.clip(max=problem.window_end[site, day])
+    return in_time
+
+
+def _own_windows(
+    problem: Problem, day: int, kind: VehicleType, path: Ints
+) -> tuple[Floats, Floats]:
+    opens, closes = problem.window_start[path, day], problem.window_end[path, day]
+    opens[path == 0], closes[path == 0] = 0, math.inf
+    opens[0] = max(problem.window_start[0, day], kind.shift_start)
+    closes[-1] = min(problem.window_end[0, day], kind.shift_end)
+    return opens, closes
+
+
+def _driving_minutes(problem: Problem, kind: VehicleType, *legs: Ints | int) -> Floats | None:
     if problem.minutes is not None:
         minutes = problem.minutes[legs]
     elif kind.speed:

@@ -12,6 +12,8 @@ from pidrp.model.rules.loads import load_decimals, load_of
 from pidrp.model.rules.timetable import timetable
 
 Tour = tuple[int, ...]  # a trip's sites, in driving order
+# The share of a truck's limit by which a sum of floats may overstate what is on board.
+LOAD_NOISE = 4e-15
 
 
 class Trip(NamedTuple):
@@ -46,6 +48,32 @@ def truck_days(trips: Iterable[Trip]) -> list[list[Trip]]:
             truck = trip.truck if trip.truck >= 0 else -1 - index
             groups[trip.day, trip.vehicle, truck].append(trip)
     return sorted(sorted(group, key=lambda trip: trip.turn) for group in groups.values())
+
+
+def numbered(trucks: Iterable[Iterable[Trip]]) -> list[Trip]:
+    """The inverse of `truck_days`."""
+    return [
+        trip._replace(truck=truck, turn=turn)
+        for truck, trips in enumerate(trucks)
+        for turn, trip in enumerate(trips)
+    ]
+
+
+def drops_of(problem: Problem, trip: Trip) -> dict[int, float]:
+    """The quantity of each item."""
+    return dict(zip(problem.items_of(trip.sites).tolist(), trip.quantities, strict=True))
+
+
+def rerouted(problem: Problem, trip: Trip, sites: Sequence[int]) -> Trip:
+    """The trip to other sites. Those that stay keep their drops, and new ones get nothing."""
+    drops = drops_of(problem, trip)
+    quantities = tuple(drops.get(item, 0.0) for item in problem.items_of(sites).tolist())
+    return trip._replace(sites=tuple(sites), quantities=quantities)
+
+
+def spare_load(problem: Problem, trip: Trip) -> Floats:
+    on_board = load_of(problem, problem.items_of(trip.sites), trip.quantities)
+    return np.asarray(problem.load_limits[trip.vehicle] * (1 + LOAD_NOISE) - on_board)
 
 
 def trip_load(problem: Problem, trip: Trip) -> Floats:

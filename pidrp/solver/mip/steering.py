@@ -8,11 +8,8 @@ import numpy as np
 from pidrp.model.checker import check
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.rules.stock import delivered_by_day, stock_levels
-from pidrp.solver.replanning.plan_exceptions import (
-    breaches_of_search,
-    exceptions_table,
-    plant_overflow,
-)
+from pidrp.solver.objective import objective
+from pidrp.solver.replanning.plan_exceptions import exceptions_table, plant_breaches
 from pidrp.solver.task import Decisions, Task
 
 
@@ -20,20 +17,14 @@ def steered_cost(task: Task, decisions: Decisions) -> float:
     """The plan's cost with its steering prices, or inf if the checker rejects it."""
     problem = task.problem
     stock = stock_levels(problem, delivered_by_day(problem, decisions.trips), decisions.made)
-    breaches = breaches_of_search(problem, stock, np.zeros_like(decisions.made))
+    breaches = plant_breaches(problem, stock, np.zeros_like(decisions.made))
     plan = plan_from_decisions(problem, *decisions)
-    if not check(problem, replace(plan, exceptions=exceptions_table(problem, breaches))).ok:
+    verdict = check(problem, replace(plan, exceptions=exceptions_table(problem, breaches)))
+    # A firm order has its price here, and is settled when the search is over.
+    if any(violation.rule != "firm_order" for violation in verdict.violations):
         return math.inf
-    return plan.total_cost + steering_cost(task, decisions)
+    return objective(task, decisions, plan.total_cost).at(task.breach_price)
 
 
 def steering_cost(task: Task, decisions: Decisions) -> float:
-    """Visit costs, the expected cost of forecast error, and the price of broken commitments."""
-    problem, (levels, prices) = task.problem, task.tiers
-    stock = stock_levels(problem, delivered_by_day(problem, decisions.trips), decisions.made)
-    visits = {(site, trip.day) for trip in decisions.trips for site in trip.sites}
-    risk = (prices * (levels - stock.closing[:, :, None]).clip(0))[:, :, 1:].sum()
-    shared, own = plant_overflow(problem, stock)
-    breached = np.nansum(np.abs(problem.orders - stock.received))
-    breached += shared.sum() / problem.size.min() + own.sum()
-    return float(sum(task.visit_cost[v] for v in visits) + risk + task.breach_price * breached)
+    return objective(task, decisions, plan_cost=0).at(task.breach_price)

@@ -16,30 +16,26 @@ class FrozenDays:
         loading = Loading(problem)
         for day in range(n_days):
             routes = FrozenRoutes(problem, day, [t for t in previous.trips if t.day == day])
-            for item, quantity, fate in routes.changes:
-                self._note(day, item, quantity, f"{self._subject(item)} {fate}")
+            self.breaches += [self._breach(day, *change) for change in routes.changes]
             loading.start_batches(day, previous.started[:, day])
-            loading.play_day(day, routes.trips())
-        for change in loading.changes:
-            self._note_change(change)
+            loading.play_day(day, routes.trips)
+        self.breaches += map(self.breach_of, loading.changes)
         for day, quantity, words in previous.gone:
             if day < n_days:
-                self._note(day, None, quantity, words)
+                self.breaches.append(self._breach(day, None, quantity, words))
         self.kept, self.stock = loading.kept, loading.stock
 
-    def _note_change(self, change: Change) -> None:
+    def breach_of(self, change: Change) -> Breach:
         day, item, planned, kept, cause = change
-        words = f"{self._subject(item)} changes from {planned:,.10g} to {kept:,.10g}: {cause}"
-        self._note(day, item, planned, words)
+        fate = f"changes from {planned:,.10g} to {kept:,.10g}: {cause}"
+        return self._breach(day, item, planned, fate)
 
-    def _subject(self, item: int) -> str:
-        site, product = self.problem.pairs[item]
-        goods = of_product(self.problem, product)
-        if site == PLANT:
-            return f"the batch{goods}"
-        return f"the delivery{goods} to site {self.problem.site_ids[site]}"
-
-    def _note(self, day: int, item: int | None, quantity: float, change: str) -> None:
-        site, product = (PLANT, None) if item is None else self.problem.pairs[item].tolist()
-        message = f"On the frozen day {self.problem.dates[day]}, {change}."
-        self.breaches.append(Breach(day, site, "frozen_day", quantity, message, product))
+    def _breach(self, day: int, item: int | None, quantity: float, words: str) -> Breach:
+        problem = self.problem
+        site, product = (PLANT, None) if item is None else problem.pairs[item].tolist()
+        if product is not None:
+            goods = of_product(problem, product)
+            delivery = f"the delivery{goods} to site {problem.site_ids[site]}"
+            words = f"{f'the batch{goods}' if site == PLANT else delivery} {words}"
+        message = f"On the frozen day {problem.dates[day]}, {words}."
+        return Breach(day, site, "frozen_day", quantity, message, product)

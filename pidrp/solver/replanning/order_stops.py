@@ -1,25 +1,25 @@
-"""Add stops to a frozen day's trips for the firm orders that they do not serve."""
+"""Add stops to a day's trips, for the firm orders that they do not serve."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Floats
+from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.rules.detours import Detours
+from pidrp.model.rules.loads import load_of, units_within
 from pidrp.model.rules.timetable import timetable
+from pidrp.model.rules.trips import Trip, rerouted, spare_load
 
-Tour = dict[int, dict[int, float]]  # by site in driving order, the quantity of each item
-
-
-class Truck(NamedTuple):
-    vehicle: int
-    tours: list[Tour]
+# At one site on one day, whatever its `max_stops`. The checker asks for no more either.
+MOST_STOPS = 100
 
 
 class _Place(NamedTuple):
-    """In a truck's tour at `turn`, or on a new tour before that one. The least is the best."""
+    """In a truck's trip at `turn`, or on a new trip before that one. The least is the best."""
 
     shortfall: float
     detour: float
@@ -29,64 +29,75 @@ class _Place(NamedTuple):
     is_new: bool
 
 
-def add_stops_for_orders(problem: Problem, day: int, trucks: list[Truck], idle: list[int]) -> None:
-    """Each site gets further stops, within its `max_stops`, until their trucks hold its orders."""
-    orders = problem.orders[:, day]
-    for site in np.unique(problem.item_site[orders > 0]).tolist():
-        load = _load_of(
-            problem, [(i, orders[i]) for i in problem.items_of([site]) if orders[i] > 0]
-        )
-        for _ in range(problem.max_stops[site]):
-            serving = [_limits(problem, v) for v, tours in trucks for t in tours if site in t]
-            left = load - sum(serving)
-            is_served = len(serving) >= problem.max_stops[site] or (left <= 0).all()
-            if is_served or not _insert(problem, day, trucks, idle, site, left):
-                break
+class OrderStops:
+    """Changes `trucks`, each a list of trips in turn. `sites` are those that may get a stop."""
 
+    def __init__(self, problem: Problem, day: int, trucks: list[list[Trip]], sites: Ints) -> None:
+        self.problem, self.day, self.trucks, self.sites = problem, day, trucks, sites
+        any_cost = np.full(len(sites), math.inf)
+        self._costs = cache(partial(Detours(problem, sites).cost, day, to_beat=any_cost))
 
-def _insert(
-    problem: Problem, day: int, trucks: list[Truck], idle: list[int], site: int, load: Floats
-) -> bool:
-    choices = trucks + [Truck(vehicle, []) for vehicle, count in enumerate(idle) if count]
-    for place in sorted(_places(problem, choices, site, load)):
-        vehicle, tours = choices[place.truck]
-        stops = [] if place.is_new else list(tours[place.turn].items())
-        stops.insert(place.position, (site, dict.fromkeys(problem.items_of([site]).tolist(), 0.0)))
-        changed = [*tours[: place.turn], dict(stops), *tours[place.turn + (not place.is_new) :]]
-        if timetable(problem, day, vehicle, [list(tour) for tour in changed]).is_feasible:
-            if not tours:
-                idle[vehicle] -= 1
-                trucks.append(choices[place.truck])
-            tours[:] = changed
-            return True
-    return False
+    def hold_orders(self) -> None:
+        """Give each site further stops until their trucks, if emptied, would hold its orders."""
+        problem = self.problem
+        for site in self.sites.tolist():
+            items = problem.items_of([site])
+            load = load_of(problem, items, np.nan_to_num(problem.orders[items, self.day]))
+            while True:
+                left = load - sum(problem.load_limits[t.vehicle] for t in self._calling(site))
+                if (left <= 0).all() or not self.add(site, left):
+                    break
 
+    def add(self, site: int, load: Floats, product: int | None = None) -> bool:
+        """Add an empty stop where most of `load` fits. With a product, some of that must fit."""
+        problem = self.problem
+        if len(self._calling(site)) >= min(problem.max_stops[site], MOST_STOPS):
+            return False
+        choices = [(trips[0].vehicle, trips) for trips in self.trucks]
+        for vehicle, count in enumerate(problem.vehicle_counts[:, self.day].tolist()):
+            if count > sum(own == vehicle for own, _ in choices):
+                choices.append((vehicle, []))
+        for place in sorted(self._places(choices, site, load, product)):
+            (vehicle, trips), turn = choices[place.truck], place.turn
+            trip = Trip(self.day, vehicle, (), ()) if place.is_new else trips[turn]
+            sites = *trip.sites[: place.position], site, *trip.sites[place.position :]
+            longer = [
+                *trips[:turn],
+                rerouted(problem, trip, sites),
+                *trips[turn + bool(trip.sites) :],
+            ]
+            if timetable(problem, self.day, vehicle, [each.sites for each in longer]).is_feasible:
+                self.trucks += [] if trips else [trips]
+                trips[:] = longer
+                return True
+        return False
 
-def _places(problem: Problem, trucks: list[Truck], site: int, load: Floats) -> Iterator[_Place]:
-    for index, (vehicle, tours) in enumerate(trucks):
-        options = [(turn, tour) for turn, tour in enumerate(tours) if site not in tour]
-        if len(tours) < problem.fleet[vehicle].max_trips:
-            options += [(turn, {}) for turn in range(len(tours) + 1)]
-        for turn, tour in options if problem.allowed[vehicle, site] else ():
-            on_board = _load_of(problem, [d for drops in tour.values() for d in drops.items()])
-            over = (on_board + load.clip(0) - _limits(problem, vehicle))[load > 0]
-            shortfall = float((over / load[load > 0]).max(initial=0))
-            before, after = [PLANT, *tour], [*tour, PLANT]
-            detours = problem.distance[before, site] + problem.distance[site, after]
-            detours -= problem.distance[before, after] if tour else 0
-            for position, detour in enumerate(detours.tolist()):
-                if detour < math.inf:
-                    yield _Place(shortfall, detour, index, turn, position, not tour)
+    def _calling(self, site: int) -> list[Trip]:
+        return [trip for trips in self.trucks for trip in trips if site in trip.sites]
 
-
-def _load_of(problem: Problem, drops: Iterable[tuple[int, float]]) -> Floats:
-    """Room and weight."""
-    load = np.zeros(2)
-    for item, quantity in drops:
-        product = problem.item_product[item]
-        load += quantity * problem.size[product], quantity * problem.weight[product]
-    return load
-
-
-def _limits(problem: Problem, vehicle: int) -> Floats:
-    return np.array([problem.fleet[vehicle].capacity, problem.fleet[vehicle].max_weight])
+    def _places(
+        self, trucks: list[tuple[int, list[Trip]]], site: int, load: Floats, product: int | None
+    ) -> Iterator[_Place]:
+        problem, column = self.problem, np.searchsorted(self.sites, site)
+        for index, (vehicle, trips) in enumerate(trucks):
+            tours = tuple(trip.sites for trip in trips)
+            options = [(turn, trip) for turn, trip in enumerate(trips) if site not in trip.sites]
+            if len(trips) < problem.fleet[vehicle].max_trips:
+                options += [
+                    (turn, Trip(self.day, vehicle, (), ())) for turn in range(len(trips) + 1)
+                ]
+            for turn, trip in options if problem.allowed[vehicle, site] else ():
+                # Timing every place is dear. `Detours` rules out most, but guesses around midnight.
+                is_judged = trip.sites and not problem.crosses_midnight
+                if is_judged and self._costs(vehicle, tours, turn)[column] == math.inf:
+                    continue
+                spare = spare_load(problem, trip)
+                if product is not None and not units_within(problem, spare[None])[0, product]:
+                    continue
+                shortfall = float((1 - spare[load > 0] / load[load > 0]).max(initial=0))
+                before, after = [PLANT, *trip.sites], [*trip.sites, PLANT]
+                detours = problem.distance[before, site] + problem.distance[site, after]
+                detours -= problem.distance[before, after] if trip.sites else 0
+                for position in np.flatnonzero(detours < math.inf).tolist():
+                    rank = round(shortfall, 9), float(detours[position])
+                    yield _Place(*rank, index, turn, position, not trip.sites)

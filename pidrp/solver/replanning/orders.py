@@ -1,52 +1,88 @@
-"""Find the firm orders that no plan can meet, before the search starts."""
+"""How much of each firm order can be met, and why no more."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.limits import Limits, delivery_limits
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.rules.stock import play_day
+from pidrp.model.rules.loads import load_of, units_within
+from pidrp.model.rules.stock import play_day, stock_levels
+from pidrp.model.rules.storage import room_for
 from pidrp.solver.loading import with_room
-from pidrp.solver.replanning.plan_exceptions import Breach, firm_order_breach
+from pidrp.solver.replanning.plan_exceptions import Breach, of_product
+
+NOT_FITTED = "no plan was found that fits it in"
 
 
-def impossible_orders(problem: Problem) -> Iterator[Breach]:
-    """Judge the orders day by day, each on top of those found possible before it."""
-    if np.isnan(problem.orders).all():
-        return
-    limits = delivery_limits(problem)
-    inflow = problem.product_receipts + limits.most_made
-    supply = problem.opening_stock[: problem.n_products].copy()
-    stock = problem.opening_stock.copy()
+def within_reach(problem: Problem) -> tuple[Problem, list[Breach]]:
+    """Cut each order to what its site can take, and foresee those that will fall short.
+
+    Which orders go short of a plant or a fleet that they share is left to the method.
+    """
+    if not (problem.orders > 0).any():
+        return problem, []
+    limits, orders = delivery_limits(problem), problem.orders.copy()
+    plant, stock = slice(problem.n_products), problem.opening_stock
+    supply = stock_levels(problem, np.zeros_like(orders), limits.most_made).closing[plant]
+    shared_supply, foreseen = supply.copy(), np.zeros_like(orders)
     for day in range(problem.n_days):
-        supply += inflow[:, day]
-        fleet_room = limits.fleet_loads[0, day]
-        items = np.flatnonzero(problem.orders[:, day] > 0).tolist()
-        for position, room in with_room(problem, stock, day, items):
-            item = items[position]
-            (site, product), quantity = problem.pairs[item], problem.orders[item, day]
-            size, stops = problem.size[product], problem.max_stops[site]
+        # Where room is short, small products miss the fewest units.
+        ordered = np.flatnonzero(orders[:, day] > 0).tolist()
+        items = sorted(ordered, key=lambda item: problem.size[problem.item_product[item]])
+        on_hand, spare = stock.copy(), limits.fleet_loads[None, :, day].copy()
+        for position, room in with_room(problem, on_hand, day, items):
+            site, product = problem.pairs[item := items[position]]
+            if _why_no_truck(problem, limits, site, day):
+                orders[item, day] = math.nan
+                continue
+            own = limits.most_delivered[item, day], room, supply[product, day]
+            orders[item, day] = most = min(orders[item, day], *own)
+            on_hand[item] += most
+            shared = shared_supply[product, day], units_within(problem, spare)[0, product]
+            foreseen[item, day] = most = round(min(most, *shared), problem.decimals)
+            shared_supply[product, day:] -= most
+            spare -= most * problem.unit_load[:, product]
+        stock = play_day(problem, day, stock, np.nan_to_num(orders[:, day])).closing
+    breaches = list(missed_orders(problem, foreseen, limits))
+    if np.array_equal(orders, problem.orders, equal_nan=True):
+        return problem, breaches
+    return problem.at_fixed_prices().replace(orders=orders), breaches
+
+
+def missed_orders(
+    problem: Problem, received: Floats, limits: Limits | None = None
+) -> Iterator[Breach]:
+    """Each with the limit that it meets, given what the other orders get."""
+    missed = (problem.orders - received).round(problem.decimals)
+    if not (missed > 0).any():
+        return
+    limits, firm = limits or delivery_limits(problem), received * (problem.orders > 0)
+    stock = stock_levels(problem, firm, limits.most_made.clip(max=2 * np.nansum(problem.orders)))
+    for day in np.flatnonzero((missed > 0).any(axis=0)).tolist():
+        room = room_for(problem, stock.opening[:, day] + firm[:, day], day)
+        spare = limits.fleet_loads[:, day] - load_of(problem, np.arange(len(firm)), firm[:, day])
+        on_trucks = units_within(problem, spare[None])[0]
+        for item in np.flatnonzero(missed[:, day] > 0).tolist():
+            (site, product), gets = problem.pairs[item].tolist(), firm[item, day]
             trucks = "the largest truck that can go there takes {}"
-            trucks = f"{stops} stops can bring {{}}" if stops > 1 else trucks
-            limits_in_words = [
-                (limits.most_delivered[item, day], trucks),
-                (room, "the site has room for {}"),
-                (supply[product], "the plant can have {} by then"),
-                (fleet_room / size, "that day's other orders leave truck room for {}"),
-            ]
-            exceeded = (
-                words.format(f"{most:,.10g}")
-                for most, words in limits_in_words
-                if quantity > round(most, 9)
-            )
-            if cause := _why_no_truck(problem, limits, site, day) or next(exceeded, None):
-                yield firm_order_breach(problem, item, day, f"cannot be met: {cause}")
-            else:
-                stock[item] += quantity
-                supply[product] -= quantity
-                fleet_room -= quantity * size
-        stock = play_day(problem, day, stock, 0).closing
+            if (stops := problem.max_stops[site]) > 1:
+                trucks = f"{stops} stops can bring {{}}"
+            left = {
+                trucks: limits.most_delivered[item, day] - gets,
+                "the site has room for {}": room[item],
+                "the plant can have {} by then": stock.closing[product, day:].min(),
+                "that day's other orders leave truck room for {}": on_trucks[product],
+            }
+            causes = (words.format(f"{gets:,.10g}") for words, more in left.items() if more <= 0)
+            cause = _why_no_truck(problem, limits, site, day) or next(causes, NOT_FITTED)
+            order = f"{problem.orders[item, day]:,.10g}{of_product(problem, product)}"
+            fate = f"falls {missed[item, day]:,.10g} short" if gets else "cannot be met"
+            where = f"site {problem.site_ids[site]} on {problem.dates[day]}"
+            message = f"The firm order of {order} for {where} {fate}: {cause}."
+            yield Breach(day, site, "firm_order", missed[item, day], message, product)
 
 
 def _why_no_truck(problem: Problem, limits: Limits, site: int, day: int) -> str | None:

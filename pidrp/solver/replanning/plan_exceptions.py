@@ -14,7 +14,7 @@ from pidrp.model.rules.stock import StockLevels
 
 
 class Breach(NamedTuple):
-    """`quantity` is what is at stake: the order, the frozen drop or batch, or the overflow."""
+    """`quantity` is what an order misses, the frozen drop or batch, or the overflow."""
 
     day: int
     site: int
@@ -37,13 +37,6 @@ def of_product(problem: Problem, product: int) -> str:
     return f" of product {problem.product_ids[product]}" if problem.n_products > 1 else ""
 
 
-def firm_order_breach(problem: Problem, item: int, day: int, fate: str) -> Breach:
-    (site, product), quantity = problem.pairs[item].tolist(), problem.orders[item, day]
-    order = f"The firm order of {quantity:,.10g}{of_product(problem, product)}"
-    message = f"{order} for site {problem.site_ids[site]} on {problem.dates[day]} {fate}."
-    return Breach(day, site, "firm_order", quantity, message, product)
-
-
 def plant_overflow(problem: Problem, stock: StockLevels) -> tuple[Floats, Floats]:
     """On days with an intake: the room beyond the shared store, and units beyond own limits."""
     plant = slice(problem.n_products)
@@ -56,15 +49,8 @@ def plant_overflow(problem: Problem, stock: StockLevels) -> tuple[Floats, Floats
     )
 
 
-def breaches_of_search(problem: Problem, stock: StockLevels, frozen: Floats) -> Iterator[Breach]:
-    """What the search had to give up, although nothing proved it impossible beforehand.
-
-    `frozen` holds the frozen batches, by product and day of arrival.
-    """
-    for item, day in np.argwhere(np.abs(problem.orders - stock.received) > 0).tolist():
-        fate = f"gets {stock.received[item, day]:,.10g}: no plan was found that fits it in"
-        yield firm_order_breach(problem, item, day, fate)
-
+def plant_breaches(problem: Problem, stock: StockLevels, frozen: Floats) -> Iterator[Breach]:
+    """`frozen` holds the frozen batches, by product and day of arrival."""
     overflow = np.vstack(plant_overflow(problem, stock))
     for row, day in np.argwhere(overflow).tolist():
         product = row - 1 if row else None

@@ -14,6 +14,9 @@ from pidrp.model.arrays import Floats
 from pidrp.model.plan import Plan
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.rules.trips import Trip
+from pidrp.model.settings import Replanning
+from pidrp.solver.risk import stock_tiers
+from pidrp.solver.task import Task
 
 logger = logging.getLogger("pidrp")
 
@@ -40,19 +43,24 @@ class Previous:
     started: Floats  # batches, by product and the day on which they start
     days_covered: int
 
-    def visit_cost(self, problem: Problem, change_cost: float) -> Floats:
+    def steer(self, problem: Problem, replanning: Replanning | None) -> Task:
+        """The whole horizon, with the prices of change and of risk."""
+        if replanning is None:
+            return Task.plain(problem)
         cost = np.zeros(problem.closed.shape)
-        cost[1:, : self.days_covered] = change_cost
+        cost[1:, : self.days_covered] = replanning.change_cost
         for trip in self.trips:
-            cost[list(trip.sites), trip.day] = -change_cost
-        return cost
+            cost[list(trip.sites), trip.day] = -replanning.change_cost
+        return Task(problem, cost, given_tiers=stock_tiers(problem, replanning.frozen_days))
 
 
-def match_previous(problem: Problem, plan: Plan) -> Previous:
+def match_previous(problem: Problem, plan: Plan | None) -> Previous:
+    started = np.zeros_like(problem.product_receipts)
+    if plan is None:
+        return Previous([], [], started, 0)
     if any("date" not in table for table in (plan.deliveries, plan.routes, plan.inventory)):
         raise InputError("the previous plan's tables need their date columns")
     day_of = {date: day for day, date in enumerate(problem.dates)}
-    started = np.zeros_like(problem.product_receipts)
     if (product_of := _match_products(problem, plan)) is None:
         logger.warning(UNNAMED_PRODUCT)
         return Previous([], [], started, 0)

@@ -1,0 +1,78 @@
+"""The last word on firm orders: bring what fits without taking anything from the rest of a plan.
+
+The checker accepts a missed order only after this, however short the search was.
+"""
+
+import numpy as np
+
+from pidrp.model.arrays import Floats
+from pidrp.model.problem import PLANT, Problem
+from pidrp.model.rules.loads import units_within
+from pidrp.model.rules.stock import StockLevels, delivered_by_day, stock_levels
+from pidrp.model.rules.storage import room_for
+from pidrp.model.rules.trips import Trip, drops_of, numbered, spare_load, truck_days
+from pidrp.solver.loading import FOR_AN_ORDER, Change
+from pidrp.solver.replanning.order_stops import OrderStops
+from pidrp.solver.task import Decisions
+
+
+def topped_up(problem: Problem, decisions: Decisions) -> tuple[Decisions, list[Change]]:
+    changes: list[Change] = []
+    while raised := _one_round(problem, decisions, trucks := truck_days(decisions.trips)):
+        changes += raised
+        decisions = Decisions(numbered(trucks), decisions.made)
+    return decisions, changes
+
+
+def _one_round(problem: Problem, decisions: Decisions, trucks: list[list[Trip]]) -> list[Change]:
+    """Raise at most one order of each site, as that changes the room for its others."""
+    stock = stock_levels(problem, delivered_by_day(problem, decisions.trips), decisions.made)
+    is_open = ~(problem.closed | problem.closed[PLANT])[problem.item_site]
+    missed = np.nan_to_num(problem.orders - stock.received).round(problem.decimals) * is_open
+    if not (missed > 0).any():
+        return []
+    wanted = np.minimum(missed, _lasting_room(problem, stock))
+    plant, changes, served = stock.closing[: problem.n_products], [], set()
+    for day in np.flatnonzero((wanted > 0).any(axis=0)).tolist():
+        items = np.flatnonzero(wanted[:, day] > 0)
+        today = [trips for trips in trucks if trips[0].day == day]
+        stops, n_before = (
+            OrderStops(problem, day, today, np.unique(problem.item_site[items])),
+            len(today),
+        )
+        for item in items.tolist():
+            site, product = problem.pairs[item].tolist()
+            most = round(min(wanted[item, day], plant[product, day:].min()), problem.decimals)
+            if most > 0 and site not in served and (brought := _bring(stops, item, most)):
+                served.add(site)
+                plant[product, day:] -= brought
+                had = stock.received[item, day]
+                changes.append(Change(day, item, had, had + brought, FOR_AN_ORDER))
+        trucks += today[n_before:]
+    return changes
+
+
+def _lasting_room(problem: Problem, stock: StockLevels) -> Floats:
+    """What more each item could take in. It stays in the store until it makes up for a loss."""
+    on_hand = stock.opening + stock.received
+    room = np.column_stack([room_for(problem, level, day) for day, level in enumerate(on_hand.T)])
+    for day in reversed(range(problem.n_days - 1)):
+        room[:, day] = np.minimum(room[:, day], stock.lost[:, day] + room[:, day + 1])
+    return room
+
+
+def _bring(stops: OrderStops, item: int, most: float) -> float:
+    """Fill the trips that call at the item's site, then new stops. Return what they take."""
+    problem, left = stops.problem, most
+    site, product = problem.pairs[item].tolist()
+    while True:
+        for trips in stops.trucks:
+            for turn, trip in enumerate(trips):
+                if site in trip.sites:
+                    fits = units_within(problem, spare_load(problem, trip)[None])[0, product]
+                    drops, more = drops_of(problem, trip), min(left, float(fits))
+                    drops[item] = round(drops[item] + more, problem.decimals)
+                    trips[turn] = trip._replace(quantities=tuple(drops.values()))
+                    left = round(left - more, problem.decimals)
+        if not (left and stops.add(site, left * problem.unit_load[:, product], product)):
+            return round(most - left, problem.decimals)
