@@ -1,7 +1,7 @@
 import compileall
 import os
 import pickle
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import lru_cache
 from pathlib import Path
 from unittest.mock import patch
@@ -14,7 +14,7 @@ from hypothesis import settings
 from pidrp.cli.prefect_server import collect_garbage_seldom
 from pidrp.feeds.contracts import validator
 from tests.flows.support import eventually, is_listening
-from tests.prefect_server import started_server
+from tests.prefect_server import own_settings, started_server
 
 pytest_plugins = ["pytester", "tests.tiers"]
 
@@ -32,6 +32,9 @@ LONGEST_FIRST = ["flows", "solver", "cli", "remote", "report"]
 
 def pytest_configure(config):
     collect_garbage_seldom()
+    stack = ExitStack()
+    config.add_cleanup(stack.close)
+    stack.enter_context(own_settings())
     if config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
         config.option.loadscopereorder = False
         # Where Python may write no bytecode, each process of a test would compile the package.
@@ -85,11 +88,11 @@ def shared_verdicts():
 
 @pytest.fixture(scope="session")
 def prefect_server():
-    with started_server() as environment:
+    with started_server() as url:
         # Loaded once here, and not by a second process for each run.
         validator.batch_definition()
-        eventually(lambda: is_listening(urlsplit(environment["PREFECT_API_URL"]).port))
-        yield environment
+        eventually(lambda: is_listening(urlsplit(url).port))
+        yield url
 
 
 @pytest.fixture
@@ -97,8 +100,8 @@ def prefect_api(prefect_server):
     """Point this process and its children at the server, and yield a client of its REST API."""
     import httpx
 
-    url = prefect_server["PREFECT_API_URL"]
-    with patch.dict(os.environ, prefect_server), httpx.Client(base_url=url, timeout=60) as api:
+    url = prefect_server
+    with patch.dict(os.environ, PREFECT_API_URL=url), httpx.Client(base_url=url, timeout=60) as api:
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
         with temporary_settings({PREFECT_API_URL: url}):

@@ -18,14 +18,23 @@ EAGER = {
 
 
 @contextmanager
+def own_settings():
+    """Prefect reads its settings when any test first imports it, so they must be there before."""
+    with (
+        tempfile.TemporaryDirectory(prefix="pidrp-", ignore_cleanup_errors=True) as home,
+        patch.dict(os.environ, EAGER | {"PREFECT_HOME": home}),
+    ):
+        os.environ.pop("PREFECT_API_URL", None)
+        set_prefect_defaults()
+        yield
+
+
+@contextmanager
 def started_server():
-    """Yield the environment variables that lead to the server, which may still be starting."""
-    port, before = free_port(), dict(os.environ)
-    with tempfile.TemporaryDirectory(prefix="pidrp-", ignore_cleanup_errors=True) as home:
-        ours = EAGER | {"PREFECT_HOME": home, "PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}
-        with patch.dict(os.environ, ours):
-            set_prefect_defaults()
-            settings = dict(os.environ.items() - before.items())
-        start = ["server", "start", "--no-ui", "--host", "127.0.0.1", "--port", port]
-        with running("prefect", *start, env=before | settings, stdout=subprocess.DEVNULL):
-            yield settings
+    """Yield the address of the server's API. It may still be starting."""
+    port = free_port()
+    url = f"http://127.0.0.1:{port}/api"
+    start = ["server", "start", "--no-ui", "--host", "127.0.0.1", "--port", port]
+    environment = os.environ | {"PREFECT_API_URL": url}
+    with running("prefect", *start, env=environment, stdout=subprocess.DEVNULL):
+        yield url

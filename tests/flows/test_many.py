@@ -11,6 +11,7 @@ from pidrp import PidrpError
 from pidrp.config.operations import WatchdogConfig
 from pidrp.model.settings import SolverSettings
 from pidrp.pipeline.cluster.isolated_search import search
+from pidrp.pipeline.cluster.searches import best_plan
 from pidrp.pipeline.inputs.solve_request import SolveRequest
 from tests.flows.support import Depot, eventually, free_port, running
 from tests.pipeline.test_ranking import PROBLEM, plan
@@ -76,8 +77,6 @@ def test_many_workspaces_survive_a_rejection_and_a_killed_worker(
 
 
 def test_the_cheapest_seed_wins_and_a_failed_one_is_passed_over(caplog):
-    from pidrp.pipeline.cluster.searches import best_plan
-
     searches = [Future() for _ in range(3)]
     searches[0].set_result(plan(quantity=40))
     searches[1].set_exception(TimeoutError())

@@ -123,7 +123,6 @@ def test_tables_that_break_their_contract_are_never_published(depot, monkeypatch
     assert (depot.statuses, depot.sql("FROM sites")) == (["failed"], [])
 
 
-@pytest.mark.quick
 def test_nights_build_on_each_other(depot):
     shorten_horizon(depot, "frozen_days = 1\nchange_cost = 5\nend_stock_days = 2")
     depot.edit("pidrp.toml", "lead_time_days = 0", "lead_time_days = 2")
