@@ -87,6 +87,7 @@ def with_sales_history(folder, future=1):
     return load_scenario(load_workspace(folder), PLAN_DATE, 3)
 
 
+@pytest.mark.slow
 def test_each_night_sees_only_the_sales_before_it(folder):
     steady, boom = with_sales_history(folder), with_sales_history(folder, future=2)
     assert boom.history.demand[1, :3].tolist() == [20, 40, 40]

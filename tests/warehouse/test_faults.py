@@ -21,7 +21,7 @@ OLD, NEW = [(10, 10, 10, day(8))], [(20, 20, 20, day(9))]
 
 
 @pytest.mark.parametrize("fault", ["kill", "full"])
-@pytest.mark.sweep(quick=1)
+@pytest.mark.slow
 def test_a_fault_at_any_step_leaves_one_whole_plan(warehouse, tmp_path, fault):
     publish(warehouse, day(8), 10)
     command = ["-m", "tests.warehouse.faulty_publisher", warehouse.folder, tmp_path / "out", fault]
