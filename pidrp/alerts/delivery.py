@@ -9,19 +9,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from pidrp.alerts.messages import Alert
+from pidrp.config.address import VARIABLE
 from pidrp.config.schema import AlertsConfig
 
 SECONDS_BEFORE_ATTEMPT = (0, 1, 3)
 # What Apprise puts around a title that travels in the body, at most: <b>, </b><br /> and a break.
 TITLE_MARKUP = 15
-VARIABLE = re.compile(r"\$\{(\w+)\}")
 # Slack and Discord act on @everyone, <!channel> and <https://address|label>, even in plain text.
 _CHAT_COMMAND = re.compile(r"[@!](?=\w)|:(?=//\S*\s*[|>])")
 # These quote URLs, and the answers of servers.
 _TALKATIVE_LOGGERS = ("apprise", "urllib3.connection", "urllib3.connectionpool")
-_NOTIFY_TYPES = dict.fromkeys(["shortages", "cut_short", "copy_failed"], "warning") | {
-    "test": "info"
-}
+_WARNINGS = ("shortages", "cut_short", "copy_failed")
+_NOTIFY_TYPES = {"test": "info"} | dict.fromkeys(_WARNINGS, "warning")
 
 logger = logging.getLogger(__name__)
 

@@ -8,6 +8,7 @@ from typing import Literal
 
 import polars as pl
 
+from pidrp.config.text import printable
 from pidrp.feeds.results import ValidationReport
 from pidrp.model.diagnosis.reasons import IN_WORDS
 from pidrp.model.plan import Plan
@@ -169,8 +170,7 @@ def _in_force(night: Night) -> str:
 
 
 def _one_line(text: str) -> str:
-    line = "".join(character if character.isprintable() else " " for character in text)
-    return _cut(line, LONGEST_LINE)
+    return _cut(printable(text), LONGEST_LINE)
 
 
 def _cut(text: str, length: int) -> str:

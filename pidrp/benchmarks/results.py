@@ -1,12 +1,14 @@
 """results.csv: a row per solve, kept as soon as it is known."""
 
 import csv
+import io
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from pidrp.errors import InputError, writing_to
+from pidrp.warehouse.files import write_atomically
 
 BASELINE = "baseline"
 
@@ -35,15 +37,13 @@ class ResultLog:
         self.known = {result.run: result for result in self._read()}
 
     def keep(self, result: Result) -> None:
-        """Rewrite the log under another name first, so that a kill cannot leave half a row."""
         self.known[result.run] = result
-        draft = self._path.with_suffix(".tmp")
+        text = io.StringIO()
+        writer = csv.DictWriter(text, [field.name for field in fields(Result)])
+        writer.writeheader()
+        writer.writerows(map(asdict, self.known.values()))
         with writing_to(self._path.parent):
-            with draft.open("w", newline="", encoding="utf-8") as file:
-                writer = csv.DictWriter(file, [field.name for field in fields(Result)])
-                writer.writeheader()
-                writer.writerows(map(asdict, self.known.values()))
-            draft.replace(self._path)
+            write_atomically(self._path, text.getvalue().encode())
 
     def _read(self) -> Iterator[Result]:
         if not self._path.exists():

@@ -7,7 +7,7 @@ import click
 
 from pidrp import __version__
 from pidrp.cli.conventions import convention_options, split_flags
-from pidrp.cli.options import solver_options
+from pidrp.cli.options import FOLDER, solver_options
 from pidrp.errors import NoPlanError
 
 
@@ -15,7 +15,7 @@ from pidrp.errors import NoPlanError
 @click.argument("paths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option(
     "--out",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=FOLDER,
     default="benchmark-results",
     show_default=True,
     metavar="DIR",
@@ -59,7 +59,6 @@ def command(
 
     VRPLIB and Solomon files get one core, unless --workers says otherwise.
     """
-    from pidrp.benchmarks.conventions import Overrides
     from pidrp.benchmarks.reference import read_references
     from pidrp.benchmarks.results import BASELINE
     from pidrp.benchmarks.runner import Protocol, Runner, instance_files
@@ -72,7 +71,7 @@ def command(
     protocol = Protocol(
         methods=[BASELINE] if baseline_only else [method, BASELINE] if baseline else [method],
         settings=settings,
-        overrides=Overrides(**overrides),
+        overrides=overrides,
         version=__version__,
         at_once=jobs,
     )

@@ -4,13 +4,12 @@ from pathlib import Path
 
 import click
 
+from pidrp.cli.options import FILE, FOLDER
 from pidrp.errors import writing_to
 
 
 @click.command("contracts")
-@click.argument(
-    "folder", metavar="[DIR]", required=False, type=click.Path(file_okay=False, path_type=Path)
-)
+@click.argument("folder", metavar="[DIR]", required=False, type=FOLDER)
 @click.option(
     "--format",
     type=click.Choice(["odcs"]),
@@ -18,12 +17,7 @@ from pidrp.errors import writing_to
     expose_value=False,
     help="The Open Data Contract Standard, as YAML.",
 )
-@click.option(
-    "--out",
-    type=click.Path(dir_okay=False, path_type=Path),
-    metavar="FILE",
-    help="Default: standard output.",
-)
+@click.option("--out", type=FILE, metavar="FILE", help="Default: standard output.")
 def command(folder: Path | None, out: Path | None) -> None:
     """Write the contracts of feeds and tables; with DIR, as it sets them."""
     import yaml

@@ -1,16 +1,16 @@
 """The flags that override a benchmark family's conventions."""
 
-from typing import Any
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from pidrp.cli.options import Command
+from pidrp.cli.options import together
 
-NAMES = (
-    "customer_holding", "vehicles", "lead_time_days", "storage_limit", "rounding",
-    "round_distances", "prices_in_cents",
-)  # fmt: skip
-_OPTIONS = (
+if TYPE_CHECKING:
+    from pidrp.benchmarks.conventions import Overrides
+
+convention_options = together(
     click.option(
         "--customer-holding/--no-customer-holding",
         default=None,
@@ -52,13 +52,9 @@ _OPTIONS = (
 )
 
 
-def convention_options(command: Command) -> Command:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+def split_flags(flags: dict[str, Any]) -> tuple["Overrides", dict[str, Any]]:
+    """Return the convention flags, and the solver flags that were given."""
+    from pidrp.benchmarks.conventions import Overrides
 
-
-def split_flags(flags: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Return the convention flags and the solver flags that were given."""
-    given = {name: value for name, value in flags.items() if value is not None}
-    return {name: given.pop(name) for name in NAMES if name in given}, given
+    overrides = {field.name: flags.pop(field.name) for field in fields(Overrides)}
+    return Overrides(**overrides), {name: flag for name, flag in flags.items() if flag is not None}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from pidrp.cli.options import solver_options
+from pidrp.cli.options import FOLDER, solver_options
 from pidrp.cli.run import print_run, require_free, run_night, short_path
 
 if TYPE_CHECKING:
@@ -22,12 +22,7 @@ ONE_DAY = dt.timedelta(days=1)
 
 
 @click.command("demo")
-@click.argument(
-    "folder",
-    metavar="[DIR]",
-    default="pidrp-demo",
-    type=click.Path(file_okay=False, path_type=Path),
-)
+@click.argument("folder", metavar="[DIR]", default="pidrp-demo", type=FOLDER)
 @solver_options
 def command(folder: Path, **flags: Any) -> None:
     """Make a demo workspace, and plan two nights in it.

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import click
 
-from pidrp.cli.options import workspace_argument
-from pidrp.cli.report import run_option
+from pidrp.cli.options import run_option, workspace_argument
 
 LONGEST_LINE = 100
 
@@ -23,6 +22,7 @@ def command(folder: Path, site_id: str, product: str | None, run_id: str | None)
     SITE_ID may also be the site's name, or the plant's id.
     """
     from pidrp.config import load_workspace
+    from pidrp.config.text import printable
     from pidrp.report.explanation import explain
     from pidrp.report.view import PlanView
     from pidrp.warehouse import load_run
@@ -30,12 +30,7 @@ def command(folder: Path, site_id: str, product: str | None, run_id: str | None)
     view = PlanView(load_run(load_workspace(folder).warehouse, run_id))
     width = min(shutil.get_terminal_size((LONGEST_LINE, 0)).columns, LONGEST_LINE)
     for index, (heading, paragraphs) in enumerate(explain(view, site_id, product).items()):
-        click.secho(("\n" if index else "") + _printable(heading), bold=True)
+        click.secho(("\n" if index else "") + printable(heading), bold=True)
         bullet, indent = ("- ", "  ") if index else ("", "")
-        for text in map(_printable, paragraphs):
+        for text in map(printable, paragraphs):
             click.echo(textwrap.fill(text, width, initial_indent=bullet, subsequent_indent=indent))
-
-
-def _printable(text: str) -> str:
-    """Keep a name from steering the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import click
 
-from pidrp.cli.options import workspace_argument
-from pidrp.cli.report import run_option
+from pidrp.cli.options import FOLDER, run_option, workspace_argument
 
 
 @click.command("export")
@@ -18,12 +17,7 @@ from pidrp.cli.report import run_option
     help="May be repeated. Default: all.",
 )
 @run_option
-@click.option(
-    "--out",
-    type=click.Path(file_okay=False, path_type=Path),
-    metavar="FOLDER",
-    help="Default: DIR/exports/<run id>.",
-)
+@click.option("--out", type=FOLDER, metavar="FOLDER", help="Default: DIR/exports/<run id>.")
 def command(folder: Path, formats: tuple[str, ...], run_id: str | None, out: Path | None) -> None:
     """Write a plan as route sheets, xlsx, CSV and GeoJSON."""
     from pidrp.config import load_workspace

@@ -27,27 +27,26 @@ FAULTS_PER_RULE = 3
 @click.argument("more_files", type=_FILE, nargs=-1, metavar="")
 def command(folder: Path, files: tuple[Path, ...], more_files: tuple[Path, ...]) -> None:
     """Write a commented pidrp.toml, for sample feeds or for your files."""
-    if files:
-        _from_files(folder, [*files, *more_files])
-    elif more_files:
-        raise click.UsageError("put --from before your files")
-    else:
-        _from_sample(folder)
-
-
-def _from_sample(folder: Path) -> None:
     from pidrp.config import CONFIG_FILE
     from pidrp.samples import write_starter
 
-    write_starter(folder)
-    click.echo(
-        f"Wrote {folder / CONFIG_FILE} and sample feeds for today in {folder / 'feeds'}.\n"
-        "Try them as they are, or put your own files in their place:"
-    )
-    _show_next_steps(folder)
+    flags = ""
+    if files:
+        flags = _from_files(folder, [*files, *more_files])
+    elif more_files:
+        raise click.UsageError("put --from before your files")
+    else:
+        write_starter(folder)
+        click.echo(
+            f"Wrote {folder / CONFIG_FILE} and sample feeds for today in {folder / 'feeds'}.\n"
+            "Try them as they are, or put your own files in their place:"
+        )
+    for step in "validate", "run":
+        click.echo(f"  pidrp {step} {shlex.quote(str(folder))}{flags}")
 
 
-def _from_files(folder: Path, files: list[Path]) -> None:
+def _from_files(folder: Path, files: list[Path]) -> str:
+    """Return the flags that the next commands need."""
     from pidrp.config import CONFIG_FILE, load_workspace
     from pidrp.feeds import read_feeds
     from pidrp.onboarding import write_workspace_for
@@ -72,16 +71,11 @@ def _from_files(folder: Path, files: list[Path]) -> None:
         with read_feeds(load_workspace(folder), outcome.plan_date) as (_, report):
             _show("Still to mend:", report.lines("blocking", FAULTS_PER_RULE))
     click.echo("\nThen:")
-    _show_next_steps(folder, f" --date {outcome.plan_date}" * (outcome.plan_date != today))
+    return f" --date {outcome.plan_date}" * (outcome.plan_date != today)
 
 
 def _show(heading: str, lines: Iterable[str]) -> None:
-    from pidrp.onboarding.draft import printable
+    from pidrp.config.text import printable
 
     if indented := [f"  {line}" for line in lines]:
         click.echo("\n".join(map(printable, ["", heading, *indented])))
-
-
-def _show_next_steps(folder: Path, flags: str = "") -> None:
-    for step in "validate", "run":
-        click.echo(f"  pidrp {step} {shlex.quote(str(folder))}{flags}")

@@ -1,6 +1,7 @@
 """Arguments and flags that several commands share."""
 
 from collections.abc import Callable
+from functools import reduce
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,10 +11,11 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 MAX_SEEDS = 1000
 DATE = click.DateTime(["%Y-%m-%d"])
+FILE = click.Path(dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
 
-workspace_argument = click.argument(
-    "folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path)
-)
+workspace_argument = click.argument("folder", metavar="DIR", type=FOLDER)
+run_option = click.option("--run", "run_id", metavar="ID", help="Default: the plan in force.")
 date_option = click.option(
     "--date",
     "plan_date",
@@ -26,7 +28,13 @@ format_option = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table"
 )
 
-_SOLVER_OPTIONS = (
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
+
+
+# Each is None when left out.
+solver_options = together(
     click.option(
         "--method", type=click.Choice(["default", "paper", "exact"]), help="How to solve."
     ),
@@ -45,10 +53,3 @@ _SOLVER_OPTIONS = (
     click.option("--seed", type=click.IntRange(0), metavar="N", help="Seed of the search."),
     click.option("--workers", type=click.IntRange(1), metavar="N", help="Threads to search with."),
 )
-
-
-def solver_options(command: Command) -> Command:
-    """Add the flags `method`, `time_limit`, `iterations`, `seed`, `workers`; None when left out."""
-    for option in reversed(_SOLVER_OPTIONS):
-        command = option(command)
-    return command

@@ -4,20 +4,13 @@ from pathlib import Path
 
 import click
 
-from pidrp.cli.options import workspace_argument
-
-run_option = click.option("--run", "run_id", metavar="ID", help="Default: the plan in force.")
+from pidrp.cli.options import FILE, run_option, workspace_argument
 
 
 @click.command("report")
 @workspace_argument
 @run_option
-@click.option(
-    "--out",
-    type=click.Path(dir_okay=False, path_type=Path),
-    metavar="FILE",
-    help="Default: warehouse/reports/<run id>.html.",
-)
+@click.option("--out", type=FILE, metavar="FILE", help="Default: warehouse/reports/<run id>.html.")
 def command(folder: Path, run_id: str | None, out: Path | None) -> None:
     """Write the HTML report of a run, and print its path."""
     from pidrp.config import load_workspace

@@ -8,14 +8,13 @@ import multiprocessing
 import re
 import signal
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 from uuid import UUID
 
 import click
-from filelock import FileLock, Timeout
+from filelock import AcquireReturnProxy, FileLock, Timeout
 from prefect.runner import Runner
 from prefect.schedules import Cron, Schedule
 from prefect.settings import PREFECT_API_URL
@@ -158,20 +157,15 @@ def _schedule(workspace: Workspace) -> Schedule:
         ) from None
 
 
-@contextmanager
-def _sole_service(warehouse: Warehouse) -> Iterator[None]:
+def _sole_service(warehouse: Warehouse) -> AcquireReturnProxy:
     """Stand by while another `serve` has the workspace, whose runs would be taken for dead."""
     lock = FileLock(warehouse.serve_lock)
     with writing_to(warehouse.folder):
         try:
-            lock.acquire(blocking=False)
+            return lock.acquire(blocking=False)
         except Timeout:
             click.echo("Another `pidrp serve` has this workspace; waiting until it stops", err=True)
-            lock.acquire(poll_interval=1)
-    try:
-        yield
-    finally:
-        lock.release()
+            return lock.acquire(poll_interval=1)
 
 
 def _alert_daily(folder: Path, reason: str) -> None:

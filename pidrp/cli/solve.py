@@ -6,15 +6,15 @@ from typing import Any, TextIO
 import click
 
 from pidrp.cli.conventions import convention_options, split_flags
-from pidrp.cli.options import solver_options
+from pidrp.cli.options import FILE, FOLDER, solver_options
 from pidrp.errors import writing_to
 
 
 @click.command(short_help="Solve a .prp, DIMACS, VRPLIB or Solomon file.")
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("file", type=FILE)
 @click.option(
     "--out",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=FOLDER,
     metavar="DIR",
     help="Write the plan's tables as DIR/<table>.parquet, and its search as DIR/trace.json.",
 )
@@ -30,14 +30,13 @@ def command(file: Path, out: Path | None, trace: TextIO | None, **flags: Any) ->
     """Solve a benchmark instance: a .prp or DIMACS .dat file, or one day's routing in the VRPLIB
     or Solomon format. The cost is compared with that of a .sol file of the same name.
     """
-    from pidrp.benchmarks.conventions import Overrides
     from pidrp.benchmarks.instances import load_instance
     from pidrp.benchmarks.solutions import best_known_cost
     from pidrp.cli.display import console, print_plan, progress_bar
     from pidrp.solver import solve
 
     overrides, settings = split_flags(flags)
-    instance = load_instance(file, Overrides(**overrides))
+    instance = load_instance(file, overrides)
     problem, best_known = instance.problem, best_known_cost(file, instance)
     console.print(f"{file.name}: {problem.n_sites - 1} customers, {problem.n_days} period(s)")
     console.print(instance.conventions)

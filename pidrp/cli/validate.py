@@ -1,7 +1,6 @@
 """`pidrp validate`: check the feeds, and change nothing."""
 
 import datetime as dt
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -40,8 +39,10 @@ def command(folder: Path, plan_date: dt.date | None) -> None:
             console.print(
                 f"{name:{width}} {rows:>10,} row{'s' if rows != 1 else ' '}  {source.path}"
             )
-        _print_faults(report.lines("warning"), "yellow")
-        _print_faults(report.lines("blocking"), "red")
+        for style, lines in ("yellow", report.lines("warning")), ("red", report.lines("blocking")):
+            for line in lines:
+                is_heading = not line.startswith(" ")
+                console.print("\n" * is_heading + line, style=style if is_heading else None)
         console.print()
         if not report.passed:
             faults = report.fault_count("blocking")
@@ -55,13 +56,3 @@ def command(folder: Path, plan_date: dt.date | None) -> None:
         f"{problem.n_sites - 1:,} customers, {products}{problem.n_days} days from {plan_date}.",
         style="green",
     )
-
-
-def _print_faults(lines: Iterable[str], heading_style: str) -> None:
-    from pidrp.cli.display import console
-
-    for line in lines:
-        if line.startswith(" "):
-            console.print(line)
-        else:
-            console.print(f"\n{line}", style=heading_style)

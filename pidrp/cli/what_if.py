@@ -8,6 +8,7 @@ import click
 
 from pidrp.cli import rows
 from pidrp.cli.options import (
+    FILE,
     MAX_SEEDS,
     date_option,
     format_option,
@@ -21,12 +22,12 @@ if TYPE_CHECKING:
 
 @click.command("what-if")
 @workspace_argument
-@click.argument("file", metavar="SCENARIOS.toml", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("file", metavar="SCENARIOS.toml", type=FILE)
 @date_option
 @format_option
 @click.option(
     "--out",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=FILE,
     metavar="FILE",
     help="The HTML comparison. Default: SCENARIOS.html.",
 )

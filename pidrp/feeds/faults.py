@@ -33,6 +33,6 @@ class Fault:
 class UnreadableError(Exception):
     """Reading cannot go on. The message says what was expected; it becomes a fault of the feed."""
 
-    def __init__(self, expected: str, line: int | None = None) -> None:
+    def __init__(self, expected: str, line: int | None = None, file: str | None = None) -> None:
         super().__init__(expected)
-        self.line = line
+        self.line, self.file = line, file

@@ -1,7 +1,6 @@
 """Build one night's Problem from feeds that passed their contracts."""
 
 import datetime as dt
-import math
 
 import polars as pl
 
@@ -48,11 +47,4 @@ def _with_one_kind_of_coordinates(sites: pl.DataFrame) -> pl.DataFrame:
 
 
 def _production(line: ProductionConfig | None) -> Production | None:
-    if line is None:
-        return None
-    return Production(
-        setup_cost=line.setup_cost,
-        unit_cost=line.unit_cost,
-        daily_capacity=math.inf if line.daily_capacity is None else line.daily_capacity,
-        lead_time_days=line.lead_time_days,
-    )
+    return line and Production(**line.model_dump(exclude_none=True))

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from pidrp.config import Config, Workspace
 from pidrp.config.remote import RoadsConfig
+from pidrp.config.text import first_few
 from pidrp.errors import InputError
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.schema import load_contracts
@@ -58,7 +59,7 @@ def _snapshot_roads(
         return SnapshotFile(feed=FEED, path=osrm.service, fault=fault)
     is_far = table.snap_meters > roads.max_snap_meters
     km, minutes = _driven(table, is_far, config.plan.detour_factor)
-    file = keep(store, FEED, osrm.service, partial(_write, ids, km, minutes))
+    file = keep(store, FEED, osrm.service, partial(write_batches, _batches(ids, km, minutes)))
     warnings = (*_far_sites(ids, table, roads), *_cut_off_sites(ids, km))
     return replace(file, warnings=warnings)
 
@@ -137,25 +138,14 @@ def _cut_off_sites(ids: list[str], km: Floats) -> Iterator[str]:
         gaps[site] = gaps[:, site] = counts[site] = 0
 
 
-def _sites(ids: list[str], shown: int = 5) -> str:
-    more = f" and {len(ids) - shown:,} more" if len(ids) > shown else ""
-    return f"site{'s' * (len(ids) > 1)} {', '.join(ids[:shown])}{more}"
+def _sites(ids: list[str]) -> str:
+    return f"site{'s' * (len(ids) > 1)} {first_few(ids, 5)}"
 
 
-def _write(ids: list[str], km: Floats, minutes: Floats, target: Path) -> str:
-    names = pa.array(ids)
-
-    def batch(origins: slice) -> pa.RecordBatch:
-        is_pair = np.arange(len(ids))[origins, None] != np.arange(len(ids))
-        start, end = np.nonzero(is_pair)
-        columns = {
-            "from_site_id": names.take(start + origins.start),
-            "to_site_id": names.take(end),
-            "distance": km[origins][is_pair],
-            "minutes": minutes[origins][is_pair],
-        }
-        return pa.record_batch(columns)
-
-    blocks = (slice(at, at + SITES_PER_BATCH) for at in range(0, len(ids), SITES_PER_BATCH))
-    write_batches(map(batch, [slice(0, 0), *blocks]), target)
-    return ".parquet"
+def _batches(ids: list[str], km: Floats, minutes: Floats) -> Iterator[pa.RecordBatch]:
+    names, sites = pa.array(ids), np.arange(len(ids))
+    for first in sites[::SITES_PER_BATCH]:
+        start, end = np.nonzero(sites[first : first + SITES_PER_BATCH, None] != sites)
+        start += first
+        ends = {"from_site_id": names.take(start), "to_site_id": names.take(end)}
+        yield pa.record_batch(ends | {"distance": km[start, end], "minutes": minutes[start, end]})

@@ -5,6 +5,7 @@ from types import MappingProxyType
 from typing import Any
 
 import duckdb
+import polars as pl
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from pidrp.bundled import bundled_path
@@ -19,13 +20,15 @@ def connect() -> duckdb.DuckDBPyConnection:
     return connection
 
 
+def insert(connection: duckdb.DuckDBPyConnection, table: str, rows: pl.DataFrame) -> None:
+    connection.register("batch", rows.to_arrow())
+    connection.execute(f"INSERT INTO {table} BY NAME FROM batch")
+    connection.unregister("batch")
+
+
 def staging_sql(template: str, **contract_terms: Any) -> str:
     """Render a template. It gets names from the contracts; users' text travels as parameters."""
     return _templates().get_template(f"{template}.sql").render(contract_terms)
-
-
-def identifier(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
 
 
 @cache

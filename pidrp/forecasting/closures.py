@@ -1,6 +1,6 @@
 """What the days on which a site is known to be closed say about its sales."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -24,14 +24,9 @@ class Closures(NamedTuple):
     ahead: Bools
     weekly: Bools
 
-    @classmethod
-    def none(cls, history: History, horizon: int) -> Self:
-        n_series, n_days = history.sales.shape
-        return cls(*(np.zeros((n_series, days), dtype=bool) for days in (n_days, horizon, 7)))
-
 
 def read_closures(
-    history: History, horizon: int, sites: Frame | None, closures: Frame | None
+    history: History, horizon: int, sites: Frame | None = None, closures: Frame | None = None
 ) -> Closures:
     site_ids, n_days = history.keys["site_id"].unique().sort(), history.sales.shape[1]
     row_of = {site_id: row for row, site_id in enumerate(site_ids)}

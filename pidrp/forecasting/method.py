@@ -7,7 +7,7 @@ import numpy as np
 
 from pidrp.forecasting.averages import over_days, pooled
 from pidrp.forecasting.cleaning import spells_without_sales, without_spikes
-from pidrp.forecasting.closures import Closures, closure_factors, weekdays_open
+from pidrp.forecasting.closures import Closures, closure_factors, read_closures, weekdays_open
 from pidrp.forecasting.history import History
 from pidrp.forecasting.holidays import SpecialDays, special_days
 from pidrp.forecasting.level import forecast_level
@@ -35,7 +35,7 @@ class Prediction(NamedTuple):
 
 def predict(history: History, horizon: int, closures: Closures | None = None) -> Prediction:
     group = history.group
-    closures = closures or Closures.none(history, horizon)
+    closures = closures or read_closures(history, horizon)
     special = special_days(history.sales, history.start)
     ordinary = np.where(special.is_holiday | closures.past, np.nan, history.sales)
     sales = ordinary[:, -FITTED_DAYS:].copy()

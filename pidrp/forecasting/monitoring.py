@@ -23,14 +23,9 @@ def drift(errors: Frame) -> list[str]:
     totals = rows.group_by("product", "date").agg(pl.col("quantity", "actual").sum())
     products = _biased(totals, ["product"], PRODUCT_BIAS, PRODUCT_ERRORS)
     lines = [
-        f"over the last {row['days']} days, "
-        + (
-            "the forecast"
-            if row["product"] is None
-            else f"the forecast of product {row['product']}"
-        )
-        + f" came to {row['quantity']:,.0f} and the sales to {row['actual']:,.0f}"
-        for row in products.iter_rows(named=True)
+        f"over the last {days} days, the forecast{f' of product {name}' * (name is not None)} "
+        f"came to {quantity:,.0f} and the sales to {actual:,.0f}"
+        for name, days, quantity, actual in products["product", "days", "quantity", "actual"].rows()
     ]
     rows = rows.join(products, on="product", how="anti", nulls_equal=True)
     if (sites := _biased(rows, KEYS, SITE_BIAS, SITE_ERRORS)).height:

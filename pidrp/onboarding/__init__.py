@@ -14,7 +14,7 @@ from pidrp.onboarding.days import WEEK, settle_days
 from pidrp.onboarding.depots import set_depots_apart
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.formats import settle_dates, settle_degrees, settle_numbers
-from pidrp.onboarding.leftovers import unused_columns, unused_tables
+from pidrp.onboarding.leftovers import leftovers
 from pidrp.onboarding.loads import settle_loads
 from pidrp.onboarding.plant import named_depots, settle_plant, take_depot
 from pidrp.onboarding.reading import agree_on_products, describe_feed
@@ -44,7 +44,7 @@ def write_workspace_for(folder: Path, paths: Sequence[Path], today: dt.date) -> 
     access, tables = set_access_apart(tables)
     matches = assign(tables)
     if not matches:
-        lines = "".join(f"\n  {line}" for line in [*unread, *unused_tables(found, matches)])
+        lines = "".join(f"\n  {line}" for line in unread + leftovers(found, matches))
         raise InputError(f"none of the files looks like sites, demand or stock:{lines}")
 
     draft = Draft(folder)
@@ -67,8 +67,7 @@ def write_workspace_for(folder: Path, paths: Sequence[Path], today: dt.date) -> 
     plan_date = _complete(draft, matches, depots, tables, today)
     write_files(folder, draft.files | {CONFIG_FILE: draft.text.encode()})
     tables += filter(None, (depots.table if depots else None, access))
-    unused = [*unread, *unused_tables(tables, matches), *unused_columns(tables, matches)]
-    return Outcome(matches, draft, unused, plan_date)
+    return Outcome(matches, draft, unread + leftovers(tables, matches), plan_date)
 
 
 def _set_basics(draft: Draft) -> None:

@@ -7,7 +7,7 @@ from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract, load_contracts
 from pidrp.onboarding.columns import Ids, header_score, match_columns, shared_column
 from pidrp.onboarding.tables import TIME_OF_DAY, Table, is_date
-from pidrp.onboarding.vocabulary import bundled, understand
+from pidrp.onboarding.vocabulary import bundled, meanings_of
 
 # The columns without which a table is not that feed. For the others, a default can stand in.
 _ESSENTIAL = {
@@ -90,7 +90,7 @@ def assign(tables: Sequence[Table]) -> dict[str, Match]:
     if "inventory" not in matches and "sites" in matches:
         # A small firm keeps its stock in the store list.
         stock = _match(matches["sites"].table, contracts["inventory"], ids)
-        if stock and "stock" in understand(stock.columns["on_hand"]).meanings:
+        if stock and "stock" in meanings_of(stock.columns["on_hand"]):
             matches["inventory"] = stock
     if "demand" not in matches and "sites" in matches:
         matches |= _other_orders(left, matches["sites"], contracts["demand"], ids)
@@ -105,7 +105,7 @@ def _other_orders(
     for table in [*lists, sites.table]:
         columns = match_columns(table, contract, ids)
         amount = columns.get("quantity", "")
-        said = understand(amount).meanings
+        said = meanings_of(amount)
         is_free = table is not sites.table or (
             amount not in sites.columns.values()
             # Without dates, a customer's several rows may be of several days.
@@ -140,11 +140,7 @@ def _match(table: Table, contract: Contract, ids: Ids) -> Match | None:
     if contract.name == "demand" and sum(map(is_date, table.columns)) > 1 and "site_id" in columns:
         return Match([table], {n: columns[n] for n in ("site_id", "product") if n in columns}, True)
     sites = ids.get("site_id", frozenset())
-    if (
-        contract.name == "distances"
-        and sites
-        and 2 * len(sites & table.columns.keys()) > len(sites)
-    ):
+    if contract.name == "distances" and 2 * len(sites & table.columns.keys()) > len(sites):
         return Match([table], {}, True)
     required = {name for name, column in contract.columns.items() if column.required}
     essential = _ESSENTIAL.get(contract.name, required)
@@ -157,14 +153,12 @@ def _tell_trucks_apart(table: Table, columns: dict[str, str]) -> None:
     if table.repeats([own]) and not is_listed_again(table, own, [columns.get("capacity", own)]):
         free = [h for h in table.columns if h not in columns.values() and all(table.columns[h])]
         free.sort(key=table.counters.__contains__)
-        columns["vehicle_type"] = next(
-            (h for h in free if not table.repeats([h])), columns["vehicle_type"]
-        )
+        columns["vehicle_type"] = next((h for h in free if not table.repeats([h])), own)
 
 
 def is_listed_again(table: Table, key: str, facts: Sequence[str]) -> bool:
     """Whether an id repeats with the same facts, as in an export with a row per day or route."""
-    is_a_kind = "kind" in understand(key).meanings or understand(key).meanings == {"vehicle"}
+    is_a_kind = "kind" in meanings_of(key) or meanings_of(key) == {"vehicle"}
     if not table.is_file or is_a_kind or not facts:
         return False
     return table.repeats([key]) and table.agrees(key, facts)
@@ -183,7 +177,7 @@ def _score(match: Match, contract: Contract, ids: Ids) -> float:
         return float(match.is_placed) + ("site" in table.topics) * match.is_placed
     headers = sum(header_score(header, contract, name) for name, header in match.columns.items())
     score = 1 + headers / len(contract.columns) + 2 * (is_named + is_own_name + match.is_grid)
-    said = {meaning for header in table.columns for meaning in understand(header).meanings}
+    said = meanings_of(*table.columns)
     if feed == "sites":
         is_other = bool(_NEVER_SITES & table.topics or {"product", "quantity"} & said)
         return score + 5 if match.is_placed else score * (not is_other and len(match.columns) > 1)
@@ -193,9 +187,7 @@ def _score(match: Match, contract: Contract, ids: Ids) -> float:
         is_many_days = match.is_grid or _has_many_days(match)
         score += bool(topics & said) + (is_many_days == (feed == "demand"))
         is_other = is_many_days or bool(table.topics & _OF_SALES)
-        return (
-            0 if feed == "inventory" and is_other and "stock" not in said | table.topics else score
-        )
+        return 0 if feed == "inventory" and is_other and "stock" not in table.said else score
     if feed == "products":
         is_sold = not ids.get("product", set()).isdisjoint(match.values("product"))
         return score * (is_named or is_sold or "product" in said)
@@ -205,7 +197,7 @@ def _score(match: Match, contract: Contract, ids: Ids) -> float:
 def _has_many_days(match: Match) -> bool:
     """In its date column, or in another that dates sales."""
     table = match.table
-    of_sales = (h for h in table.dated - table.numeric if understand(h).meanings & _OF_SALES)
+    of_sales = (h for h in table.dated - table.numeric if meanings_of(h) & _OF_SALES)
     columns = [match.values("date"), *(table.values[header] for header in of_sales)]
     return any(len({TIME_OF_DAY.sub("", text) for text in texts}) > FEW_DAYS for texts in columns)
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence, Set
 
 from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract
-from pidrp.onboarding.tables import Table, is_counter_header
+from pidrp.onboarding.tables import COUNTER, Table
 from pidrp.onboarding.units import measure_of
-from pidrp.onboarding.vocabulary import bundled, plain_words, understand
+from pidrp.onboarding.vocabulary import bundled, meanings_of, plain_words, understand
 
 # A header scores up to 1 by its meaning. Ids that another table shares add up to 1 more.
 OWN_NAME = 1.1
@@ -50,8 +50,8 @@ def match_columns(table: Table, contract: Contract, ids: Ids) -> dict[str, str]:
     if contract.name == "fleet":
         _add_limits(table, found)
     if contract.name == "demand" and "quantity" not in found:
-        weight, volume = (measured_column(table, measure) for measure in ("weight", "volume"))
-        found |= {"quantity": amount} if (amount := weight or volume) else {}
+        amount = measured_column(table, "weight") or measured_column(table, "volume")
+        found |= {"quantity": amount} if amount else {}
     for name, column in contract.columns.items():
         is_open = name not in found and name in ("date", "quantity", "on_hand") and column.required
         if is_open and (only := _only_one(table, name, found)):
@@ -131,7 +131,7 @@ def _header_score_in(table: Table, header: str, contract: Contract, name: str) -
     if prefix and words[: len(prefix)] == prefix:
         rest = " ".join(words[len(prefix) :])
         # Without its prefix, ORDER_NO could be any number.
-        if not (understand(" ".join(prefix)).meanings and understand(rest).meanings <= _VAGUE):
+        if not (meanings_of(" ".join(prefix)) and meanings_of(rest) <= _VAGUE):
             score = max(score, WITHOUT_PREFIX * min(header_score(rest, contract, name), 1))
     return score * AS_A_COUNTER if header in table.counters and score != OWN_NAME else score
 
@@ -178,9 +178,7 @@ def _with_ids(table: Table, header: str, score: float, ids: Set[str]) -> float:
         return score + share
     # Quantities may be among the store numbers by chance, but seldom take in half of them.
     covers = 2 * share * len(table.values[header]) >= len(ids)
-    is_open = _may_be_any_id(header) and not (
-        header in table.counters and understand(header).meanings
-    )
+    is_open = _may_be_any_id(header) and not (header in table.counters and meanings_of(header))
     return BY_VALUES_ALONE * share * (is_open and covers and share >= SHARED_WITHOUT_HEADER)
 
 
@@ -193,25 +191,18 @@ def _best_share(table: Table, contract: Contract, name: str, ids: Set[str]) -> f
 
 
 def _share(table: Table, header: str, ids: Set[str]) -> float:
-    texts = table.values[header]
-    share = len(ids & set(texts)) / max(len(texts), 1)
+    share = table.share_among(header, ids)
     # Any two tables' row counters share their values.
-    is_bare_counter = header in table.counters and understand(header).meanings <= {"id", "line"}
-    return share * (BY_VALUES_ALONE if is_bare_counter and _names_an_id(table, header) else 1)
-
-
-def _names_an_id(table: Table, counter: str) -> bool:
-    others = [header for header in table.columns if header != counter]
-    return any("site" in understand(h).meanings or _is_an_id(h) for h in others)
-
-
-def _is_an_id(header: str) -> bool:
-    return understand(header).meanings == {"id"}
+    if header in table.counters and meanings_of(header) <= {"id", "line"}:
+        others = (meanings_of(other) for other in table.columns if other != header)
+        if any("site" in said or said == {"id"} for said in others):
+            return share * BY_VALUES_ALONE
+    return share
 
 
 def _only_one(table: Table, name: str, found: Mapping[str, str]) -> str | None:
     """In a language that we do not know, the type alone may tell."""
     typed = table.dated - table.numeric if name == "date" else table.numeric
     free = typed - table.counters - table.derived.keys() - set(found.values())
-    left = [h for h in free if not understand(h).meanings and not is_counter_header(h)]
+    left = [h for h in free if not meanings_of(h) and not COUNTER.fullmatch(h)]
     return left[0] if len(left) == 1 else None

@@ -7,7 +7,7 @@ import polars as pl
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.survey import Survey
-from pidrp.onboarding.vocabulary import understand
+from pidrp.onboarding.vocabulary import meanings_of
 
 WEEK, FORTNIGHT = 7, 14
 DAY = dt.timedelta(days=1)
@@ -56,7 +56,7 @@ def _allow_age(draft: Draft, days: int) -> None:
 
 
 def _is_called_history(demand: Match) -> bool:
-    said = demand.table.topics | understand(demand.columns.get("quantity", "")).meanings
+    said = demand.table.topics | meanings_of(demand.columns.get("quantity", ""))
     return "forecast" not in said and (not demand.is_grid or "sales" in said)
 
 

@@ -7,7 +7,7 @@ from pidrp.feeds.schema import load_contracts
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.columns import match_columns
 from pidrp.onboarding.tables import Table
-from pidrp.onboarding.vocabulary import understand
+from pidrp.onboarding.vocabulary import meanings_of
 
 _OTHER_TOPICS = {"stock", "sales", "distance", "order", "vehicle", "window", "closed", "receipt"}
 
@@ -20,7 +20,7 @@ def set_depots_apart(tables: Sequence[Table]) -> tuple[Match | None, list[Table]
         best = max(depots, key=lambda match: match.is_placed)
         return best, [table for table in tables if table is not best.table]
     for table in tables:
-        own = {h: c for h, c in table.columns.items() if "plant" in understand(h).meanings}
+        own = {h: c for h, c in table.columns.items() if "plant" in meanings_of(h)}
         rest = replace(table, columns={h: c for h, c in table.columns.items() if h not in own})
         depot, others = _as_sites(replace(table, columns=own, notes=())), _as_sites(rest)
         has_customers = others.is_placed or any(m.table is not table for m in lists)
@@ -43,7 +43,7 @@ def _is_a_list(match: Match) -> bool:
 
 def _is_of_depots(match: Match) -> bool:
     named = (match.columns.get(name, "") for name in ("site_id", "latitude", "x"))
-    said = {meaning for header in named for meaning in understand(header).meanings}
+    said = meanings_of(*named)
     topics = match.table.topics
     if topics & {"site", "plant"}:
         return "plant" in topics and ("site" not in topics or said & {"site", "plant"} == {"plant"})

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pidrp.config import Config
+from pidrp.config.text import printable
 
 _PREFACE = """\
 # Written by `pidrp init --from`. Look over what is marked "assumed", and set what is marked "EDIT".
@@ -59,11 +60,6 @@ class Draft:
     @property
     def config(self) -> Config:
         return Config.model_validate(tomllib.loads(self.text))
-
-
-def printable(text: str) -> str:
-    """A header may hold a line break, which would end a comment, or codes for the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _as_toml(value: Any) -> str:

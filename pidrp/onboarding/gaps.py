@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from pidrp.config.text import first_few
 from pidrp.feeds.schema import load_contracts
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.draft import Draft
@@ -111,6 +112,5 @@ def _rounded_up(quantity: float) -> int:
     return int(max(math.ceil(quantity / step), 1) * step)
 
 
-def _some(sites: set[str], shown: int = 3) -> str:
-    more = f" and {len(sites) - shown:,} more" if len(sites) > shown else ""
-    return ", ".join(sorted(sites)[:shown]) + more
+def _some(sites: set[str]) -> str:
+    return first_few(sorted(sites), 3)

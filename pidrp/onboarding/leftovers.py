@@ -1,7 +1,8 @@
 """Say which tables and columns no feed uses."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from pidrp.config.text import first_few
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.tables import Table, is_date
 
@@ -9,22 +10,16 @@ from pidrp.onboarding.tables import Table, is_date
 HEADERS_SHOWN = 100
 
 
-def unused_tables(tables: Sequence[Table], matches: Mapping[str, Match]) -> Iterator[str]:
-    for table in _distinct(tables):
-        if _used(table, matches) is None:
-            yield f"{table}, with {_listed(table, table.columns)}"
-
-
-def unused_columns(tables: Sequence[Table], matches: Mapping[str, Match]) -> Iterator[str]:
-    for table in _distinct(tables):
-        used = _used(table, matches)
-        if used is not None and (left := [h for h in table.columns if h not in used]):
-            yield f"of {table}: {_listed(table, left)}"
-
-
-def _distinct(tables: Sequence[Table]) -> Iterator[Table]:
-    """A file may be there in two shapes."""
-    return reversed({(t.path, t.sheet): t for t in reversed(tables)}.values())
+def leftovers(tables: Sequence[Table], matches: Mapping[str, Match]) -> list[str]:
+    """A line on each table that is not used, and then on the columns that the others have left."""
+    whole, parts = [], []
+    # A file may be there in two shapes.
+    for table in reversed({(t.path, t.sheet): t for t in reversed(tables)}.values()):
+        if (used := _used(table, matches)) is None:
+            whole.append(f"{table}, with {_listed(table, table.columns)}")
+        elif left := [header for header in table.columns if header not in used]:
+            parts.append(f"of {table}: {_listed(table, left)}")
+    return whole + parts
 
 
 def _used(table: Table, matches: Mapping[str, Match]) -> set[str] | None:
@@ -38,7 +33,6 @@ def _used(table: Table, matches: Mapping[str, Match]) -> set[str] | None:
     return set().union(*found) if found else None
 
 
-def _listed(table: Table, headers: Collection[str]) -> str:
-    more = f" and {len(headers) - HEADERS_SHOWN:,} more" * (len(headers) > HEADERS_SHOWN)
-    shown = (h + " (a row counter)" * (h in table.counters) for h in list(headers)[:HEADERS_SHOWN])
-    return ", ".join(shown) + more
+def _listed(table: Table, headers: Iterable[str]) -> str:
+    marked = [header + " (a row counter)" * (header in table.counters) for header in headers]
+    return first_few(marked, HEADERS_SHOWN)

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
+from pidrp.config.text import literal
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.columns import measured_column
 from pidrp.onboarding.draft import Draft
-from pidrp.onboarding.queries import text_sql
 from pidrp.onboarding.units import measure_of, scaled, unit_of
 from pidrp.onboarding.vocabulary import plain_words
 
@@ -76,7 +76,7 @@ def _from_lines(matches: dict[str, Match], name: str, limit: str, measure: str) 
         if "product" in demand.columns:
             products.columns["product"] = demand.columns["product"]
         else:
-            products.expressions["product"] = text_sql(ONLY_PRODUCT)
+            products.expressions["product"] = literal(ONLY_PRODUCT)
         products.also_uses[demand.table] = {demand.columns["quantity"]}
         products.clauses = [f"WHERE {quantity} > 0", "GROUP BY ALL ORDER BY ALL"]
     column = demand.table.sql(header)

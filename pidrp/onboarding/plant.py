@@ -12,7 +12,7 @@ from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.survey import Survey
 from pidrp.onboarding.tables import Table
 from pidrp.onboarding.times import clock_of, time_columns
-from pidrp.onboarding.vocabulary import understand
+from pidrp.onboarding.vocabulary import meanings_of
 
 ADDED_ID = "PLANT"
 FEW_DEPOTS = 3
@@ -27,7 +27,7 @@ def take_depot(
     """Make the most mentioned depot the plant. Return its id here, and that in the files."""
     columns = depots.table.columns
     ids = columns.get(depots.columns.get("site_id") or depots.columns.get("name", ""), [ADDED_ID])
-    named = (c for t in tables for h, c in t.columns.items() if understand(h).meanings & _OF_SITES)
+    named = (c for t in tables for h, c in t.columns.items() if meanings_of(h) & _OF_SITES)
     mentions = Counter(cell for cells in named for cell in cells)
     own_id = plant = max(filter(None, ids), key=mentions.__getitem__, default=ADDED_ID)
     at = ids.index(own_id) if own_id in ids else 0
@@ -35,14 +35,12 @@ def take_depot(
     if others := set(ids) - {own_id, ""}:
         why += f"; a workspace has one, so {', '.join(sorted(others))} are left out"
     draft.assumed += [f"sites: {note}" for note in depots.table.notes]
-    selling = set(survey.demand.filter(pl.col("quantity") > 0)["site_id"])
-    if own_id in survey.sites["site_id"] and own_id not in selling:
-        draft.assume(_SECTION, "plant", plant, why)
-        return plant, own_id
-    if own_id in survey.sites["site_id"]:
+    if own_id in survey.sites["site_id"] and own_id in survey.selling:
         plant = f"DEPOT {own_id}"
         why += f"; a customer has that id too, so it is called {plant}"
     draft.assume(_SECTION, "plant", plant, why)
+    if plant == own_id and plant in survey.sites["site_id"]:
+        return plant, own_id
     row: dict[str, Any] = {name: columns[header][at] for name, header in depots.columns.items()}
     row = {name: text for name, text in row.items() if text and name != "kind"}
     if clock := clock_of("sites", depots):
@@ -66,11 +64,11 @@ def take_depot(
 
 def settle_plant(draft: Draft, sites: Match, survey: Survey, named: Sequence[str]) -> str:
     """Return its id. A site with sales is never the plant. Other tables call `named` depots."""
-    selling = set(survey.demand.filter(pl.col("quantity") > 0)["site_id"])
+    selling = survey.selling
     idle = [site for site in survey.sites["site_id"] if site not in selling]
     for name in "kind", "name", "site_id":
         texts = _by_site(sites, name)
-        if found := [site for site in idle if "plant" in understand(texts.get(site, "")).meanings]:
+        if found := [site for site in idle if "plant" in meanings_of(texts.get(site, ""))]:
             why = f'{found[0]} is the plant, by its {sites.columns[name]} "{texts[found[0]]}"'
             others = f"; {', '.join(found[1:4])} will get nothing" if found[1:] else ""
             draft.assume(_SECTION, "plant", found[0], why + others)
@@ -93,9 +91,9 @@ def named_depots(tables: Sequence[Table]) -> list[str]:
     columns = (
         cells
         for table in tables
-        if any("site" in understand(header).meanings for header in table.columns)
+        if "site" in meanings_of(*table.columns)
         for header, cells in table.columns.items()
-        if understand(header).meanings - {"id", "start"} == {"plant"}
+        if meanings_of(header) - {"id", "start"} == {"plant"}
         if header not in table.counters and len(table.values[header]) <= FEW_DEPOTS
     )
     return [site for site, _ in Counter(c for cells in columns for c in cells if c).most_common()]

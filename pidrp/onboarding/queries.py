@@ -5,7 +5,7 @@ from functools import cache
 
 import duckdb
 
-from pidrp.feeds.sql import identifier
+from pidrp.config.text import identifier
 
 # In a table's `relation`, this stands for its file. No header holds it.
 SOURCE = "\0"
@@ -14,10 +14,6 @@ SOURCE = "\0"
 def column_sql(header: str) -> str:
     is_plain = re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", header) and header.lower() not in _keywords()
     return header if is_plain else identifier(header)
-
-
-def text_sql(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
 
 
 def select_sql(columns: dict[str, str], relation: str, *clauses: str) -> str:

@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from glob import escape
 from pathlib import Path
 
+from pidrp.config.text import literal
 from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract, load_contracts
 from pidrp.feeds.staging.defaults import PLAN_DATE
 from pidrp.onboarding.assignment import Match, is_listed_again
 from pidrp.onboarding.columns import is_by_values
 from pidrp.onboarding.draft import Draft
-from pidrp.onboarding.queries import SOURCE, select_sql, text_sql
+from pidrp.onboarding.queries import SOURCE, select_sql
 from pidrp.onboarding.tables import TIME_OF_DAY, Table
 
 _WITH_LINES = ("demand", "inventory", "orders")
@@ -56,8 +57,8 @@ def joined_relation(draft: Draft, match: Match, table: Table) -> str:
     path = relative(table.path, draft.folder)
     if table.path != match.table.path and path not in match.joined_files:
         match.joined_files.append(path)
-    name = text_sql(path)
-    return f"read_xlsx({name}, sheet = {text_sql(table.sheet)})" if table.sheet else name
+    name = literal(path)
+    return f"read_xlsx({name}, sheet = {literal(table.sheet)})" if table.sheet else name
 
 
 def _drop_repeats(draft: Draft, feed: str, match: Match) -> None:

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pidrp.config.text import identifier, literal
 from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import load_contracts
-from pidrp.feeds.sql import identifier
 from pidrp.onboarding.columns import header_score
-from pidrp.onboarding.queries import SOURCE, column_sql, text_sql
+from pidrp.onboarding.queries import SOURCE, column_sql
 from pidrp.onboarding.tables import Table, is_date, mostly
-from pidrp.onboarding.vocabulary import plain_words, understand
+from pidrp.onboarding.vocabulary import meanings_of, plain_words, understand
 
 _DEGREES = r"[-+]?\d{1,3}[.,]\d+\s*°?\s*"
 _PLACE = re.compile(
@@ -33,7 +33,7 @@ def reshaped(tables: Sequence[Table]) -> list[Table]:
 
 
 def _is_placed(table: Table) -> bool:
-    return any("latitude" in understand(h).meanings for h in table.numeric)
+    return "latitude" in meanings_of(*table.numeric)
 
 
 def _with_coordinates_apart(table: Table) -> Table:
@@ -52,10 +52,10 @@ def _split(table: Table, header: str) -> Table:
     firsts = (abs(float(re.findall(number, text)[0].replace(",", "."))) for text in places)
     is_turned = "point" in places[0].lower() or _LONGITUDE_FIRST.search(header) or max(firsts) > 90
     names = ("longitude", "latitude") if is_turned else ("latitude", "longitude")
-    owner = "depot " * ("plant" in understand(header).meanings)
+    owner = "depot " * ("plant" in meanings_of(header))
     columns, derived = dict(table.columns), dict(table.derived)
     for at, name in enumerate(names):
-        sql = f"regexp_extract_all({column_sql(header)}, {text_sql(number)})[{at + 1}]"
+        sql = f"regexp_extract_all({column_sql(header)}, {literal(number)})[{at + 1}]"
         sql = f"{sql}::DOUBLE" if "." in places[0] else f"replace({sql}, ',', '.')::DOUBLE"
         minus = r"\d[\s°]*" + ("[Ss]" if name == "latitude" else "[Ww]")
         if any(re.search(minus, text) for text in places):
@@ -81,7 +81,7 @@ def _product_spellings(tables: Sequence[Table]) -> dict[str, str]:
             continue
         ids = table.columns[max(scores, key=scores.__getitem__)]
         for header, cells in table.columns.items():
-            is_name = understand(header).meanings in ({"name"}, {"product", "name"})
+            is_name = meanings_of(header) in ({"name"}, {"product", "name"})
             if scores[header] or is_name:
                 own = {plain_header(c): id_ for c, id_ in zip(cells, ids, strict=True) if c and id_}
                 found = {text: own.get(plain_header(id_), id_) for text, id_ in found.items()} | own
@@ -110,13 +110,9 @@ def _by_product(table: Table, known: dict[str, str]) -> Table | None:
     # A square table of distances has its headers down the side too.
     if len(products) > 1 and set(products) <= values and not table.topics & {"stock", "sales"}:
         return None
-    said = {meaning for h in table.numeric - products.keys() for meaning in understand(h).meanings}
-    is_open = table.topics & {"stock", "sales"} and not said & {
-        "stock",
-        "quantity",
-        "sales",
-        "unit",
-    }
+    said = meanings_of(*table.numeric - products.keys())
+    has_amounts = said & {"stock", "quantity", "sales", "unit"}
+    is_open = table.topics & {"stock", "sales"} and not has_amounts
     if is_open and not _is_placed(table) and all(h == p for h, p in products.items()):
         # Those that have not sold, or that no other file names.
         others = (h for h in candidates[candidates[:1] == list(table.columns)[:1] :])
@@ -126,7 +122,7 @@ def _by_product(table: Table, known: dict[str, str]) -> Table | None:
     kept = [header for header in table.columns if header not in products]
     if not kept or any(header_score(h, load_contracts("feeds")["demand"], "product") for h in kept):
         return None
-    is_stock = _is_placed(table) or any("stock" in understand(h).meanings for h in products)
+    is_stock = _is_placed(table) or "stock" in meanings_of(*products)
     amount = "on_hand" if is_stock or "stock" in table.topics else "quantity"
     height = len(table.columns[kept[0]])
     columns = {

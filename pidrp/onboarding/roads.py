@@ -4,15 +4,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pidrp.config.text import literal
 from pidrp.feeds.schema import load_contracts
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.columns import match_columns
 from pidrp.onboarding.draft import Draft
-from pidrp.onboarding.queries import select_sql, text_sql
+from pidrp.onboarding.queries import select_sql
 from pidrp.onboarding.reading import describe_feed, joined_relation
 from pidrp.onboarding.tables import Table
 from pidrp.onboarding.units import scaled, unit_of
-from pidrp.onboarding.vocabulary import plain_words, understand
+from pidrp.onboarding.vocabulary import meanings_of, plain_words
 
 _KINDS = {"distance": "distance", "minutes": "duration"}
 _INBOUND = re.compile(r"(?i)\b(in|inbound|back|return)\b")
@@ -34,12 +35,11 @@ def find_spokes(tables: Sequence[Table], sites: Match) -> Spokes | None:
         found = match_columns(table, contracts["distances"], {})
         site = match_columns(table, contracts["closures"], ids).get("site_id")
         site = sites.columns["site_id"] if table is sites.table else site
-        said = {m for header in table.columns for m in understand(header).meanings} | table.topics
-        is_of_depot = "plant" in understand(found.get("distance", "")).meanings or (
-            "distance" in table.topics or ("plant" in said and table is not sites.table)
+        is_of_depot = "plant" in meanings_of(found.get("distance", "")) or (
+            "distance" in table.topics or ("plant" in table.said and table is not sites.table)
         )
         if site and "distance" in found and is_of_depot and table.is_file:
-            named = (h for h in table.columns if understand(h).meanings - {"id"} == {"plant"})
+            named = (h for h in table.columns if meanings_of(h) - {"id"} == {"plant"})
             depot = min(named, key=lambda header: header in table.counters, default=None)
             return Spokes(Match([table], {n: found[n] for n in _KINDS if n in found}), site, depot)
     return None
@@ -97,18 +97,18 @@ def _convert(draft: Draft, match: Match) -> None:
 
 def _from_the_depot(draft: Draft, main: Match, spokes: Spokes, plant: str, depot_id: str) -> str:
     table = spokes.match.table
-    start, end = text_sql(plant), f"{table.sql(spokes.site)}::TEXT"
+    start, end = literal(plant), f"{table.sql(spokes.site)}::TEXT"
     used = main.also_uses[table] = {spokes.site, *spokes.match.columns.values()}
     why = f"{table} has those from {plant} to {spokes.site}; pairs that no table has are estimated"
-    for header in (h for h in table.columns if "direction" in understand(h).meanings):
+    for header in (h for h in table.columns if "direction" in meanings_of(h)):
         if len(inbound := list(filter(_is_inbound, table.values[header]))) == 1:
-            is_back = f"{table.sql(header)} = {text_sql(inbound[0])}"
+            is_back = f"{table.sql(header)} = {literal(inbound[0])}"
             start, end = f"if({is_back}, {end}, {start})", f"if({is_back}, {start}, {end})"
             used.add(header)
             why += f'; "{inbound[0]}" is the way back'
     clauses = []
     if spokes.depot and depot_id in table.values[spokes.depot]:
-        clauses.append(f"WHERE {table.sql(spokes.depot)}::TEXT = {text_sql(depot_id)}")
+        clauses.append(f"WHERE {table.sql(spokes.depot)}::TEXT = {literal(depot_id)}")
         used.add(spokes.depot)
     draft.assumed.append(f"distances: {why}")
     columns = {"from_site_id": start, "to_site_id": end}
@@ -119,7 +119,7 @@ def _from_the_depot(draft: Draft, main: Match, spokes: Spokes, plant: str, depot
 
 def _is_inbound(text: str) -> bool:
     """As "CUSTOMER->DEPOT", "to depot" or "return"."""
-    said = [meaning for word in plain_words(text) for meaning in understand(word).meanings]
+    said = [meaning for word in plain_words(text) for meaning in meanings_of(word)]
     ends = [meaning for meaning in said if meaning in ("site", "plant")]
     if len(ends) == 2:
         return ends[0] == "site"

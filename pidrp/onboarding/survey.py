@@ -58,6 +58,10 @@ class Survey:
         )
 
     @property
+    def selling(self) -> set[str]:
+        return set(self.demand.filter(pl.col("quantity") > 0)["site_id"])
+
+    @property
     def demand_days(self) -> tuple[dt.date, dt.date] | None:
         days = self.demand["date"].unique().sort()
         return (days[0], days[-1]) if len(days) else None

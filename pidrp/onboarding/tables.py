@@ -3,11 +3,11 @@
 import datetime as dt
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,7 +21,7 @@ from pidrp.feeds.spellings.dates import read_dates
 from pidrp.feeds.spellings.times import read_time
 from pidrp.feeds.staging.queries.inputs import sql_names
 from pidrp.onboarding.queries import SOURCE, column_sql
-from pidrp.onboarding.vocabulary import plain_words, understand
+from pidrp.onboarding.vocabulary import meanings_of, plain_words, understand
 
 ROWS_LOOKED_AT = 50_000
 TEXTS_TRIED = 50
@@ -30,7 +30,7 @@ SHARE_THAT_FITS = 0.7
 _NUMBER = re.compile(r"['(+−–-]*\s*[.,]?\d([.,'’\s]?\d)*[.,]?(e[+-]?\d+)?[)-]?", re.IGNORECASE)
 # Of the headers, for their first word to be a prefix.
 SHARE_WITH_PREFIX = 0.5
-_COUNTER = re.compile(
+COUNTER = re.compile(
     r"(?i)column\d+|unnamed.*|(row|line|rec(ord)?)?\W?_?(id|no|nr|num(ber)?|#)\.?|row|index|idx|seq\w*|counter|pk"
 )
 TIME_OF_DAY = re.compile(r",?[ T]+(\d{1,2}:\d\d.*)$")
@@ -64,7 +64,12 @@ class Table:
     @cached_property
     def topics(self) -> frozenset[str]:
         """What its name speaks of. A sheet's own name comes first."""
-        return understand(self.sheet or "").meanings or understand(self.path.stem).meanings
+        return meanings_of(self.sheet or "") or meanings_of(self.path.stem)
+
+    @cached_property
+    def said(self) -> frozenset[str]:
+        """What its name and its headers speak of."""
+        return self.topics | meanings_of(*self.columns)
 
     @cached_property
     def numeric(self) -> set[str]:
@@ -114,6 +119,9 @@ class Table:
     def sql(self, header: str) -> str:
         return self.derived.get(header) or column_sql(header)
 
+    def share_among(self, header: str, ids: Set[str]) -> float:
+        return len(ids & set(self.values[header])) / max(len(self.values[header]), 1)
+
     def agrees(self, key: str, headers: Iterable[str]) -> bool:
         """Whether the rows that share a `key` are the same in these columns."""
         rows = set(zip(*(self.columns[h] for h in (key, *headers)), strict=True))
@@ -124,15 +132,11 @@ class Table:
         return len(set(keys)) < len(keys)
 
 
-def is_counter_header(header: str) -> bool:
-    return bool(_COUNTER.fullmatch(header))
-
-
 def _counts_rows(header: str, cells: list[str]) -> bool:
     texts = [re.sub(r"[.,]0+$", "", cell) for cell in cells if cell]
     if not texts or not all(re.fullmatch(r"0|[1-9][0-9]{0,17}", text) for text in texts):
         return False
-    numbers, is_called_so = list(map(int, texts)), is_counter_header(header)
+    numbers, is_called_so = list(map(int, texts)), COUNTER.fullmatch(header)
     steps, first = list(pairwise(numbers)), min(numbers)
     # After a filter it has gaps, and after sorting another order.
     is_unique = len(set(numbers)) == len(numbers)
@@ -143,7 +147,7 @@ def _counts_rows(header: str, cells: list[str]) -> bool:
     )
     if is_called_so and (is_whole or (is_unique and first <= 1)):
         return True
-    is_numbered = "id" in understand(header).meanings
+    is_numbered = "id" in meanings_of(header)
     if is_numbered and max(numbers) <= 1:
         return True
     # Small quantities may well run 1, 2, 1, 1, 2.
@@ -158,7 +162,7 @@ def is_date(text: str) -> bool:
 
 
 def mostly(results: Iterator[object]) -> bool:
-    tried = [bool(result) for result, _ in zip(results, range(TEXTS_TRIED), strict=False)]
+    tried = [bool(result) for result in islice(results, TEXTS_TRIED)]
     return bool(tried) and sum(tried) >= SHARE_THAT_FITS * len(tried)
 
 

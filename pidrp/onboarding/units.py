@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from pidrp.onboarding.vocabulary import plain_words, understand
+from pidrp.onboarding.vocabulary import meanings_of, plain_words
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,9 @@ def unit_of(header: str, kind: str) -> Unit | None:
 
 def measure_of(header: str) -> str | None:
     """Whether a column holds a "weight" or a "volume". A price per kg is neither."""
-    meanings = understand(header).meanings
-    if meanings & {"cost", "distance", "id", "empty"} or meanings & {"money", "weight"} == {
-        "money"
-    }:
+    meanings = meanings_of(header)
+    is_price = "money" in meanings and "weight" not in meanings
+    if is_price or meanings & {"cost", "distance", "id", "empty"}:
         return None
     if "weight" in meanings or unit_of(header, "weight"):
         return "weight"

@@ -48,6 +48,10 @@ def understand(text: str) -> Phrase:
     return Phrase(frozenset(meanings - {"filler"}), unknown)
 
 
+def meanings_of(*texts: str) -> frozenset[str]:
+    return frozenset().union(*(understand(text).meanings for text in texts))
+
+
 def plain_words(text: str) -> list[str]:
     letters = unicodedata.normalize("NFKD", text.translate(_WITHOUT_DECOMPOSITION | _SIGNS))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))

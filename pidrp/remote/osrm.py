@@ -133,14 +133,13 @@ class Osrm(Server):
                 content += block
                 if len(content) > MAX_ANSWER_BYTES:
                     raise RemoteError(f"an answer of over {MAX_ANSWER_BYTES:,} bytes")
-        status = (
-            f"HTTP {response.status_code} {httpx.codes.get_reason_phrase(response.status_code)}"
-        )
-        if response.status_code in _BUSY:
+        code = response.status_code
+        status = f"HTTP {code} {httpx.codes.get_reason_phrase(code)}"
+        if code in _BUSY:
             raise UnavailableError(status)
-        if response.status_code == _BAD_GATEWAY:
+        if code == _BAD_GATEWAY:
             raise _BadGatewayError(status)
-        if response.status_code in _URL_TOO_LONG:
+        if code in _URL_TOO_LONG:
             raise TooBigError(status)
         try:
             answer = json.loads(content)

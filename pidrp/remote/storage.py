@@ -184,10 +184,8 @@ class Storage(Server):
         # s3fs would try five times, and botocore five times for each of those.
         files.retries = 1
         files.config_kwargs = files.config_kwargs | {"retries": {"total_max_attempts": 1}}
-        files.connect_timeout, files.read_timeout = (
-            self.connect_seconds,
-            self.limits.timeout_seconds,
-        )
+        files.connect_timeout = self.connect_seconds
+        files.read_timeout = self.limits.timeout_seconds
         return files
 
 

@@ -6,19 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from pidrp.samples.files import Rows
+from pidrp.samples.files import as_rows
 from pidrp.samples.network import WEEKLY_PATTERN, Store
 
-_COLUMNS = "product", "name", "size", "weight", "made", "setup_cost", "setup_use"
-PRODUCTS: Rows = [
-    dict(zip(_COLUMNS, values, strict=True))
-    for values in (
+PRODUCTS = as_rows(
+    "product name size weight made setup_cost setup_use",
+    (
         ("COLA", "Cola", 1, 9, "yes", 600, 500),
         ("LEMON", "Lemonade", 1.5, 13, "yes", 450, 500),
         ("TONIC", "Tonic water", 0.5, 7, "yes", 350, 800),
         ("SPRING", "Spring water", 1.25, 12.5, "no", 0, 0),
-    )
-]
+    ),
+)
 # Each product's part of a store's sales, and which stores have it: all, or all but every nth.
 SHARES = {"COLA": 0.45, "LEMON": 0.2, "TONIC": 0.25, "SPRING": 0.2}
 LEFT_OUT_BY_EVERY = {"TONIC": 2, "SPRING": 3}

@@ -14,6 +14,10 @@ from pidrp.errors import InputError, writing_to
 Rows = Sequence[Mapping[str, Any]]
 
 
+def as_rows(columns: str, rows: Iterable[Sequence[object]]) -> Rows:
+    return [dict(zip(columns.split(), row, strict=True)) for row in rows]
+
+
 def write_workspace(folder: Path, template: str, feeds: Mapping[str, Rows]) -> Workspace:
     """Write the configuration `template` of this package, and each feed as `feeds/<name>.csv`."""
     contents = {f"feeds/{name}.csv": _as_csv(rows) for name, rows in feeds.items()}

@@ -5,7 +5,7 @@ import math
 import random
 from dataclasses import dataclass
 
-from pidrp.samples.files import Rows
+from pidrp.samples.files import Rows, as_rows
 from pidrp.samples.towns import PLANT_PLACE, STREETS, TOWNS
 
 USUAL_STORES = 60
@@ -92,7 +92,7 @@ def fleet_rows(customers: int) -> Rows:
         ("18t rigid", math.ceil(4 * scale), 1200, 1.1, 140, 540, 50),
         ("7.5t box", math.ceil(3 * scale), 450, 0.65, 70, 480, 58),
     )
-    return [dict(zip(columns.split(), values, strict=True)) for values in types]
+    return as_rows(columns, types)
 
 
 def one_off_events(stores: list[Store], first: dt.date) -> dict[str, Rows]:

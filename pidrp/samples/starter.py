@@ -1,11 +1,10 @@
 """The workspace of `pidrp init`: five shops, small enough to read and to overwrite."""
 
 import datetime as dt
-from collections.abc import Iterable
 from pathlib import Path
 
 from pidrp.config import Workspace
-from pidrp.samples.files import Rows, write_workspace
+from pidrp.samples.files import as_rows, write_workspace
 
 DAYS_OF_DEMAND = 14
 SITE_COLUMNS = (
@@ -48,18 +47,14 @@ def write_starter(folder: Path) -> Workspace:
     dates = [today + dt.timedelta(days) for days in range(DAYS_OF_DEMAND)]
     stock = PLANT_STOCK | {pair: 2 * daily for pair, daily in DAILY_DEMAND.items()}
     feeds = {
-        "sites": _rows(SITE_COLUMNS, SITES),
-        "demand": _rows(
+        "sites": as_rows(SITE_COLUMNS, SITES),
+        "demand": as_rows(
             "site_id product date quantity",
             ((*pair, date, daily) for pair, daily in DAILY_DEMAND.items() for date in dates),
         ),
-        "inventory": _rows(
+        "inventory": as_rows(
             "site_id product date on_hand", ((*pair, today, units) for pair, units in stock.items())
         ),
-        "fleet": _rows(FLEET_COLUMNS, FLEET),
+        "fleet": as_rows(FLEET_COLUMNS, FLEET),
     }
     return write_workspace(folder, "starter.toml", feeds)
-
-
-def _rows(columns: str, rows: Iterable[tuple[object, ...]]) -> Rows:
-    return [dict(zip(columns.split(), row, strict=True)) for row in rows]

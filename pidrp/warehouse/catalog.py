@@ -12,6 +12,7 @@ import polars as pl
 
 from pidrp import __version__
 from pidrp.bundled import bundled_path
+from pidrp.config.text import identifier, literal
 from pidrp.warehouse.columns import ColumnIndex, FileGroup
 from pidrp.warehouse.connection import OFFLINE
 from pidrp.warehouse.files import move, sync
@@ -37,13 +38,13 @@ def write_catalog(history: History, path: Path) -> ColumnIndex:
                 catalog.execute(_sql("table.sql", name=table, rows="FROM run_rows"))
             else:
                 rows = _rows(catalog, known, groups)
-                catalog.execute(_sql("view.sql", name=_quoted(table), rows=rows))
-            current = f"FROM {_quoted(table)} WHERE false"
+                catalog.execute(_sql("view.sql", name=identifier(table), rows=rows))
+            current = f"FROM {identifier(table)} WHERE false"
             if in_force and (file := warehouse.table(in_force["run_id"], table)).exists():
                 current = f"({current}) UNION ALL BY NAME {_read([str(file)])}"
-            catalog.execute(_sql("table.sql", name=_quoted(f"current_{table}"), rows=current))
+            catalog.execute(_sql("table.sql", name=identifier(f"current_{table}"), rows=current))
         catalog.execute(_sql("forecast_errors.sql"))
-        origin = {"folder": _literal(str(warehouse.folder)), "version": _literal(__version__)}
+        origin = {"folder": literal(str(warehouse.folder)), "version": literal(__version__)}
         catalog.execute(_sql("origin.sql", **origin))
         catalog.execute("COMMIT")
         # Closing would checkpoint too, but would keep quiet about a full disk.
@@ -104,20 +105,12 @@ def _rows(
     if known is not None and not (groups and groups[0].columns == describe_columns(known.schema)):
         empty = catalog.from_arrow(known)
         columns = zip(empty.columns, empty.types, strict=True)
-        nulls = ", ".join(f"NULL::{kind} AS {_quoted(name)}" for name, kind in columns)
+        nulls = ", ".join(f"NULL::{kind} AS {identifier(name)}" for name, kind in columns)
         parts.insert(0, f"(SELECT {nulls} WHERE false)")
     return " UNION ALL BY NAME ".join(parts)
 
 
 def _read(paths: Sequence[str]) -> str:
     # Paths are absolute because DuckDB resolves others against the reader's working directory.
-    listed = ", ".join(_literal(glob.escape(path)) for path in paths)
+    listed = ", ".join(literal(glob.escape(path)) for path in paths)
     return f"SELECT * FROM read_parquet([{listed}], hive_partitioning = false)"
-
-
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"

@@ -5,21 +5,17 @@ from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
-from pidrp.errors import InputError, WorkspaceBusyError
+from pidrp.errors import WorkspaceBusyError, writing_to
 from pidrp.warehouse.layout import Warehouse
 
 
 @contextmanager
 def locked(warehouse: Warehouse, wait_seconds: float = 0) -> Iterator[None]:
-    lock = FileLock(warehouse.lock, timeout=wait_seconds, thread_local=False)
-    try:
+    with writing_to(warehouse.folder):
         warehouse.folder.mkdir(exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise WorkspaceBusyError(f"another run holds {warehouse.folder}") from None
-    except OSError as error:
-        raise InputError(f"cannot write to {warehouse.folder}: {error.strerror}") from None
-    try:
+        try:
+            held = FileLock(warehouse.lock, thread_local=False).acquire(wait_seconds)
+        except Timeout:
+            raise WorkspaceBusyError(f"another run holds {warehouse.folder}") from None
+    with held:
         yield
-    finally:
-        lock.release()

@@ -80,13 +80,8 @@ def _request(
 
 def _tables(staged: StagedFeeds) -> dict[str, pl.DataFrame]:
     """Every feed under our column names; one that is not in use is empty."""
-    tables = {}
-    for feed, contract in load_contracts("feeds").items():
-        rows = staged.frame(feed)
-        tables[feed] = (
-            staged.connection.table(feed).pl()[list(contract.columns)] if rows is None else rows
-        )
-    return tables
+    contracts, table = load_contracts("feeds").items(), staged.connection.table
+    return {feed: table(feed).select(*contract.columns).pl() for feed, contract in contracts}
 
 
 def _forecast_rows(forecast: Forecast, demand: pl.DataFrame) -> pl.DataFrame:

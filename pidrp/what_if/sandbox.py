@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import duckdb
 import polars as pl
 
+from pidrp.config.text import identifier
 from pidrp.errors import InputError
 from pidrp.feeds.sandbox import sealed_database
-from pidrp.feeds.sql import identifier
 
 SQL_SECONDS = 60
 CHANGING_STATEMENTS = {"UPDATE", "INSERT", "DELETE", "MERGE_INTO", "CREATE", "ALTER", "DROP"}

@@ -51,7 +51,7 @@ def parse_prp(lines: Lines) -> MultiDayFile:
 
     sites = np.zeros((n_sites, 5))
     for site in range(n_sites):
-        words = _take_row(lines, site, "id x y : h H L MAX L0 OPENING", 10)
+        words = lines.take_site(site, "id x y : h H L MAX L0 OPENING", 10)
         if [words[2], *words[3::2]] != [":", "h", "L", "L0"]:
             raise lines.fault("expected 'id x y : h H L MAX L0 OPENING'")
         sites[site] = lines.to_numbers([*words[:2], *words[4::2]])
@@ -59,7 +59,7 @@ def parse_prp(lines: Lines) -> MultiDayFile:
         raise lines.fault("expected the line 'd'")
     demand = np.zeros((n_sites, n_days))
     for site in range(1, n_sites):
-        demand[site] = lines.to_numbers(_take_row(lines, site, "id and demands", 1 + n_days))
+        demand[site] = lines.to_numbers(lines.take_site(site, "id and demands", 1 + n_days))
 
     return MultiDayFile(
         family=family,
@@ -83,12 +83,12 @@ def parse_dimacs(lines: Lines) -> MultiDayFile:
     n_days = lines.to_count("periods", header[1], 1, MAX_PERIODS)
     vehicles = lines.to_count("vehicles", header[3], 0, UNLIMITED)
 
-    plant = lines.to_numbers(_take_row(lines, 0, "0 x y opening receipt holding", 6))
+    plant = lines.to_numbers(lines.take_site(0, "0 x y opening receipt holding", 6))
     x, y, opening, receipt, holding = plant
     rows = [[x, y, opening, math.inf, 0, 0, holding]]
     for site in range(1, n_sites):
         layout = "id x y opening max min demand holding"
-        rows.append(lines.to_numbers(_take_row(lines, site, layout, 8)))
+        rows.append(lines.to_numbers(lines.take_site(site, layout, 8)))
         if rows[-1][4]:
             raise lines.fault("a minimum stock above 0 is not supported")
     sites = np.array(rows)
@@ -104,11 +104,3 @@ def parse_dimacs(lines: Lines) -> MultiDayFile:
         vehicle_capacity=header[2],
         daily_receipt=receipt,
     )
-
-
-def _take_row(lines: Lines, site: int, layout: str, n_words: int) -> list[str]:
-    """Return the words after the id, which must be that of `site`."""
-    label, *words = lines.take(f"site {site} as '{layout}'", n_words)
-    if lines.to_numbers([label]) != [site]:
-        raise lines.fault(f"expected site {site}, but found {label}")
-    return words

@@ -32,6 +32,13 @@ class Lines:
             raise self.fault(f"expected {what} in {n_words} field(s), but found {len(words)}")
         return words
 
+    def take_site(self, site: int, layout: str, n_words: int) -> list[str]:
+        """Return the words after the id, which must be that of `site`."""
+        label, *words = self.take(f"site {site} as '{layout}'", n_words)
+        if self.to_numbers([label]) != [site]:
+            raise self.fault(f"expected site {site}, but found {label}")
+        return words
+
     def to_numbers(self, words: list[str]) -> list[float]:
         numbers = []
         for word in words:

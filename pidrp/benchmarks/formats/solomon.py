@@ -5,7 +5,7 @@ import numpy as np
 from pidrp.benchmarks.formats.lines import MAX_SITES, Lines
 from pidrp.benchmarks.formats.routing_file import RoutingFile, Truck
 
-ROW = "'number x y demand ready due service'"
+ROW = "number x y demand ready due service"
 HEADINGS = ("VEHICLE", "CUSTOMER")
 HEADER_LINES = 5
 
@@ -42,9 +42,7 @@ def _skip_headings(lines: Lines, *headings: str) -> None:
 
 
 def _take_site(lines: Lines, site: int) -> list[float]:
-    label, x, y, demand, ready, due, service = lines.take(f"site {site} as {ROW}", 7)
-    if lines.to_numbers([label]) != [site]:
-        raise lines.fault(f"expected site {site}, but found {label}")
+    x, y, demand, ready, due, service = lines.take_site(site, ROW, 7)
     if site >= MAX_SITES:
         raise lines.fault(f"there are more than {MAX_SITES:,} sites")
     if site == 0 and lines.to_numbers([demand]) != [0]:

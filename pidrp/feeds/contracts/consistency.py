@@ -20,15 +20,7 @@ def twin_ids(staged: StagedFeeds, feed: str) -> pl.DataFrame:
     return _with_twins(staged.connection.sql(query).pl(), column, typed_alike)
 
 
-def product_spellings(staged: StagedFeeds, feed: str) -> pl.DataFrame:
-    return _spellings(staged, feed, "product", "products")
-
-
-def site_spellings(staged: StagedFeeds, feed: str) -> pl.DataFrame:
-    return _spellings(staged, feed, "site_id", "sites")
-
-
-def _spellings(staged: StagedFeeds, feed: str, column: str, master: str) -> pl.DataFrame:
+def spellings(staged: StagedFeeds, feed: str, column: str, master: str) -> pl.DataFrame:
     """A feed's ids in use, each with a `twin` that is listed, or else is the more usual."""
     feeds = [
         name

@@ -1,6 +1,7 @@
 """The rows for those checks that SQL is unfit for. The others are in `sql/staging/checks/`."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -59,8 +60,8 @@ def vehicle_access(staged: StagedFeeds, _feed: str) -> pl.DataFrame:
 # Each gets the name of the feed that is being checked.
 DERIVED: dict[str, Callable[[StagedFeeds, str], pl.DataFrame]] = {
     "odd_units": consistency.odd_units,
-    "product_spellings": consistency.product_spellings,
-    "site_spellings": consistency.site_spellings,
+    "product_spellings": partial(consistency.spellings, column="product", master="products"),
+    "site_spellings": partial(consistency.spellings, column="site_id", master="sites"),
     "twin_ids": consistency.twin_ids,
     "road_gaps": road_gaps,
     "vehicle_access": vehicle_access,

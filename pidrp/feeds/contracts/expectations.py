@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyRelation
 
+from pidrp.config.text import identifier
 from pidrp.errors import InputError
 from pidrp.feeds.contracts import validator
 from pidrp.feeds.contracts.screening import unsuspected
 from pidrp.feeds.faults import MAX_FAULTS_KEPT
 from pidrp.feeds.schema import Rule
-from pidrp.feeds.sql import identifier
 
 # Great Expectations keeps its context in a global, and the second process has one pair of pipes.
 _ONE_AT_A_TIME = threading.RLock()

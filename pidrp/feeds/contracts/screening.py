@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping
 
 from duckdb import DuckDBPyRelation
 
+from pidrp.config.text import identifier
 from pidrp.feeds.schema import Rule
-from pidrp.feeds.sql import identifier
 
 LONG_TABLE_ROWS = 20_000
 
@@ -26,13 +26,11 @@ def suspicion(rule: Rule, table: str) -> str | None:
         case "expect_column_values_to_be_null":
             return f"{columns} IS NOT NULL"
         case "expect_column_values_to_be_between":
-            bounds = {
-                side + "=" * rule.arguments.get(f"strict_{end}", False): rule.arguments.get(
-                    f"{end}_value"
-                )
+            beyond = [
+                f"{columns} {side}{'=' * rule.arguments.get(f'strict_{end}', False)} {bound}"
                 for side, end in (("<", "min"), (">", "max"))
-            }
-            beyond = [f"{columns} {side} {b}" for side, b in bounds.items() if b is not None]
+                if (bound := rule.arguments.get(f"{end}_value")) is not None
+            ]
             # To pandas NaN is no value, so it breaks another rule of its column.
             return _any([*beyond, f"isnan({columns})"])
         case "expect_compound_columns_to_be_unique" | "expect_column_values_to_be_unique":

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
+from pidrp.config.text import identifier
 from pidrp.errors import InputError
 from pidrp.feeds.contracts.derived import DERIVED
 from pidrp.feeds.contracts.expectations import evaluate
@@ -16,7 +17,7 @@ from pidrp.feeds.results import FeedStatistics, RuleResult, ValidationReport
 from pidrp.feeds.schema import Rule
 from pidrp.feeds.spellings.blanks import NO_VALUE
 from pidrp.feeds.spellings.dates import YEARS
-from pidrp.feeds.sql import identifier, staging_sql
+from pidrp.feeds.sql import staging_sql
 from pidrp.feeds.staging.night import describe_night
 from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
 
@@ -80,10 +81,8 @@ def _describe_sizes(staged: StagedFeeds, previous: Mapping[str, FeedStatistics])
                 # Products come and go. One that is still in stock may have been cut off the upload.
                 stocked = connection.sql("SELECT DISTINCT product FROM readings WHERE is_current")
                 gone = before.products.keys() - now.products - {p for (p,) in stocked.fetchall()}
-                now, before = (
-                    now.without(now.products.keys() - before.products),
-                    before.without(gone),
-                )
+                new = now.products.keys() - before.products
+                now, before = now.without(new), before.without(gone)
             sizes = [feed, now.rows, now.volume, before.rows, before.volume]
             connection.execute("INSERT INTO sizes VALUES (?, ?, ?, ?, ?)", sizes)
 

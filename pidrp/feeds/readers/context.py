@@ -87,6 +87,11 @@ class ReadContext:
     def fault(self, rule: str, expected: str, **details: Any) -> None:
         self.log.add(rule, file=self.path, expected=expected, **details)
 
+    def check_stated_rows(self, read: int) -> None:
+        if read < self.stated_rows and not self.log.counts["whole_rows"]:
+            expected = f"{self.stated_rows:,} rows, as its last line says, but there are {read:,}"
+            self.fault("whole_rows", expected)
+
     def setting(self, key: str) -> str:
         return f"`{key}` under [feeds.{self.contract.name}]"
 

@@ -74,11 +74,8 @@ def _find_header(head: list[str], context: ReadContext) -> tuple[int, str]:
         return best
     # Where no name is known, the delimiter is the one that gives the most rows one width.
     found = {d: first_full_row([_first_row([head[at]], d) for at in starts]) for d in DELIMITERS}
-    delimiter = (
-        max(reversed(DELIMITERS), key=lambda d: found[d][1])
-        if any(n for _, n in found.values())
-        else ","
-    )
+    usable = [d for d in reversed(DELIMITERS) if found[d][1]]
+    delimiter = max(usable, key=lambda d: found[d][1], default=",")
     return starts[found[delimiter][0]], delimiter
 
 

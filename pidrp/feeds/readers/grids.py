@@ -64,19 +64,17 @@ def unpivoted(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
         numbers = pl.concat([batch[name + NATIVE] for name in across])
         rows = rows.with_columns(numbers.alias(grid.values + NATIVE))
     rows = rows.with_columns(pl.col(spread).replace_strict(context.across))
-    is_void = pl.col(grid.values).fill_null("").str.strip_chars(BLANKS).is_in(["", *NO_VALUE])
+    is_void = _text(grid.values).is_in(["", *NO_VALUE])
     if grid.values in context.defaults:
-        is_void &= is_void.all().over(LINE) & pl.all_horizontal(
-            True,
-            *(
-                pl.col(name).fill_null("").str.strip_chars(BLANKS) == ""
-                for name in down
-                if name != UNIT
-            ),
-        )
+        unnamed = (_text(name) == "" for name in down if name != UNIT)
+        is_void &= is_void.all().over(LINE) & pl.all_horizontal(True, *unnamed)
     if "from_site_id" in rows:
         is_void |= pl.col("from_site_id").str.strip_chars() == pl.col(spread)
     return rows.remove(is_void).sort(LINE, maintain_order=True)
+
+
+def _text(column: str) -> pl.Expr:
+    return pl.col(column).fill_null("").str.strip_chars(BLANKS)
 
 
 def _are_weekdays(cells: Sequence[str | None]) -> bool:

@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from xml.etree.ElementTree import fromstring
-from xml.parsers import expat
 
 from pidrp.feeds.readers.compound_file import COMPOUND_MAGIC, read_stream
 from pidrp.feeds.readers.merged_cells import Merge
-from pidrp.feeds.readers.sheet_size import OdsCursor, column_number
+from pidrp.feeds.readers.sheet_size import OdsCursor, column_number, overlapping_blocks, walk_ods
 
 _XLSX_MERGE = re.compile(
     rb"""<(?:\w+:)?mergeCell\s+ref=["']\$?([A-Z]+)\$?(\d+):\$?([A-Z]+)\$?(\d+)["']"""
@@ -49,13 +48,8 @@ def _of_xlsx(archive: zipfile.ZipFile, members: dict[str, str], sheet_number: in
     sheet = book.findall("{*}sheets/{*}sheet")[sheet_number]
     link = next((value for key, value in sheet.attrib.items() if key.endswith("}id")), "")
     target = {entry.get("Id"): entry.get("Target", "") for entry in links}[link]
-    found: dict[tuple[bytes, ...], None] = {}
-    with archive.open(members["xl/" + re.sub("^/?xl/", "", target.lower())]) as content:
-        tail = b""
-        while block := content.read(1 << 20):
-            if b"mergeCell" in (text := tail + block):
-                found |= dict.fromkeys(_XLSX_MERGE.findall(text))
-            tail = block[-200:]
+    blocks = overlapping_blocks(archive, members["xl/" + re.sub("^/?xl/", "", target.lower())])
+    found = dict.fromkeys(m for b in blocks if b"mergeCell" in b for m in _XLSX_MERGE.findall(b))
     return [
         Merge(int(top) - 1, column_number(left) - 1, int(bottom) - 1, column_number(right) - 1)
         for left, top, right, bottom in found
@@ -79,10 +73,7 @@ def _of_ods(archive: zipfile.ZipFile, sheet: str) -> SheetDetails:
             if time := attributes.get("office:time-value"):
                 details.times[top, left] = time
 
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = note
-    with archive.open("content.xml") as content:
-        parser.ParseFile(content)
+    walk_ods(archive, note)
     return details
 
 

@@ -7,8 +7,8 @@ needs no check: it ends at 65,536 rows of 256 cells.
 import fnmatch
 import re
 import zipfile
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import IO
 from xml.parsers import expat
 
 from pidrp.feeds.faults import UnreadableError
@@ -22,13 +22,9 @@ def refuse_oversized(path: Path) -> None:
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
             raise UnreadableError(FILE_SIZE_LIMIT)
         for member in fnmatch.filter(archive.namelist(), "xl/worksheets/*.xml"):
-            with archive.open(member) as sheet:
-                _measure_xlsx(sheet)
+            _measure_xlsx(archive, member)
         if "content.xml" in archive.namelist():
-            with archive.open("content.xml") as content:
-                parser = expat.ParserCreate()
-                parser.StartElementHandler = OdsCursor().note
-                parser.ParseFile(content)
+            walk_ods(archive, OdsCursor().note)
 
 
 def require_room(rows: int, columns: int, last_column: str | None = None) -> None:
@@ -37,15 +33,29 @@ def require_room(rows: int, columns: int, last_column: str | None = None) -> Non
         raise UnreadableError(f"{SHEET_LIMIT}, but one reaches to {reach}; delete any stray cells")
 
 
-def _measure_xlsx(sheet: IO[bytes]) -> None:
-    letters, rows, tail = {b"A"}, 0, b""
-    while block := sheet.read(1 << 20):
-        if cells := _FILLED_CELL.findall(tail + block):
-            letters.update(column for column, _ in cells)
-            rows = max(rows, int(cells[-1][1]))
-        tail = block[-200:]
+def _measure_xlsx(archive: zipfile.ZipFile, member: str) -> None:
+    letters, rows = {b"A"}, 0
+    for cells in filter(None, map(_FILLED_CELL.findall, overlapping_blocks(archive, member))):
+        letters.update(column for column, _ in cells)
+        rows = max(rows, int(cells[-1][1]))
     last = max(letters, key=column_number)
     require_room(rows, column_number(last), last.decode())
+
+
+def overlapping_blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
+    """So that each tag is whole in one of them."""
+    with archive.open(member) as content:
+        tail = b""
+        while block := content.read(1 << 20):
+            yield tail + block
+            tail = block[-200:]
+
+
+def walk_ods(archive: zipfile.ZipFile, note: Callable[[str, dict[str, str]], None]) -> None:
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = note
+    with archive.open("content.xml") as content:
+        parser.ParseFile(content)
 
 
 def column_number(letters: bytes) -> int:

@@ -1,5 +1,6 @@
 """Snapshot the sites that the configuration adds to an export, as one more file of that feed."""
 
+from functools import partial
 from pathlib import Path
 
 import pyarrow as pa
@@ -25,12 +26,7 @@ def snapshot_added_rows(source: SitesSource, store: Path) -> SnapshotFile:
         if (header := source.columns.get(name, name))
         and (column.required or name in source.columns or any(name in row for row in rows))
     }
-    batch = pa.record_batch(cells)
-
-    def write(target: Path) -> str:
-        write_batches(iter([batch.slice(0, 0), batch]), target)
-        return ".parquet"
-
+    write = partial(write_batches, [pa.record_batch(cells)])
     return keep(store, "sites", f"{CONFIG_FILE}#added_rows", write)
 
 

@@ -11,7 +11,7 @@ from pathlib import Path, PurePath
 from pidrp.config.feeds import FeedSource
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES, MAX_FILES_PER_FEED
-from pidrp.feeds.sources.databases import export_table, is_database
+from pidrp.feeds.sources.databases import export_table, is_database_file
 from pidrp.feeds.sources.store import FOR_QUERY, JOINED, SnapshotFile, keep
 from pidrp.remote.urls import local_path
 
@@ -90,11 +90,10 @@ def copy_file(
     except OSError as error:
         raise UnreadableError(f"a file that can be opened ({error.strerror})") from None
     with file:
-        if is_database(file.peek()):
+        if is_database_file(path):
             if source.joined_files:
                 raise UnreadableError("no database, since the feed has `joined_files`")
-            export_table(path, file.peek(), source, target)
-            return ".parquet"
+            return export_table(path, source, target)
         if path.stat().st_size > MAX_FILE_BYTES:
             raise UnreadableError(FILE_SIZE_LIMIT)
         with target.open("wb") as copy:

@@ -118,10 +118,9 @@ def _refusal(error: RemoteError) -> str:
 
 def _export(client: Postgres, selection: Selection, target: Path) -> str:
     try:
-        write_batches(_batches(client, selection), target)
+        return write_batches(_batches(client, selection), target)
     except RemoteError as error:
         raise UnreadableError(_refusal(error)) from None
-    return ".parquet"
 
 
 def _batches(client: Postgres, selection: Selection) -> Iterator[pa.RecordBatch]:

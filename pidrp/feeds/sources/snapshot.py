@@ -6,7 +6,6 @@ from pathlib import Path
 
 from pidrp.config import Config, Workspace
 from pidrp.config.address import Url
-from pidrp.config.feeds import FeedSource
 from pidrp.feeds.sources.added_rows import snapshot_added_rows
 from pidrp.feeds.sources.files import matching_files, snapshot_files
 from pidrp.feeds.sources.objects import snapshot_objects
@@ -31,25 +30,20 @@ def snapshot_feeds(workspace: Workspace, store: Path) -> Snapshot:
     Only a failure to write there raises, and a missing driver or environment variable.
     """
     store.mkdir(parents=True, exist_ok=True)
-    config, sources = workspace.config, _sources(workspace.config)
+    config = workspace.config
+    sources = config.feeds.sources
+    if config.roads:
+        sources.pop("distances", None)
     urls = {feed: url for feed, source in sources.items() if (url := resolve(source.path))}
     files: list[SnapshotFile] = []
     for feed in sources.keys() - urls:
         files += snapshot_files(feed, sources[feed], workspace.folder, store)
-    files += _from_storage(
-        {f: url for f, url in urls.items() if not url.is_postgres}, config, store
-    )
-    files += snapshot_databases(
-        {f: url for f, url in urls.items() if url.is_postgres}, config, store
-    )
+    databases = {feed: url for feed, url in urls.items() if url.is_postgres}
+    files += _from_storage({f: url for f, url in urls.items() if f not in databases}, config, store)
+    files += snapshot_databases(databases, config, store)
     if "sites" in sources and config.feeds.sites.added_rows:
         files.append(snapshot_added_rows(config.feeds.sites, store))
     return tuple(sorted(files, key=lambda file: list(sources).index(file.feed)))
-
-
-def _sources(config: Config) -> dict[str, FeedSource]:
-    sources = config.feeds.sources.items()
-    return {feed: source for feed, source in sources if not (config.roads and feed == "distances")}
 
 
 def _from_storage(urls: Mapping[str, Url], config: Config, store: Path) -> Iterator[SnapshotFile]:

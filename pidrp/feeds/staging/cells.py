@@ -1,10 +1,12 @@
 """Tidy the cells that a reader yields, before they go into DuckDB."""
 
 import polars as pl
+from duckdb import DuckDBPyConnection
 
 from pidrp.feeds.readers.context import NATIVE, UNIT, ReadContext
 from pidrp.feeds.spellings.blanks import BLANKS, GUARDED, NO_VALUE
 from pidrp.feeds.spellings.durations import read_minutes
+from pidrp.feeds.sql import insert
 
 
 def tidied(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
@@ -56,3 +58,10 @@ def with_evident_numbers(batch: pl.DataFrame, context: ReadContext) -> pl.DataFr
                 numbers = numbers.fill_null(read_minutes(text.set(numbers.is_not_null(), None)))
             batch = batch.with_columns(numbers.alias(name + NATIVE))
     return batch
+
+
+def note_decimal_marks(connection: DuckDBPyConnection, contexts: list[ReadContext]) -> None:
+    """Tell `numbers.sql` what is known of each file's mark."""
+    rows = [(n, r.source.decimal_mark, r.comma_separated) for n, r in enumerate(contexts)]
+    schema = {"_file": pl.Int32, "decimal_mark": pl.String, "comma_separated": pl.Boolean}
+    insert(connection, "files", pl.DataFrame(rows, schema, orient="row"))

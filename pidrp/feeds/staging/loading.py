@@ -17,12 +17,11 @@ from pidrp.feeds.readers.formats import read_file
 from pidrp.feeds.readers.grids import unpivoted
 from pidrp.feeds.schema import Contract, load_contracts
 from pidrp.feeds.sources.snapshot import Snapshot, SnapshotFile
-from pidrp.feeds.sql import connect, staging_sql
-from pidrp.feeds.staging.cells import tidied, with_evident_numbers
+from pidrp.feeds.sql import connect, insert, staging_sql
+from pidrp.feeds.staging.cells import note_decimal_marks, tidied, with_evident_numbers
 from pidrp.feeds.staging.defaults import check_settings, with_defaults
 from pidrp.feeds.staging.parsing import MOST_SPELLINGS, SPELLED_TYPES, spell_out
 from pidrp.feeds.staging.queries import run_query
-from pidrp.feeds.staging.row_count import check_stated_rows
 from pidrp.feeds.staging.settling import settle
 from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
 from pidrp.feeds.staging.timestamps import with_times_apart
@@ -67,7 +66,7 @@ def _stage(
                 file_rows[number] += rows.height
                 if sum(file_rows) > MAX_ROWS_PER_FEED:
                     raise UnreadableError(ROW_LIMIT)
-                _insert(connection, "raw", rows.with_columns(_file=number))
+                insert(connection, "raw", rows.with_columns(_file=number))
         except UnreadableError as error:
             contexts[number].fault("readable", str(error), line=error.line)
 
@@ -94,7 +93,7 @@ def _stage(
             _refuse_copy(file, files[:number], contexts[number])
 
     _spell_out(connection, contract, contexts, ZoneInfo(staged.config.plan.timezone))
-    _insert(connection, "files", _formats(contexts))
+    note_decimal_marks(connection, contexts)
     connection.execute(staging_sql("typed", contract=contract))
     if (count := len(connection.table(contract.name))) != rows_read:
         expected = f"{rows_read:,} rows, as were read, but {count:,} were staged"
@@ -111,7 +110,7 @@ def _batches(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
         if rows.height:
             context.last_line = rows[LINE][-1]
             yield with_times_apart(with_defaults(rows, context), context)
-    check_stated_rows(read, context)
+    context.check_stated_rows(read)
 
 
 def _refuse_copy(file: SnapshotFile, earlier: list[SnapshotFile], context: ReadContext) -> None:
@@ -134,16 +133,4 @@ def _spell_out(
         for name, spelling in spell_out(texts[number], context, zone)
     ]
     schema = {"_file": pl.Int32} | dict.fromkeys(["name", "text", "meaning", "hint"], pl.String)
-    _insert(connection, "spellings", pl.DataFrame(rows, schema, orient="row"))
-
-
-def _formats(contexts: list[ReadContext]) -> pl.DataFrame:
-    rows = [(n, r.source.decimal_mark, r.comma_separated) for n, r in enumerate(contexts)]
-    schema = {"_file": pl.Int32, "decimal_mark": pl.String, "comma_separated": pl.Boolean}
-    return pl.DataFrame(rows, schema, orient="row")
-
-
-def _insert(connection: DuckDBPyConnection, table: str, rows: pl.DataFrame) -> None:
-    connection.register("batch", rows.to_arrow())
-    connection.execute(f"INSERT INTO {table} BY NAME FROM batch")
-    connection.unregister("batch")
+    insert(connection, "spellings", pl.DataFrame(rows, schema, orient="row"))

@@ -30,10 +30,8 @@ class RoadTable:
         self.first_rows = np.full((sites.height, 2), -1)
         for batch in staged.connection.sql(staging_sql("roads")).to_arrow_reader(1_000_000):
             origin, destination, distance, minutes, *place = map(np.asarray, batch.columns)
-            self.distance[origin, destination], self.minutes[origin, destination] = (
-                distance,
-                minutes,
-            )
+            self.distance[origin, destination] = distance
+            self.minutes[origin, destination] = minutes
             found, first = np.unique(origin, return_index=True)
             is_new = self.first_rows[found, 0] < 0
             self.first_rows[found[is_new]] = np.column_stack(place)[first[is_new]]

@@ -9,10 +9,10 @@ from duckdb import DuckDBPyConnection
 
 from pidrp.config import Config
 from pidrp.config.feeds import FeedSource
+from pidrp.config.text import identifier
 from pidrp.feeds.readers.context import FaultLog, ReadContext
 from pidrp.feeds.results import FeedStatistics
 from pidrp.feeds.schema import Contract
-from pidrp.feeds.sql import identifier
 
 
 @dataclass

@@ -9,15 +9,15 @@ import duckdb
 import polars as pl
 import pyarrow as pa
 
+from pidrp.config.text import first_few
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import MAX_FILE_BYTES
 from pidrp.feeds.readers.context import ReadContext
 from pidrp.feeds.sandbox import SEALED, sealed_database
-from pidrp.feeds.sources.databases import BATCH_ROWS, write_batches
+from pidrp.feeds.sources.databases import duckdb_batches, write_batches
 from pidrp.feeds.sources.store import SnapshotFile
-from pidrp.feeds.sql import identifier
 from pidrp.feeds.staging.queries.column_types import TypedColumns, typed_columns
-from pidrp.feeds.staging.queries.inputs import Inputs, Sheet, UnreadableInputError
+from pidrp.feeds.staging.queries.inputs import Inputs, Sheet
 from pidrp.feeds.staging.queries.statement import Statement, parse
 
 QUERY_SECONDS = 120
@@ -59,10 +59,8 @@ def run_query(
             for name, frame in frames.items():
                 database.register(name, frame.to_arrow())
             write_batches(_result(database, statement.sql), target)
-    except UnreadableInputError as error:
-        feed.log.add("readable", file=error.path, line=error.line, expected=str(error))
     except UnreadableError as error:
-        feed.fault("readable", str(error))
+        feed.log.add("readable", file=error.file or feed.path, line=error.line, expected=str(error))
     except (duckdb.Error, pa.ArrowException, OSError) as error:
         feed.fault("readable", _explained(error, files, frames, typed, feed))
     return rows
@@ -102,16 +100,8 @@ def _frame(sheets: Sequence[Sheet], typed: TypedColumns, statement: Statement) -
 
 
 def _result(database: duckdb.DuckDBPyConnection, sql: str) -> Iterator[pa.RecordBatch]:
-    result = database.sql(sql)
-    names = result.columns
-    cells = (
-        f"{_as_cell(f'#{at}', kind.id)} AS {identifier(name)}"
-        for at, (name, kind) in enumerate(zip(names, result.types, strict=True), 1)
-    )
-    reader = result.project(", ".join(cells)).to_arrow_reader(BATCH_ROWS)
-    yield pa.RecordBatch.from_pylist([], reader.schema)
     size = 0
-    for batch in reader:
+    for batch in duckdb_batches(database.sql(sql), _as_cell):
         if (size := size + batch.nbytes) > MAX_FILE_BYTES:
             raise UnreadableError(f"a result of at most {MAX_FILE_BYTES // 10**9} GB")
         yield batch
@@ -138,7 +128,7 @@ def _explained(
     if isinstance(error, duckdb.OutOfMemoryException) or "Out of Memory" in reason:
         return f"{query} to need at most {SEALED['memory_limit']} of memory"
     if isinstance(error, duckdb.PermissionException | duckdb.CatalogException):
-        paths = _listed([file.path for file in files])
+        paths = first_few([file.path for file in files], NAMES_SHOWN)
         reason += f"; it reads only the table {feed.contract.name} and the files {paths}"
     described = []
     for table, frame in frames.items():
@@ -147,7 +137,7 @@ def _explained(
             for name, kind in frame.schema.items()
             for doubt in [typed.doubts.get(name.lower())]
         ]
-        described.append(f"; {table} has the columns {_listed(columns)}")
+        described.append(f"; {table} has the columns {first_few(columns, NAMES_SHOWN)}")
     return f"{query} to run ({reason}){''.join(described)}"
 
 
@@ -155,8 +145,3 @@ def _type_name(kind: pl.DataType) -> str:
     if kind == pl.Null:
         return "blank"
     return "number" if kind.is_numeric() else "date" if kind.is_temporal() else "text"
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - NAMES_SHOWN:,} more" * (len(names) > NAMES_SHOWN)
-    return ", ".join(names[:NAMES_SHOWN]) + more

@@ -13,7 +13,8 @@ from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Column, Contract, load_contracts
 from pidrp.feeds.spellings.blanks import NO_VALUE
 from pidrp.feeds.spellings.dates import read_dates
-from pidrp.feeds.sql import connect, staging_sql
+from pidrp.feeds.sql import connect, insert, staging_sql
+from pidrp.feeds.staging.cells import note_decimal_marks
 from pidrp.feeds.staging.parsing import MOST_SPELLINGS
 from pidrp.feeds.staging.queries.inputs import Sheet
 from pidrp.feeds.staging.queries.statement import ISO_DAY, Statement
@@ -26,11 +27,15 @@ _LARGEST_EXACT = 2**53
 _DEGREES = {"latitude": r"(?i)(^|[\W_])lat", "longitude": r"(?i)(^|[\W_])(lon|lng)"}
 
 
+# A sheet, and a position in it.
+Place = tuple[Sheet, str]
+
+
 @dataclass
 class TypedColumns:
-    """`values` are by sheet and position. `doubts` say why a column with numbers is text."""
+    """`doubts` say why a column with numbers is text."""
 
-    values: dict[tuple[Sheet, str], pl.Series] = field(default_factory=dict)
+    values: dict[Place, pl.Series] = field(default_factory=dict)
     doubts: dict[str, str] = field(default_factory=dict)
 
 
@@ -38,6 +43,33 @@ def typed_columns(
     sheets: Sequence[Sheet], statement: Statement, feed: ReadContext, zone: dt.tzinfo
 ) -> TypedColumns:
     """Columns of one name, or that the query matches, are text in all files if they are in one."""
+    names = {(sheet, at): name.lower() for sheet in sheets for at, name in sheet.names.items()}
+    typed = _each_by_itself(names, statement, feed, zone)
+    texts = statement.origins(statement.as_text, unchanged=True)
+    texts |= {name for place, name in names.items() if place not in typed.values}
+    numbers = {names[place] for place, cells in typed.values.items() if cells.dtype.is_numeric()}
+    dates = {names[place] for place, cells in typed.values.items() if cells.dtype.is_temporal()}
+    texts |= numbers & dates
+    matched = [statement.origins(compared, unchanged=True) for compared in statement.compared]
+    for _ in matched:
+        texts = texts.union(*(compared for compared in matched if compared & texts))
+    typed.values = {at: cells for at, cells in typed.values.items() if names[at] not in texts}
+
+    # Compared letter by letter, 25/01/2027 would come after 2027-03-08.
+    dated = texts & (statement.as_date - {alias for alias, _ in statement.aliases})
+    for (sheet, at), name in names.items():
+        if name in dated and (odd := ~sheet.cells[at].str.contains(ISO_DAY)).any():
+            raise UnreadableError(
+                f"dates in {sheet.names[at]}, which the query compares with one, but not all can "
+                f"be read ({_doubt(sheet, at, odd)}); "
+                f"set {feed.setting('date_format')} or use strptime"
+            )
+    return typed
+
+
+def _each_by_itself(
+    names: dict[Place, str], statement: Statement, feed: ReadContext, zone: dt.tzinfo
+) -> TypedColumns:
     labels = {
         spelling.lower()
         for name, column in feed.contract.columns.items()
@@ -45,29 +77,24 @@ def typed_columns(
         for spelling in (name, *column.aliases, feed.source.columns.get(name, name))
     }
     plain = {plain_header(label) for label in labels}
-    labels |= {name for sheet in sheets for name in sheet.columns if plain_header(name) in plain}
+    labels |= {name for name in names.values() if plain_header(name) in plain}
     ids = statement.origins(labels, unchanged=True)
     counted = statement.as_number - statement.origins(labels, unchanged=False)
-    texts = statement.origins(statement.as_text, unchanged=True)
-
-    typed, kinds = TypedColumns(), dict[str, set[bool]]()
-    unsettled: dict[tuple[Sheet, str], pl.Series] = {}
-    for sheet in sheets:
-        for at, name in sheet.names.items():
-            key, cells = name.lower(), sheet.cells[at]
-            if key in ids and cells.is_not_null().any():
-                if cells.str.contains(_PLAIN_INTEGER).all():
-                    typed.values[sheet, at] = cells.cast(pl.Int64)
-                continue
+    typed, unsettled = TypedColumns(), dict[Place, pl.Series]()
+    for (sheet, at), name in names.items():
+        cells = sheet.cells[at]
+        if name not in ids:
             cells = cells.set(cells.is_in(NO_VALUE).fill_null(False), None)
-            if cells.is_null().all():
-                typed.values[sheet, at] = pl.repeat(None, len(cells), dtype=pl.Null, eager=True)
-            elif cells.str.contains(_PLAIN_INTEGER).all():
-                typed.values[sheet, at] = cells.cast(pl.Int64)
-            elif key not in counted and (odd := cells.str.contains(_LIKE_AN_ID)).any():
-                typed.doubts[key] = _doubt(sheet, at, odd)
-            elif cells.str.contains(r"[0-9]").any():
-                unsettled[sheet, at] = cells
+        if cells.is_null().all():
+            typed.values[sheet, at] = pl.repeat(None, len(cells), dtype=pl.Null, eager=True)
+        elif cells.str.contains(_PLAIN_INTEGER).all():
+            typed.values[sheet, at] = cells.cast(pl.Int64)
+        elif name in ids:
+            continue
+        elif name not in counted and (odd := cells.str.contains(_LIKE_AN_ID)).any():
+            typed.doubts[name] = _doubt(sheet, at, odd)
+        elif cells.str.contains(r"[0-9]").any():
+            unsettled[sheet, at] = cells
     for (sheet, at), (numbers, hint) in _numbers(unsettled).items():
         cells = unsettled[sheet, at]
         if not (unread := cells.is_not_null() & numbers.is_null()).any():
@@ -76,38 +103,8 @@ def typed_columns(
         elif (moments := _moments(cells, sheet.context, zone)) is not None:
             typed.values[sheet, at] = moments
         elif hint or numbers.is_not_null().any():
-            typed.doubts[sheet.names[at].lower()] = _doubt(sheet, at, unread, hint)
-
-    for sheet in sheets:
-        for at, name in sheet.names.items():
-            if (values := typed.values.get((sheet, at))) is None:
-                texts.add(name.lower())
-            elif values.dtype != pl.Null:
-                kinds.setdefault(name.lower(), set()).add(values.dtype.is_numeric())
-    texts |= {name for name, found in kinds.items() if len(found) > 1}
-    matched = [statement.origins(names, unchanged=True) for names in statement.compared]
-    for _ in matched:
-        texts = texts.union(*(names for names in matched if names & texts))
-    typed.values = {
-        (s, at): v for (s, at), v in typed.values.items() if s.names[at].lower() not in texts
-    }
-    _refuse_text_for_dates(sheets, statement, typed, feed)
+            typed.doubts[names[sheet, at]] = _doubt(sheet, at, unread, hint)
     return typed
-
-
-def _refuse_text_for_dates(
-    sheets: Sequence[Sheet], statement: Statement, typed: TypedColumns, feed: ReadContext
-) -> None:
-    """Compared letter by letter, 25/01/2027 would come after 2027-03-08."""
-    dated = statement.as_date - {alias for alias, _ in statement.aliases}
-    for sheet in sheets:
-        for at, name in sheet.names.items():
-            is_text = name.lower() in dated and (sheet, at) not in typed.values
-            if is_text and (odd := ~sheet.cells[at].str.contains(ISO_DAY)).any():
-                raise UnreadableError(
-                    f"dates in {name}, which the query compares with one, but not all can be read "
-                    f"({_doubt(sheet, at, odd)}); set {feed.setting('date_format')} or use strptime"
-                )
 
 
 def _doubt(sheet: Sheet, at: str, is_odd: pl.Series, hint: str | None = None) -> str:
@@ -115,9 +112,7 @@ def _doubt(sheet: Sheet, at: str, is_odd: pl.Series, hint: str | None = None) ->
     return f'{sheet.file.path} has "{text[:40]}" in line {line}' + (f"; {hint}" if hint else "")
 
 
-def _numbers(
-    columns: dict[tuple[Sheet, str], pl.Series],
-) -> dict[tuple[Sheet, str], tuple[pl.Series, str | None]]:
+def _numbers(columns: dict[Place, pl.Series]) -> dict[Place, tuple[pl.Series, str | None]]:
     """Read numbers as staging does. Return them with a hint on those that have two readings."""
     if not columns:
         return {}
@@ -128,14 +123,11 @@ def _numbers(
     contract = Contract(name="query", description="", columns=described)
     with connect() as database:
         database.execute(staging_sql("raw", contract=contract))
-        for sheet, number in sheets.items():
-            marks = [number, sheet.context.source.decimal_mark, sheet.context.comma_separated]
-            database.execute("INSERT INTO files VALUES (?, ?, ?)", marks)
+        note_decimal_marks(database, [sheet.context for sheet in sheets])
         for (sheet, at), cells in columns.items():
             written = cells.filter(sheet.cells[at + NATIVE].is_null()).drop_nulls().unique()
             rows = written.to_frame(names[sheet, at]).with_columns(_file=sheets[sheet])
-            database.register("batch", rows.to_arrow())
-            database.execute("INSERT INTO raw BY NAME FROM batch")
+            insert(database, "raw", rows)
         database.execute(staging_sql("numbers", contract=contract))
         read = database.sql("FROM numbers ORDER BY text").pl()
     found = {}

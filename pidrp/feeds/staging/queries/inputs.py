@@ -18,7 +18,6 @@ from pidrp.feeds.schema import Column, Contract
 from pidrp.feeds.sources.store import SnapshotFile
 from pidrp.feeds.staging.cells import tidied
 from pidrp.feeds.staging.queries.statement import Statement, TableName
-from pidrp.feeds.staging.row_count import check_stated_rows
 
 _TEXT = Column(type="text", description="", required=False)
 
@@ -126,29 +125,19 @@ class Inputs:
             for batch in read_file(self.store / file.stored_as, context):
                 if (rows := rows + batch.height) > room:
                     raise UnreadableError(ROW_LIMIT)
-                columns = dict.fromkeys(context.headers, _TEXT)
-                as_text = replace(
-                    context, contract=contract.model_copy(update={"columns": columns})
-                )
+                columns = {"columns": dict.fromkeys(context.headers, _TEXT)}
+                as_text = replace(context, contract=contract.model_copy(update=columns))
                 batches.append(tidied(batch, as_text))
         except UnreadableError as error:
-            raise UnreadableInputError(file.path, error) from None
+            raise UnreadableError(str(error), error.line, file.path) from None
         finally:
             self._sheet_names.setdefault(file, context.sheets)
-        check_stated_rows(rows, context)
+        context.check_stated_rows(rows)
         schema: dict[str, type[pl.DataType]] = {LINE: pl.Int64}
         for at in context.headers:
             schema |= {at: pl.String, at + NATIVE: pl.Float64}
         cells = pl.concat([pl.DataFrame(schema=schema), *batches], how="diagonal_relaxed")
         return Sheet(file, context, cells, sql_names(context.headers))
-
-
-class UnreadableInputError(UnreadableError):
-    """The fault is in one of the files, and not in the query."""
-
-    def __init__(self, path: str, error: UnreadableError) -> None:
-        super().__init__(str(error), error.line)
-        self.path = path
 
 
 def sql_names(headers: dict[str, str]) -> dict[str, str]:

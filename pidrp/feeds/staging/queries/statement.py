@@ -8,8 +8,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from pidrp.config.text import identifier
 from pidrp.feeds.faults import UnreadableError
-from pidrp.feeds.sql import identifier
 
 Node = dict[str, Any]
 _FILE_READER = re.compile(r"read_(csv|parquet|xlsx|(nd)?json)(_auto)?|parquet_scan")
