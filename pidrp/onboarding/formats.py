@@ -65,6 +65,12 @@ def settle_numbers(draft: Draft, matches: Mapping[str, Match]) -> None:
             draft.assume(f"feeds.{feed}", "decimal_mark", mark, why)
 
 
+def with_one_reading(match: Match, text: str) -> str:
+    """Spell a number such as 12.000 as TOML does, by the mark that its table shows."""
+    ((mark, _),) = (_decimal_marks(match) or Counter(".")).most_common(1)
+    return f"{_as_number(text, mark):g}" if _EITHER_MARK.fullmatch(text) else text
+
+
 def _as_number(text: str, mark: str) -> float:
     return float(re.sub(rf"[^\d{mark}]", "", text).strip(mark).replace(",", "."))
 

@@ -2,16 +2,20 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import polars as pl
 
+from pidrp.feeds.schema import load_contracts
 from pidrp.model.problem.clock import MINUTES_PER_DAY
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.draft import Draft
+from pidrp.onboarding.formats import with_one_reading
 from pidrp.onboarding.survey import Survey
 from pidrp.onboarding.tables import Table
 from pidrp.onboarding.times import clock_of, time_columns
+from pidrp.onboarding.units import unit_of
 from pidrp.onboarding.vocabulary import meanings_of
 
 ADDED_ID = "PLANT"
@@ -41,16 +45,7 @@ def take_depot(
     draft.assume(_SECTION, "plant", plant, why)
     if plant == own_id and plant in survey.sites["site_id"]:
         return plant, own_id
-    row: dict[str, Any] = {name: columns[header][at] for name, header in depots.columns.items()}
-    row = {name: text for name, text in row.items() if text and name != "kind"}
-    if clock := clock_of("sites", depots):
-        for name in row.keys() & time_columns("sites", depots):
-            minutes = clock.after_midnight(row[name])
-            minutes -= MINUTES_PER_DAY * (minutes > MINUTES_PER_DAY)
-            row[name] = f"{minutes // 60:02}:{minutes % 60:02}"
-        draft.assumed.append(f"sites: the times of {depots.table} are {clock.meaning}")
-    for name in row.keys() & _AXES:
-        row[name] = row[name].replace(",", ".")
+    row = _row_of(draft, depots, at)
     if depots.is_placed:
         why = f"the plant's row is copied from {depots.table}"
     else:
@@ -60,6 +55,28 @@ def take_depot(
         )
     draft.assume(_SECTION, "added_rows", [{"site_id": plant} | row | {"site_id": plant}], why)
     return plant, own_id
+
+
+def _row_of(draft: Draft, depots: Match, at: int) -> dict[str, Any]:
+    """A depot's cells as `added_rows` takes them, since no query or setting applies to those."""
+    cells = {name: depots.table.columns[header][at] for name, header in depots.columns.items()}
+    row = {name: text for name, text in cells.items() if text and name != "kind"}
+    if clock := clock_of("sites", depots):
+        for name in row.keys() & time_columns("sites", depots):
+            minutes = clock.after_midnight(row[name])
+            minutes -= MINUTES_PER_DAY * (minutes > MINUTES_PER_DAY)
+            row[name] = f"{minutes // 60:02}:{minutes % 60:02}"
+        draft.assumed.append(f"sites: the times of {depots.table} are {clock.meaning}")
+    for name, text in row.items():
+        if name in _AXES:
+            row[name] = text.replace(",", ".")
+        elif load_contracts("feeds")["sites"].columns[name].is_numeric:
+            row[name] = with_one_reading(depots, text)
+    if unit := unit_of(depots.columns.get("service_minutes", ""), "duration"):
+        with suppress(KeyError, ValueError):  # blank, or a duration such as 0:20
+            length = float(row["service_minutes"].replace(",", "."))
+            row["service_minutes"] = f"{length * unit.size:g}"
+    return row
 
 
 def settle_plant(draft: Draft, sites: Match, survey: Survey, named: Sequence[str]) -> str:

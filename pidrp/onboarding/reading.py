@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Mapping
 from glob import escape
 from pathlib import Path
 
@@ -86,16 +85,19 @@ def _query(feed: str, match: Match) -> str | None:
     return select_sql(columns, table.relation.replace(SOURCE, feed), *match.clauses)
 
 
-def agree_on_products(draft: Draft, matches: Mapping[str, Match]) -> None:
+def agree_on_products(draft: Draft, matches: dict[str, Match]) -> None:
     """Products can be planned apart only if both sales and stock tell them apart."""
     lacking = [
         f for f in ("demand", "inventory") if f in matches and not matches[f].values("product")
     ]
-    naming = [match for match in matches.values() if match.values("product")]
+    naming = {feed: match for feed, match in matches.items() if match.values("product")}
     if lacking and naming:
         draft.assumed.append(f"{lacking[0]} names no product, so all products are planned as one")
-        for match in naming:
-            del match.columns["product"]
+        for feed, match in naming.items():
+            if feed not in ("products", "site_products"):
+                del match.columns["product"]
+            elif len(match.values("product")) > 1:
+                del matches[feed]
 
 
 def _path(draft: Draft, feed: str, match: Match, folder: Path) -> str:

@@ -64,8 +64,11 @@ def settle_roads(
     if not all("minutes" in match.columns for match in parts):
         for match in parts:
             match.columns.pop("minutes", None)
+    # Those who count miles pay by the mile too, unless another table is metric.
+    units = (unit_of(match.columns["distance"], "distance") for match in parts)
+    keeps_miles = all(unit.name == "miles" for unit in units if unit)
     for match in parts:
-        _convert(draft, match)
+        _convert(draft, match, keeps_miles)
     selects = [select_sql({n: pairs.sql(n) for n in pairs.columns}, "distances")] if pairs else []
     if spokes:
         selects.append(_from_the_depot(draft, main, spokes, plant, depot_id))
@@ -82,12 +85,11 @@ def settle_roads(
     describe_feed(draft, "distances", main)
 
 
-def _convert(draft: Draft, match: Match) -> None:
+def _convert(draft: Draft, match: Match, keeps_miles: bool) -> None:
     for name, kind in _KINDS.items():
         if header := match.columns.get(name):
             unit = unit_of(header, kind)
-            # Those who count miles pay by the mile too.
-            if unit and unit.size != 1 and unit.name != "miles":
+            if unit and unit.size != 1 and not (keeps_miles and unit.name == "miles"):
                 match.expressions[name] = scaled(match.sql(name), unit.size)
             usual = "minutes" if name == "minutes" else "the unit of the fleet's cost and speed"
             draft.assumed.append(

@@ -123,9 +123,10 @@ def _explained(
     feed: ReadContext,
 ) -> str:
     query, reason = f"the {feed.setting('query')}", str(error).partition("\n")[0]
-    if isinstance(error, duckdb.InterruptException) or "interrupt" in reason.lower():
+    # By their words, since those that come through Arrow have lost their type.
+    if "INTERRUPT Error" in reason:
         return f"{query} to end within {QUERY_SECONDS} s"
-    if isinstance(error, duckdb.OutOfMemoryException) or "Out of Memory" in reason:
+    if "Out of Memory Error" in reason:
         return f"{query} to need at most {SEALED['memory_limit']} of memory"
     if isinstance(error, duckdb.PermissionException | duckdb.CatalogException):
         paths = first_few([file.path for file in files], NAMES_SHOWN)
