@@ -8,13 +8,13 @@ import multiprocessing
 import re
 import signal
 import time
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 from typing import Any
 from uuid import UUID
 
 import click
-from filelock import AcquireReturnProxy, FileLock, Timeout
+from filelock import FileLock, Timeout
 from prefect.runner import Runner
 from prefect.schedules import Cron, Schedule
 from prefect.settings import PREFECT_API_URL
@@ -157,7 +157,7 @@ def _schedule(workspace: Workspace) -> Schedule:
         ) from None
 
 
-def _sole_service(warehouse: Warehouse) -> AcquireReturnProxy:
+def _sole_service(warehouse: Warehouse) -> AbstractContextManager[object]:
     """Stand by while another `serve` has the workspace, whose runs would be taken for dead."""
     lock = FileLock(warehouse.serve_lock)
     with writing_to(warehouse.folder):

@@ -4,7 +4,6 @@ import datetime as dt
 
 import polars as pl
 
-from pidrp.config.schema import ProductionConfig
 from pidrp.feeds.staging.night import tonights_frames
 from pidrp.feeds.staging.staged import StagedFeeds
 from pidrp.model.problem import Problem
@@ -22,7 +21,7 @@ def build_problem(
 
     `demand` and `inventory` stand in for those feeds: a forecast, and stock rolled forward.
     """
-    plan = staged.config.plan
+    plan, line = staged.config.plan, staged.config.production
     stand_ins = {"demand": demand, "inventory": inventory}
     frames = tonights_frames(staged, plan_date)
     frames |= {feed: frame for feed, frame in stand_ins.items() if frame is not None}
@@ -32,7 +31,7 @@ def build_problem(
         **frames,
         start_date=plan_date,
         horizon_days=plan.horizon_days,
-        production=_production(staged.config.production),
+        production=Production(**line.model_dump(exclude_none=True)) if line else None,
         storage_limit=plan.storage_limit,
         shortage_cost=plan.shortage_cost,
         safety_stock_cost=plan.safety_stock_cost,
@@ -44,7 +43,3 @@ def build_problem(
 def _with_one_kind_of_coordinates(sites: pl.DataFrame) -> pl.DataFrame:
     on_globe = not sites["latitude"].has_nulls() and not sites["longitude"].has_nulls()
     return sites.drop("x", "y") if on_globe else sites.drop("latitude", "longitude")
-
-
-def _production(line: ProductionConfig | None) -> Production | None:
-    return line and Production(**line.model_dump(exclude_none=True))

@@ -61,9 +61,8 @@ def _connect(warehouse: Warehouse) -> Iterator[duckdb.DuckDBPyConnection]:
 def _open_live_catalog(warehouse: Warehouse) -> duckdb.DuckDBPyConnection | None:
     with suppress(duckdb.Error):
         catalog = duckdb.connect(warehouse.catalog, read_only=True, config=OFFLINE)
-        if catalog.execute("FROM pidrp.origin").fetchall() == [
-            (str(warehouse.folder), __version__)
-        ]:
+        origin = str(warehouse.folder), __version__
+        if catalog.execute("FROM pidrp.origin").fetchall() == [origin]:
             return catalog
         catalog.close()
     return None

@@ -92,8 +92,10 @@ def read_run(history: History, run: RunRow) -> StoredRun:
     def table(name: str) -> pl.DataFrame:
         return history.table(run["run_id"], name).drop("run_id")
 
-    previous, batches = folder / PREVIOUS_FOLDER, folder / STARTED_BATCHES_FILE
-    no_batches = empty_table("production")
+    previous = folder / PREVIOUS_FOLDER
+    started = empty_table("production")
+    if published:
+        started = conformed(read_table(folder / STARTED_BATCHES_FILE), started.schema)
     return StoredRun(
         history=history,
         folder=folder,
@@ -102,9 +104,7 @@ def read_run(history: History, run: RunRow) -> StoredRun:
         plan=read_published_plan(history.warehouse, run) if published else None,
         problem=read_problem(folder, history.warehouse.matrices),
         previous=read_plan(previous) if previous.exists() else None,
-        started_batches=conformed(read_table(batches), no_batches.schema)
-        if published
-        else no_batches,
+        started_batches=started,
         plan_changes=table("plan_changes"),
         contract_results=table("contract_results"),
         run_inputs=table("run_inputs"),
