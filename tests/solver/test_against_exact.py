@@ -29,7 +29,9 @@ def test_known_optima(name, method):
     assert plan.shortages["quantity"].sum() == lost
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))]
+)
 @pytest.mark.parametrize("rules", TINY_FAMILIES)
 def test_default_is_near_exact_and_its_bound_is_below(rules, seed):
     problem = random_problem(seed, **TINY_FAMILIES[rules])

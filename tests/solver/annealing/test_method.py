@@ -41,6 +41,16 @@ def test_joined_blocks_keep_the_gains_of_both_workers(products):
     assert before - shared.best_cost > max(gains) + min(gains) / 2
 
 
+@pytest.mark.parametrize("rules", [{}, {"products": 3, "clock": True}], ids=["plain", "all"])
+def test_shakes_gain_what_restarts_repairs_and_scip_cannot(monkeypatch, rules):
+    """Too large for SCIP to choose the routes, which it does in the tests against `exact`."""
+    problem = generate(40, 5, **rules)
+    shaken = solve(problem, iterations=5000, workers=1).total_cost
+    monkeypatch.setattr(Search, "shake", lambda search, count: None)
+    unshaken = solve(problem, iterations=5000, workers=1).total_cost
+    assert shaken < 0.93 * unshaken
+
+
 def test_workers_that_share_the_days_repeat_their_plan():
     problem = generate(60, 12)
     timed = solve(problem, time_limit=1, workers=2)
