@@ -12,7 +12,7 @@ from pidrp.solver.annealing.day_blocks import DayBlocks
 from pidrp.solver.annealing.search import Search
 from pidrp.solver.annealing.search_parameters import SearchParameters
 from pidrp.solver.annealing.setups import Pattern, Patterns, pattern_of
-from pidrp.solver.annealing.shortfalls import serve_shortfalls
+from pidrp.solver.annealing.shortfalls import goes_short, serve_shortfalls
 from pidrp.solver.annealing.starts import Starts
 from pidrp.solver.annealing.workers import Slot, Workers
 from pidrp.solver.budget import Budget
@@ -21,6 +21,7 @@ from pidrp.solver.encoding.compiling import compiling
 from pidrp.solver.kernels.state.objective import is_cheaper
 from pidrp.solver.mip.recombination import recombine
 from pidrp.solver.mip.relaxation import relax
+from pidrp.solver.spare_room import fill_spare_room, with_split_drops
 from pidrp.solver.split_deliveries import SplitSites
 from pidrp.solver.task import MethodResult, Task
 from pidrp.solver.tuning import phases as tuning
@@ -48,7 +49,7 @@ class DefaultMethod:
         parameters, racers = self._parameters, []
         if parameters.cells:
             searches = self._first_searches()
-            self._budget.begin_search(parameters.finishing_seconds)
+            self._budget.begin_search(parameters.finishing_seconds + self._splitting_seconds())
             racers = self._screen(searches)
             winners = self._race(racers)
             if parameters.blocks > 1:
@@ -62,9 +63,11 @@ class DefaultMethod:
         pool = [self._champion, *(racers if parameters.is_tiny else [])]
         found = self._split.merge_all([self._starts.encoded.read(search.best) for search in pool])
         better = parameters.mip_share and recombine(self._given, self._budget, found, 1)
+        self._budget.begin_search(parameters.finishing_seconds - tuning.GRACE_SECONDS)
+        plan = fill_spare_room(self._given, self._budget, better or found[0])
         lanes = parameters.blocks if parameters.blocks > 1 else self._budget.workers
         cut_short = self._descent.is_cut_short(parameters.most_shakes * lanes)
-        return MethodResult(better or found[0], self._relaxation.lower_bound, cut_short=cut_short)
+        return MethodResult(plan, self._relaxation.lower_bound, cut_short=cut_short)
 
     def _first_searches(self) -> list[Search]:
         searches, previous, is_cheap = [], self._task.start, self._parameters.affords_flow
@@ -76,6 +79,19 @@ class DefaultMethod:
         if self._parameters.is_hurried and self._budget.iterations is None:
             searches = list(map(self._with_shortfalls_served, searches))
         return self._ranked(searches, "Trying setup days")
+
+    def _splitting_seconds(self) -> float:
+        """Time is kept back only if the first plan has a use for split drops."""
+        task, budget = self._given, self._budget
+        if (
+            budget.time_limit
+            and task.problem.uses(Rule.SECOND_STOPS)
+            and goes_short(self._champion)
+        ):
+            first = self._split.merge(self._starts.encoded.read(self._champion.best))
+            if with_split_drops(task, budget, first):
+                return self._parameters.splitting_seconds
+        return 0
 
     def _with_shortfalls_served(self, search: Search) -> Search:
         """A cheaper search if there is one, and else this one as it is."""

@@ -111,6 +111,8 @@ class SearchParameters:
         self.finishing_seconds = (
             tuning.TABLE_SECONDS_PER_CELL * item_days + flow * self.affords_flow
         )
+        splitting = tuning.SPLITTING_SECONDS_PER_CELL * item_days
+        self.splitting_seconds = min(splitting, tuning.SPLITTING_SHARE * self._seconds)
         affords_mip = self._problem.uses(Rule.PRODUCTS) and item_days <= tuning.MOST_MIP_CELLS
         self.mip_share = tuning.TINY_MIP_SHARE if self.is_tiny else tuning.MIP_SHARE * affords_mip
 

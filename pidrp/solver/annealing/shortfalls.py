@@ -34,6 +34,10 @@ def serve_shortfalls(search: Search, has_time: Callable[[], bool]) -> None:
             del more_setups[0]
 
 
+def goes_short(search: Search) -> bool:
+    return bool(_shortfalls(search).any())
+
+
 def _shortfalls(search: Search) -> Bools:
     """By item and day, whether demand is lost at a price, or an order is not brought in full."""
     items, terms, stock = search.net.items, search.net.item_days, search.schedule.stock

@@ -22,10 +22,13 @@ from pidrp.solver.tuning import mip as tuning
 _Key = tuple[int, int, tuple[Tour, ...]]  # day, vehicle, tours
 
 
-def recombine(task: Task, budget: Budget, found: list[Decisions], share: float) -> Decisions | None:
+def recombine(
+    task: Task, budget: Budget, found: list[Decisions], share: float, *, is_vital: bool = False
+) -> Decisions | None:
     """Return a valid plan that beats the first of `found`, or None, by the budget's `share`.
 
-    Of a single plan, only the quantities change and, if the problem is small, the setups.
+    Of a single plan, only the quantities change and, if the problem is small, the setups. What
+    `is_vital` is begun at any size while there is time left, and does without cuts.
     """
     seconds_left = partial(budget.seconds_until, share)
     nodes = (
@@ -33,12 +36,13 @@ def recombine(task: Task, budget: Budget, found: list[Decisions], share: float) 
         if budget.iterations is None
         else budget.iterations // tuning.SHAKES_PER_NODE
     )
-    record = budget.decide("recombination", lambda: _improve(task, found, seconds_left, nodes))
+    improve = partial(_improve, task, found, seconds_left, nodes, is_vital)
+    record = budget.decide("recombination", improve)
     return None if record is None else Decisions.from_record(record)
 
 
 def _improve(
-    task: Task, found: list[Decisions], seconds_left: SecondsLeft, nodes: int
+    task: Task, found: list[Decisions], seconds_left: SecondsLeft, nodes: int, is_vital: bool
 ) -> list[Any] | None:
     cells = task.problem.demand.size
     expected, before = (
@@ -46,6 +50,7 @@ def _improve(
         seconds_left(),
     )
     has_time = expected <= (before if before < math.inf else tuning.UNTIMED_SECONDS)
+    has_time |= is_vital and before > 0
     if not (found and has_time and task.suits_scip):
         return None
     to_beat = steered_cost(task, found[0])
@@ -56,7 +61,7 @@ def _improve(
     first = Counter(_keys(found[0]))
     driven = np.array([first[option[:3]] for option in options], dtype=np.float64)
     is_small = cells <= tuning.MOST_CELLS_IF_SMALL
-    model = PlanModel(task, options, is_small=is_small)
+    model = PlanModel(task, options, is_small=is_small and not is_vital)
     as_found, hint = model.fixing(driven, found[0].made), None
     fixed = None if len(found) > 1 else model.fixing(driven) if is_small else as_found
     if fixed is not as_found:

@@ -65,5 +65,8 @@ LEGS, INDEPENDENT_LEGS, RIVAL_LEGS, POLISH_EVERY_LEGS = 12, 3, 6, 3
 TINY_MIP_SHARE, MIP_SHARE, MOST_MIP_CELLS = 0.25, 0.04, 3500
 # The flow cannot be interrupted, so it must be short: to run at all, and to run between the legs.
 LONGEST_FLOW_SECONDS, FLOW_SHARE, MANY_FLOWS_SHARE = 1.0, 0.05, 0.005
+# Where trucks are too full for whole drops, time is kept for splitting them, up to this share.
+# A further round mends what the last one misjudged, of goods that differ in density.
+SPLITTING_SECONDS_PER_CELL, SPLITTING_SHARE, MOST_SPLITTING_ROUNDS = 0.01, 0.4, 3
 # A solve may end a second late, and lost sales are worth this much of it.
 GRACE_SECONDS = 0.4
