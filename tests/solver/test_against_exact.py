@@ -19,7 +19,13 @@ OPTIMA = {
 
 
 @pytest.mark.parametrize("method", ["exact", "default"])
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize(
+    "name",
+    [
+        n if n in ("all_rules", "products") else pytest.param(n, marks=pytest.mark.slow)
+        for n in OPTIMA
+    ],
+)
 def test_known_optima(name, method):
     optimum, lost = OPTIMA[name]
     plan = solve(workspace_problem(name), method=method, iterations=SHAKES, workers=2)
