@@ -55,14 +55,15 @@ def within_reach(problem: Problem) -> tuple[Problem, list[Breach]]:
 def missed_orders(
     problem: Problem, received: Floats, limits: Limits | None = None
 ) -> Iterator[Breach]:
-    """Each with the limit that it meets, given what the other orders get."""
+    """Each with the limit that it meets, given the site's stock and what other orders get."""
     missed = (problem.orders - received).round(problem.decimals)
     if not (missed > 0).any():
         return
     limits, firm = limits or delivery_limits(problem), received * (problem.orders > 0)
-    stock = stock_levels(problem, firm, limits.most_made.clip(max=2 * np.nansum(problem.orders)))
+    supply = stock_levels(problem, firm, limits.most_made).closing
+    opening = stock_levels(problem, received, np.zeros_like(limits.most_made)).opening
     for day in np.flatnonzero((missed > 0).any(axis=0)).tolist():
-        room = room_for(problem, stock.opening[:, day] + firm[:, day], day)
+        room = room_for(problem, opening[:, day] + received[:, day], day)
         spare = limits.fleet_loads[:, day] - load_of(problem, np.arange(len(firm)), firm[:, day])
         on_trucks = units_within(problem, spare[None])[0]
         for item in np.flatnonzero(missed[:, day] > 0).tolist():
@@ -73,7 +74,7 @@ def missed_orders(
             left = {
                 trucks: limits.most_delivered[item, day] - gets,
                 "the site has room for {}": room[item],
-                "the plant can have {} by then": stock.closing[product, day:].min(),
+                "the plant can have {} by then": supply[product, day:].min(),
                 "that day's other orders leave truck room for {}": on_trucks[product],
             }
             causes = (words.format(f"{gets:,.10g}") for words, more in left.items() if more <= 0)

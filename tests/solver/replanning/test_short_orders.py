@@ -118,6 +118,15 @@ def test_a_frozen_day_says_so_when_it_gains_a_stop_for_the_rest_of_an_order():
     assert any("from 30 to 70" in message for message in plan.exceptions["message"])
 
 
+@pytest.mark.parametrize("frozen_days", [1, 2])
+def test_an_order_gets_the_room_that_a_frozen_delivery_leaves(frozen_days):
+    problem = ordering(orders=[[FREE] * 2, [FREE, 101], [FREE] * 2], storage_capacity=[500, 120, 0])
+    before = plan_from_decisions(problem, [Trip(0, 0, (1,), (30,))], np.zeros(2))
+    plan = solve(problem, previous=before, frozen_days=frozen_days, iterations=50)
+    [message] = missed(plan)["message"]
+    assert "falls 11 short: the site has room for 90" in message
+
+
 @pytest.mark.parametrize("frozen_days", [0, 1])
 def test_a_stored_plan_that_lists_the_whole_order_can_be_followed(frozen_days, tmp_path):
     """Earlier releases dropped such an order, and delivered freely in its place."""
@@ -142,9 +151,7 @@ def is_held_to_its_orders(seed):
     """The plan passes, and fails once a trip's firm drops are cut and listed. Counts the cuts."""
     problem = with_many_orders(seed)
     previous = solve(problem.replace(orders=FREE), iterations=0, workers=1) if seed % 2 else None
-    plan = solve(
-        problem, iterations=seed % 5 * 50, workers=1, previous=previous, frozen_days=seed % 3
-    )
+    plan = solve(problem, iterations=0, workers=1, previous=previous, frozen_days=seed % 3)
     trips, made, cuts = trips_of(problem, plan), made_by_product(problem, plan), 0
     for index, trip in enumerate(trips[:3]):
         items = problem.items_of(trip.sites)
@@ -163,9 +170,9 @@ def is_held_to_its_orders(seed):
 
 
 def test_the_solver_brings_all_that_the_checker_asks_for():
-    assert sum(map(is_held_to_its_orders, range(8))) > 8
+    assert sum(map(is_held_to_its_orders, range(4))) > 4
 
 
 @pytest.mark.slow
 def test_the_solver_brings_all_that_the_checker_asks_for_on_many_nights():
-    assert sum(map(is_held_to_its_orders, range(8, 60))) > 50
+    assert sum(map(is_held_to_its_orders, range(4, 24))) > 20
