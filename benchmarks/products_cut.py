@@ -7,9 +7,9 @@ from statistics import fmean
 
 from measuring import kept
 from printing import change, print_table
+from product_cut import ProductCut
 
 from pidrp import read_instance, solve
-from pidrp.benchmarks.product_cut import ProductCut
 from pidrp.model.checker import require_valid
 
 PRODUCTS = 3

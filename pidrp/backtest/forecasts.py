@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from pidrp.forecasting import complete_demand
-from pidrp.forecasting.history import KEYS, join
+from pidrp.forecasting.history import join
 from pidrp.forecasting.method import Prediction
 from pidrp.model.problem import Problem
 
@@ -33,9 +33,7 @@ class Sales:
         start = problem.dates[night]
         past = self.rows.filter(pl.col("date") < start)
         rows = complete_demand(past, start, days, **self.options).rows
-        names = [(problem.site_ids[s], problem.product_ids[p]) for s, p in problem.pairs.tolist()]
-        items = pl.DataFrame(names, dict.fromkeys(KEYS, pl.String), orient="row")
-        rows = join(rows, items.with_row_index("item"), how="inner")
+        rows = join(rows, problem.item_ids.with_row_index("item"), how="inner")
         mean, std = np.zeros((2, problem.n_items, days))
         cells = rows["item"].to_numpy(), (rows["date"] - start).dt.total_days().to_numpy()
         mean[cells], std[cells] = rows["quantity"], rows["std"]

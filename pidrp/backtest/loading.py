@@ -4,19 +4,12 @@ import datetime as dt
 
 import polars as pl
 
+from pidrp import feeds
 from pidrp.backtest.forecasts import Sales
 from pidrp.backtest.scenario import Scenario
 from pidrp.config import Workspace
 from pidrp.errors import FeedsRejectedError, InputError
-from pidrp.feeds import (
-    StagedFeeds,
-    ValidationReport,
-    build_problem,
-    demand_history,
-    read_feeds,
-    stocked_pairs,
-    validate,
-)
+from pidrp.feeds import StagedFeeds, ValidationReport
 from pidrp.model.plan.carryover import by_day, with_started_batches
 from pidrp.model.problem import Problem
 from pidrp.warehouse.history import History
@@ -27,7 +20,7 @@ def load_scenario(workspace: Workspace, first_night: dt.date, nights: int) -> Sc
     """Read the feeds as a run on `first_night` would, but over all the days that will be played."""
     rules, is_forecast = workspace.config.plan, workspace.config.forecast is not None
     span = nights + rules.horizon_days - 1
-    with read_feeds(workspace, first_night) as (staged, first_report):
+    with feeds.read_feeds(workspace, first_night) as (staged, first_report):
         days = _days_of_demand(staged, first_night)
         last = first_night + dt.timedelta(days=days - 1)
         if days <= 0:
@@ -40,10 +33,10 @@ def load_scenario(workspace: Workspace, first_night: dt.date, nights: int) -> Sc
         span = span if is_forecast else min(days, span)
         plan = rules.model_copy(update={"horizon_days": span})
         staged.config = staged.config.model_copy(update={"plan": plan})
-        _require_passed(validate(staged, first_night), first_night)
+        _require_passed(feeds.validate(staged, first_night), first_night)
         sales = _sales(staged, first_night)
         demand = sales.completed(first_night, span, last) if sales else None
-        history = build_problem(staged, first_night, demand=demand)
+        history = feeds.build_problem(staged, first_night, demand=demand)
         receipts = staged.frame("receipts")
 
     if history.production and receipts is not None:
@@ -58,7 +51,7 @@ def load_scenario(workspace: Workspace, first_night: dt.date, nights: int) -> Sc
 
 def earliest_reading(workspace: Workspace) -> dt.date:
     """The first day for which the stock is known."""
-    with read_feeds(workspace, workspace.today()) as (staged, report):
+    with feeds.read_feeds(workspace, workspace.today()) as (staged, report):
         inventory = staged.frame("inventory")
     first = None if inventory is None else inventory["date"].min()
     if not isinstance(first, dt.date):
@@ -73,11 +66,11 @@ def _sales(staged: StagedFeeds, first_night: dt.date) -> Sales | None:
     options = {
         "history_days": forecast.history_days,
         "missing_is_zero": staged.config.feeds.demand.is_sparse,
-        "series": stocked_pairs(staged, first_night),
+        "series": feeds.stocked_pairs(staged, first_night),
         "sites": staged.frame("sites"),
         "closures": staged.frame("closures"),
     }
-    return Sales(demand_history(staged, first_night), options)
+    return Sales(feeds.demand_history(staged, first_night), options)
 
 
 def _days_of_demand(staged: StagedFeeds, first_night: dt.date) -> int:

@@ -3,27 +3,20 @@
 import warnings
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from pidrp.benchmarks.conventions import Instance, Overrides, Rounding
+from pidrp.benchmarks.conventions import Instance, Overrides
 from pidrp.benchmarks.formats import parse_instance
 from pidrp.benchmarks.formats.routing_file import RoutingFile
 from pidrp.benchmarks.multi_day import multi_day_instance
 from pidrp.benchmarks.one_day import RELEASE_TIMES_DROPPED, one_day_instance
 from pidrp.errors import InputError
-from pidrp.model.problem import Problem, StorageLimit
+from pidrp.model.problem import Problem
+from pidrp.model.problem.fields import taking
 
 
-def read_instance(
-    path: str | PathLike[str],
-    *,
-    customer_holding: bool | None = None,
-    vehicles: int | None = None,
-    lead_time_days: int | None = None,
-    storage_limit: StorageLimit | None = None,
-    round_distances: bool | None = None,
-    rounding: Rounding | None = None,
-    prices_in_cents: bool | None = None,
-) -> Problem:
+@taking(Overrides)
+def read_instance(path: str | PathLike[str], **overrides: Any) -> Problem:
     """Read a `.prp`, DIMACS, VRPLIB or Solomon file. Keywords override its family's conventions.
 
     Three conventions contradict the files: Boudia's customers hold stock for free, Archetti's
@@ -32,16 +25,7 @@ def read_instance(
     VRPLIB and Solomon files become one-day problems, with sites numbered from the depot's 0 as in
     a `.sol` file. Release times are dropped, with a warning.
     """
-    overrides = Overrides(
-        customer_holding=customer_holding,
-        vehicles=vehicles,
-        lead_time_days=lead_time_days,
-        storage_limit=storage_limit,
-        round_distances=round_distances,
-        rounding=rounding,
-        prices_in_cents=prices_in_cents,
-    )
-    instance = load_instance(Path(path), overrides)
+    instance = load_instance(Path(path), Overrides(**overrides))
     if RELEASE_TIMES_DROPPED in instance.conventions:
         warnings.warn(f"{path}: {RELEASE_TIMES_DROPPED}", stacklevel=2)
     return instance.problem

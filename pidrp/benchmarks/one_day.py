@@ -1,4 +1,4 @@
-"""A routing file as a one-day problem: a stocked warehouse, and empty customers to be served."""
+"""A routing file as a one-day problem: a stocked depot, and empty customers to be served."""
 
 import math
 from collections import Counter
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pidrp.benchmarks.conventions import ROUNDING_IN_WORDS, Instance, Overrides, Rounding, rounded
-from pidrp.benchmarks.formats.routing_file import RoutingFile, Truck
+from pidrp.benchmarks.formats.routing_file import RoutingFile, VehicleRow
 from pidrp.errors import InputError
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.problem.geography import euclidean_distances
@@ -60,7 +60,7 @@ def _family_of(file: RoutingFile) -> str:
     return "capacitated" if file.windows is None else "time_windows"
 
 
-def _truck_counts(file: RoutingFile, vehicles: int | None) -> dict[Truck, int]:
+def _truck_counts(file: RoutingFile, vehicles: int | None) -> dict[VehicleRow, int]:
     counts = Counter(file.trucks)
     if vehicles is None:
         return counts
@@ -69,7 +69,7 @@ def _truck_counts(file: RoutingFile, vehicles: int | None) -> dict[Truck, int]:
     return dict.fromkeys(counts, vehicles)
 
 
-def _fleet(file: RoutingFile, counts: dict[Truck, int], price_unit: int) -> list[VehicleType]:
+def _fleet(file: RoutingFile, counts: dict[VehicleRow, int], price_unit: int) -> list[VehicleType]:
     sites = np.arange(len(file.demand))
     return [
         VehicleType(

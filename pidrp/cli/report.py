@@ -14,7 +14,7 @@ from pidrp.cli.options import FILE, run_option, workspace_argument
 def command(folder: Path, run_id: str | None, out: Path | None) -> None:
     """Write the HTML report of a run, and print its path."""
     from pidrp.config import load_workspace
-    from pidrp.report import write_report
+    from pidrp.report.page import write_report
     from pidrp.warehouse import load_run
     from pidrp.warehouse.layout import Warehouse
 

@@ -59,14 +59,8 @@ class DemandView:
 
     def _with_item(self, table: pl.DataFrame) -> pl.DataFrame:
         """Rows of sites and products that have left the plan are dropped."""
-        problem = self._problem
-        products = pl.Series(problem.product_ids, dtype=pl.String)
-        columns = {
-            "site_id": pl.Series(problem.site_ids).gather(problem.item_site),
-            "product": products.gather(problem.item_product),
-            "product_index": problem.item_product,
-        }
-        items = pl.DataFrame(columns).with_row_index("item")
+        items = self._problem.item_ids.with_row_index("item")
+        items = items.with_columns(product_index=self._problem.item_product)
         return table.join(items, on=["site_id", "product"], nulls_equal=True)
 
     def _by_day(self, table: pl.DataFrame, column: str, dates: list[dt.date]) -> Floats:

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from benchmarks.product_cut import ProductCut
 from pidrp import check, read_instance, solve
 from pidrp.benchmarks.generator import generate
-from pidrp.benchmarks.product_cut import ProductCut
 from tests.benchmarks.files import DAT, PRP, written
 from tests.problems import BENCHMARKS, needs_benchmarks
 

@@ -27,7 +27,7 @@ def solve_baseline(problem: Problem, settings: SolverSettings, progress: Progres
 
 
 def route_allocation(problem: Problem, delivered: Floats, settings: SolverSettings) -> Plan:
-    """PyVRP's routes for deliveries by item and day, from a warehouse."""
+    """PyVRP's routes for deliveries by item and day, from a depot."""
     budget = _timed_budget(settings, lambda *_: None)
     return _routed(problem, delivered, np.zeros_like(problem.product_receipts), budget)
 

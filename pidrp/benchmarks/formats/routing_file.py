@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pidrp.model.arrays import Floats
 
 
-class Truck(NamedTuple):
+class VehicleRow(NamedTuple):
     """One vehicle. Equal ones make a vehicle type."""
 
     capacity: float = math.inf
@@ -24,7 +24,7 @@ class RoutingFile:
 
     demand: Floats
     service: Floats
-    trucks: tuple[Truck, ...]
+    trucks: tuple[VehicleRow, ...]
     xy: Floats | None = None
     distance: Floats | None = None
     windows: Floats | None = None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pidrp.benchmarks.formats.lines import MAX_SITES, Lines
-from pidrp.benchmarks.formats.routing_file import RoutingFile, Truck
+from pidrp.benchmarks.formats.routing_file import RoutingFile, VehicleRow
 
 ROW = "number x y demand ready due service"
 HEADINGS = ("VEHICLE", "CUSTOMER")
@@ -19,7 +19,7 @@ def parse_solomon(lines: Lines) -> RoutingFile:
         lines.take("the name")
     _skip_headings(lines, "VEHICLE", "NUMBER")
     count, capacity = lines.to_amounts("the fleet", lines.take("'number capacity'", 2))
-    trucks = (Truck(capacity),) * lines.to_count("the number of vehicles", count, 0, MAX_SITES)
+    trucks = (VehicleRow(capacity),) * lines.to_count("the number of vehicles", count, 0, MAX_SITES)
     _skip_headings(lines, "CUSTOMER", "CUST")
 
     rows = [_take_site(lines, 0)]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pidrp.benchmarks.formats.lines import Lines
-from pidrp.benchmarks.formats.routing_file import RoutingFile, Truck
+from pidrp.benchmarks.formats.routing_file import RoutingFile, VehicleRow
 from pidrp.benchmarks.formats.vrplib_sections import Sections
 from pidrp.errors import InputError
 from pidrp.model.arrays import Floats
@@ -42,7 +42,7 @@ def _by_node(values: dict[str, Any], name: str) -> Floats:
     return np.where(np.arange(values["DIMENSION"]) == PLANT, 0.0, given)
 
 
-def _trucks(values: dict[str, Any]) -> tuple[Truck, ...]:
+def _trucks(values: dict[str, Any]) -> tuple[VehicleRow, ...]:
     # A truck for each customer, or a trip for each, is as good as no limit.
     ample = max(values["DIMENSION"] - 1, 1)
     count = values.get("VEHICLES", ample)
@@ -58,7 +58,7 @@ def _trucks(values: dict[str, Any]) -> tuple[Truck, ...]:
     )
     return tuple(
         map(
-            Truck,
+            VehicleRow,
             each("CAPACITY", math.inf),
             each("VEHICLES_FIXED_COST", 0),
             each("VEHICLES_UNIT_DISTANCE_COST", 1),

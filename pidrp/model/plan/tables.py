@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -21,46 +22,38 @@ def plan_from_decisions(problem: Problem, trips: Iterable[Trip], made: Floats) -
     made = np.reshape(made, problem.product_receipts.shape)
     delivered = delivered_by_day(problem, (trip for truck in trucks for trip in truck))
     stock = stock_levels(problem, delivered, made)
-    tables = route_tables(problem, trucks)
+    tables: dict[str, Any] = route_tables(problem, trucks)
     lead_time, dates = dt.timedelta(days=problem.lead_time_days), problem.dates
     batches = [
         (day, dates[day] - lead_time, made[product, day], problem.product_ids[product])
         for day, product in np.argwhere(made.T).tolist()
     ]
     inventory = _inventory(problem, stock)
-    shortages = (
-        inventory.with_columns(quantity=stock.lost.T.ravel(), reason=None, proven=None)
-        .filter(pl.col("quantity") > 0)
-        .select(pl.col(name).cast(kind) for name, kind in SCHEMAS["shortages"].items())
-    )
+    lost = inventory.filter(pl.col("lost") > 0)
     return Plan(
         production=dated_table(problem, "production", batches),
-        routes=tables["routes"],
-        stops=tables["stops"],
-        deliveries=tables["deliveries"],
-        inventory=inventory,
-        shortages=shortages,
+        **tables,
+        inventory=_in_schema(inventory, "inventory"),
+        shortages=_in_schema(
+            lost.with_columns(quantity="lost", reason=None, proven=None), "shortages"
+        ),
         costs=_costs(problem, stock, made, float(tables["routes"]["cost"].sum())),
     )
 
 
 def _inventory(problem: Problem, stock: StockLevels) -> pl.DataFrame:
     days, items = np.divmod(np.arange(problem.demand.size), problem.n_items)
-    columns = {
-        "period": days + 1,
-        "date": np.datetime64(problem.start_date) + days,
-        "site_id": pl.Series(problem.site_ids).gather(problem.item_site[items]),
-    }
-    for name in ("opening", "received", "consumed", "closing"):
-        columns[name] = getattr(stock, name).T.ravel()
-    products = pl.Series(problem.product_ids, dtype=pl.String)
-    columns["product"] = products.gather(problem.item_product[items])
-    columns["shortage_risk"] = (
-        shortage_risk(problem, stock.received).T.ravel()
-        if problem.uses(Rule.RISK)
-        else pl.repeat(None, len(days), dtype=pl.Float64, eager=True)
+    is_risky = problem.uses(Rule.RISK)
+    return problem.item_ids[items].with_columns(
+        period=days + 1,
+        date=np.datetime64(problem.start_date) + days,
+        shortage_risk=shortage_risk(problem, stock.received).T.ravel() if is_risky else None,
+        **{name: levels.T.ravel() for name, levels in stock._asdict().items()},
     )
-    return pl.DataFrame(columns, schema=SCHEMAS["inventory"])
+
+
+def _in_schema(table: pl.DataFrame, name: str) -> pl.DataFrame:
+    return table.select(pl.col(column).cast(kind) for column, kind in SCHEMAS[name].items())
 
 
 def _costs(problem: Problem, stock: StockLevels, made: Floats, routing: float) -> pl.DataFrame:

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import polars as pl
 from numpy.typing import ArrayLike
 
 from pidrp.errors import InputError
@@ -31,7 +32,7 @@ from pidrp.model.problem.refusals import refuse_contradictions, refuse_repeats
 from pidrp.model.problem.resources import Product, Production, VehicleType
 from pidrp.model.problem.roads import checked_roads
 from pidrp.model.problem.rounding import round_quantities
-from pidrp.model.problem.rules_used import CLOCK_RULES, PRODUCT_RULES, USED_IF, Rule
+from pidrp.model.problem.rules_used import CLOCK_RULES, PRODUCT_RULES, Rule
 
 __all__ = ["PLANT", "Problem", "Rule", "StorageLimit"]
 
@@ -156,13 +157,13 @@ class Problem:
         return self.at_fixed_prices().replace(**sliced | changes)
 
     @property
-    def rules(self) -> list[Rule]:
-        """Those of the optional planning rules that this problem uses."""
-        return [rule for rule in Rule if self.uses(rule)]
+    def rules(self) -> list[str]:
+        """The optional planning rules that this problem uses, in words."""
+        return [rule.words for rule in Rule if self.uses(rule)]
 
     def uses(self, *rules: Rule) -> bool:
         """Whether any of these rules applies."""
-        return any(USED_IF[rule](self) for rule in rules)
+        return any(rule.applies(self) for rule in rules)
 
     @property
     def dates(self) -> list[dt.date]:
@@ -186,6 +187,14 @@ class Problem:
         counts = self.first_item[chosen + 1] - first
         items: Ints = np.repeat(first - counts.cumsum() + counts, counts) + np.arange(counts.sum())
         return items
+
+    @cached_property
+    def item_ids(self) -> pl.DataFrame:
+        """The `site_id` and `product` of each item."""
+        sites, products = pl.Series(self.site_ids), pl.Series(self.product_ids, dtype=pl.String)
+        return pl.DataFrame(
+            {"site_id": sites.gather(self.item_site), "product": products.gather(self.item_product)}
+        )
 
     def windows_on(self, day: int) -> Floats:
         """A start and an end by site, also for the day before the first and after the last."""

@@ -136,7 +136,7 @@ def columns_by(rows: str) -> list[tuple[str, str, Any]]:
 def taking(
     table: Callable[Given, object],
 ) -> Callable[[Callable[..., Kind]], Callable[Concatenate[Any, Given], Kind]]:
-    """Show type checkers and `help` a method's `**keywords` as the fields of `table`."""
+    """Show type checkers and `help` the fields of `table` as the keywords after one argument."""
 
     def signed(method: Any) -> Any:
         own = inspect.signature(method)

@@ -10,7 +10,7 @@ from pidrp.pipeline.announcing.copying import copy_runs
 from pidrp.pipeline.announcing.lineage import emit_end
 from pidrp.pipeline.announcing.notify import best_effort, raise_alert
 from pidrp.pipeline.announcing.outcome import night_of
-from pidrp.report import write_report
+from pidrp.report.page import write_report
 from pidrp.warehouse.files import sync
 from pidrp.warehouse.history import History, RunRow
 from pidrp.warehouse.layout import Warehouse

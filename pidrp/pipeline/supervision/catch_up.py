@@ -34,7 +34,7 @@ CATCH_UP_TAG = "catch-up"
 MOST_CATCH_UPS = 3
 LONGEST_DOWNTIME = 366 * ONE_DAY
 RECENT_RUNS = 20
-UNFINISHED = ["SCHEDULED", "PENDING", "RUNNING", "CANCELLING"]
+UNDER_WAY = ["PENDING", "RUNNING", "CANCELLING"]
 
 logger = logging.getLogger(__name__)
 
@@ -88,7 +88,11 @@ class Keeper:
             flow_runs = _read_flow_runs(client, timetable)
             owed = list(_owed(timetable, flow_runs))
             # The workspace is locked only when there is news, so that it stays free for others.
-            seen = timetable.today, owed, [run.id for run in flow_runs if not _has_completed(run)]
+            seen = (
+                timetable.today,
+                owed,
+                [run.id for run in flow_runs if run.state_type != "COMPLETED"],
+            )
             if is_idle() and seen != self._settled:
                 with locked(warehouse := Warehouse(self._workspace.warehouse)):
                     history = tidy_up(self._workspace, warehouse)
@@ -104,9 +108,8 @@ class Keeper:
     ) -> None:
         # Whatever seems to run while the workspace is free has lost its process.
         for run in flow_runs:
-            if run.state and _is_unfinished(run) and not run.state.is_scheduled():
-                run.state = _last_state(run, history)
-                client.set_flow_run_state(run.id, run.state, force=True)
+            if run.state_type in UNDER_WAY:
+                _set_state(client, run, _last_state(run, history))
         _skip_old_nights(client, timetable, flow_runs, history)
         for owed in _owed(timetable, flow_runs):
             if _has_verdict(timetable, history, owed):
@@ -118,9 +121,13 @@ class Keeper:
                 logger.warning("Giving up on %s, whose runs keep dying", timetable.plan_date(owed))
 
 
+def _set_state(client: SyncPrefectClient, run: FlowRun, state: State) -> None:
+    client.set_flow_run_state(run.id, state, force=True)
+    run.state_type = state.type
+
+
 def _last_state(run: FlowRun, history: History) -> State:
-    assert run.state
-    if run.state.is_cancelling():
+    if run.state_type == "CANCELLING":
         return Cancelled()
     published = (row["flow_run_id"] for row in history.runs if row["status"] == "published")
     return Completed() if str(run.id) in published else Crashed(message=DIED)
@@ -145,28 +152,16 @@ def _read_flow_runs(client: SyncPrefectClient, timetable: Timetable) -> list[Flo
             limit=limit,
         )
 
-    unfinished = read(due | {"state": {"type": {"any_": UNFINISHED}}}, None)
+    unfinished = read(due | {"state": {"type": {"any_": ["SCHEDULED", *UNDER_WAY]}}}, None)
     runs = {run.id: run for run in [*unfinished, *read(dict(due), RECENT_RUNS)]}
     ordered = sorted(runs.values(), key=lambda run: DueRun.of(run).time, reverse=True)
     return [run for run in ordered if timetable.is_ours(run.parameters)]
 
 
-def _is_unfinished(run: FlowRun) -> bool:
-    return not (run.state and run.state.is_final())
-
-
-def _has_completed(run: FlowRun) -> bool:
-    return bool(run.state and run.state.is_completed())
-
-
-def _has_crashed(run: FlowRun) -> bool:
-    return bool(run.state and run.state.is_crashed())
-
-
 def _owed(timetable: Timetable, flow_runs: list[FlowRun]) -> Iterator[DueRun]:
     """The last scheduled run and the last killed one, unless Prefect has a run in their stead."""
-    killed = next((DueRun.of(run) for run in flow_runs if _has_crashed(run)), None)
-    covered = [DueRun.of(run) for run in flow_runs if not _has_crashed(run)]
+    killed = next((DueRun.of(run) for run in flow_runs if run.state_type == "CRASHED"), None)
+    covered = [DueRun.of(run) for run in flow_runs if run.state_type != "CRASHED"]
     candidates = [due for due in (timetable.latest, killed) if due]
     for due in sorted(candidates, key=lambda due: due.time, reverse=True):
         date = timetable.plan_date(due)
@@ -206,7 +201,7 @@ def _skip_old_nights(
     waiting = [
         run
         for run in flow_runs
-        if run.state and run.state.is_scheduled() and not run.parameters.get("plan_date")
+        if run.state_type == "SCHEDULED" and not run.parameters.get("plan_date")
         if timetable.is_old(DueRun.of(run).time)
     ]
     late = {timetable.plan_date(DueRun.of(run)) for run in waiting}
@@ -214,7 +209,7 @@ def _skip_old_nights(
     heard_of = {run["plan_date"] for run in history.runs} | {
         timetable.plan_date(DueRun.of(run))
         for run in flow_runs
-        if run.state and (run.state.is_failed() or run.state.is_cancelled())
+        if run.state_type in ("FAILED", "CANCELLED")
     }
     ledger = history.warehouse.nights_accounted
     accounted = dt.date.min
@@ -239,8 +234,7 @@ def _skip_old_nights(
     if last_old > accounted:
         write_atomically(ledger, last_old.isoformat().encode())
     for run in waiting:
-        run.state = skipped(_too_late(timetable, DueRun.of(run)))
-        client.set_flow_run_state(run.id, run.state, force=True)
+        _set_state(client, run, skipped(_too_late(timetable, DueRun.of(run))))
 
 
 def _too_late(timetable: Timetable, due: DueRun) -> str:
