@@ -60,11 +60,14 @@ def test_many_workspaces_survive_a_rejection_and_a_killed_worker(
         assert nodes["doomed"].poll() == -9
 
         # Scenarios use the same cluster, and this process solves none of them.
-        monkeypatch.delattr("pidrp.solver.allocate")
         monkeypatch.setenv("DASK_SCHEDULER_ADDRESS", f"tcp://127.0.0.1:{port}")
         (tmp_path / "ideas.toml").write_text("scenarios.free.production.setup_cost = 0")
         flags = "--date", "2027-03-08", "--format", "json"
-        tonight, free = json.loads(depot.pidrp("what-if", tmp_path / "ideas.toml", *flags).stdout)
+        with monkeypatch.context() as patch:
+            patch.delattr("pidrp.solver.allocate")
+            tonight, free = json.loads(
+                depot.pidrp("what-if", tmp_path / "ideas.toml", *flags).stdout
+            )
         assert (tonight["total_cost"], free["verdict"]) == (1393.15, "cheaper")
 
     assert "2 of 4 workspaces" in result.output
