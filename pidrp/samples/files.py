@@ -4,7 +4,6 @@ import csv
 import io
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +17,11 @@ def as_rows(columns: str, rows: Iterable[Sequence[object]]) -> Rows:
     return [dict(zip(columns.split(), row, strict=True)) for row in rows]
 
 
-def write_workspace(folder: Path, template: str, feeds: Mapping[str, Rows]) -> Workspace:
-    """Write the configuration `template` of this package, and each feed as `feeds/<name>.csv`."""
+def write_workspace(folder: Path, template: Path, feeds: Mapping[str, Rows]) -> Workspace:
+    """Write the configuration `template`, and each feed as `feeds/<name>.csv`."""
     contents = {f"feeds/{name}.csv": _as_csv(rows) for name, rows in feeds.items()}
-    configuration = files("pidrp.samples").joinpath(template).read_bytes()
     refuse_existing(folder, [CONFIG_FILE])
-    write_files(folder, contents | {CONFIG_FILE: configuration})
+    write_files(folder, contents | {CONFIG_FILE: template.read_bytes()})
     return load_workspace(folder)
 
 

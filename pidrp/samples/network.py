@@ -13,6 +13,20 @@ USUAL_STORES = 60
 WEEKLY_PATTERN = (0.8, 0.8, 0.9, 1.0, 1.3, 1.4, 0.8)
 WEDNESDAY, THURSDAY = 2, 3
 PLANT_ID = "P1"
+PLANT_HOLDING_COST, STORE_HOLDING_COST = 0.03, 0.05
+PLANT_MINUTES, STORE_MINUTES = 30, 20
+# Town centres take goods only before the shoppers come.
+WINDOWS = {
+    "High Street": ("6:00", "10:00"),
+    "Market Place": ("6:00", "11:00"),
+    "Retail Park": ("7:00", "17:00"),
+    "Station Road": ("10:00", "15:00"),
+    "Riverside": ("8:00", "13:00"),
+}
+PLANT_WINDOW = "5:00", "19:00"
+SATURDAY_AT_RETAIL_PARKS = "7:00", "11:00"
+SMALL_TRUCK = "7.5t box"
+TOO_NARROW_FOR_LARGE_TRUCKS = "Market Place"
 
 
 @dataclass(frozen=True)
@@ -55,44 +69,39 @@ def _new_store(number: int, generator: random.Random) -> Store:
 
 
 def site_rows(stores: list[Store]) -> Rows:
-    plant = {
-        "site_id": PLANT_ID,
-        "name": "Burton bottling plant",
-        "kind": "plant",
-        "latitude": PLANT_PLACE[0],
-        "longitude": PLANT_PLACE[1],
-        "storage_capacity": 400 * len(stores),
-        "holding_cost": 0.03,
-        "safety_stock": 0,
-        "service_minutes": 30,
-        "closed_weekdays": "Sun",
-    }
-    customers = [
-        {
-            "site_id": store.site_id,
-            "name": store.name,
-            "kind": "customer",
-            "latitude": store.latitude,
-            "longitude": store.longitude,
-            "storage_capacity": store.storage_capacity,
-            "holding_cost": 0.05,
-            "safety_stock": store.daily_demand,
-            "service_minutes": 20,
-            "closed_weekdays": store.closed_weekdays,
-        }
-        for store in stores
+    """The forecast's own uncertainty takes the place of a safety stock."""
+    columns = (
+        "site_id name kind latitude longitude storage_capacity holding_cost service_minutes "
+        "closed_weekdays window_start window_end vehicle_types"
+    )
+    plant = PLANT_ID, "Burton bottling plant", "plant", *PLANT_PLACE
+    rows = [
+        (*plant, 400 * len(stores), PLANT_HOLDING_COST, PLANT_MINUTES, "Sun", *PLANT_WINDOW, "")
     ]
-    return [plant, *customers]
+    for store in stores:
+        site = store.site_id, store.name, "customer", store.latitude, store.longitude
+        window = WINDOWS.get(store.street, ("", ""))
+        trucks = SMALL_TRUCK if store.street == TOO_NARROW_FOR_LARGE_TRUCKS else ""
+        terms = store.storage_capacity, STORE_HOLDING_COST, STORE_MINUTES, store.closed_weekdays
+        rows.append((*site, *terms, *window, trucks))
+    return as_rows(columns, rows)
+
+
+def window_rows(stores: list[Store]) -> Rows:
+    parks = (store.site_id for store in stores if store.street == "Retail Park")
+    rows = ((site_id, "Sat", *SATURDAY_AT_RETAIL_PARKS) for site_id in parks)
+    return as_rows("site_id weekday window_start window_end", rows)
 
 
 def fleet_rows(customers: int) -> Rows:
-    columns = "vehicle_type count capacity cost_per_distance fixed_cost max_minutes speed"
+    columns = "vehicle_type count capacity max_weight cost_per_distance fixed_cost speed"
     scale = customers / USUAL_STORES
     types = (
-        ("18t rigid", math.ceil(4 * scale), 1200, 1.1, 140, 540, 50),
-        ("7.5t box", math.ceil(3 * scale), 450, 0.65, 70, 480, 58),
+        ("18t rigid", math.ceil(4 * scale), 1200, 10_500, 1.1, 140, 50),
+        (SMALL_TRUCK, math.ceil(3 * scale), 450, 4_000, 0.65, 70, 58),
     )
-    return as_rows(columns, types)
+    day = {"shift_start": "5:00", "shift_end": "18:00", "max_minutes": 660, "max_trips": 2}
+    return [{**row, **day, "cost_per_minute": 0.2} for row in as_rows(columns, types)]
 
 
 def one_off_events(stores: list[Store], first: dt.date) -> dict[str, Rows]:

@@ -57,4 +57,4 @@ def write_starter(folder: Path) -> Workspace:
         ),
         "fleet": as_rows(FLEET_COLUMNS, FLEET),
     }
-    return write_workspace(folder, "starter.toml", feeds)
+    return write_workspace(folder, Path(__file__).with_name("starter.toml"), feeds)
