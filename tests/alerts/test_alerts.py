@@ -9,7 +9,7 @@ from apprise import Apprise
 from pydantic import SecretStr
 
 from pidrp import alerts
-from pidrp.alerts.delivery import fitted
+from pidrp.alerts import delivery
 from pidrp.config.schema import AlertsConfig
 from pidrp.feeds import Fault, ValidationReport
 from pidrp.feeds.results import RuleResult
@@ -28,8 +28,8 @@ def rejected(value="abc"):
 
 
 def send(alert, *urls):
-    deliveries = alerts.send(alert, AlertsConfig(urls=list(map(SecretStr, urls))))
-    return [delivery.error for delivery in deliveries]
+    errors = delivery.send(alert, AlertsConfig(urls=list(map(SecretStr, urls))))
+    return list(errors.values())
 
 
 def test_a_rejection_shows_a_few_rows_and_the_plan_in_force():
@@ -86,7 +86,7 @@ WORST_NIGHT = alerts.failed_alert(NIGHT, "the cause\n" + ("<&> @x 🚚 " * 99 + 
 )
 def test_an_alert_is_cut_to_the_service_and_keeps_what_matters(url, limit):
     service = Apprise.instantiate(url)  # only to ask for its limits
-    title, body = fitted(WORST_NIGHT, service)
+    title, body = delivery.fitted(WORST_NIGHT, service)
     assert service.body_maxlen == limit < len(WORST_NIGHT.body)
     assert len(title + body) <= limit
     assert title == WORST_NIGHT.title

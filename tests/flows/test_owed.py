@@ -82,7 +82,7 @@ def test_a_search_that_was_cut_short_says_so_in_one_alert(depot, endpoint, monke
         starve(depot)
     depot.run()
     assert endpoint.events == [SHORT if starved else "search cut short for 2027-03-08"]
-    assert "raise time_limit" in endpoint.alerts[0]["message"]
+    assert "Raise time_limit" in endpoint.alerts[0]["message"]
 
 
 def test_a_failed_copy_is_an_artifact(depot, prefect_api):

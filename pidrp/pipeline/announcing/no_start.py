@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from pidrp.alerts import Alert, Night, failed_alert, send
+from pidrp.alerts import Alert, Night, failed_alert
+from pidrp.alerts.delivery import send
 from pidrp.config.schema import AlertsConfig
 from pidrp.config.workspace import CONFIG_FILE, read_config_text
 from pidrp.errors import PidrpError

@@ -11,7 +11,8 @@ from prefect.client.schemas.actions import ArtifactCreate
 from prefect.events import emit_event
 from prefect.runtime import flow_run
 
-from pidrp.alerts import Alert, send
+from pidrp.alerts import Alert
+from pidrp.alerts.delivery import send
 from pidrp.config import Workspace
 
 logger = logging.getLogger(__name__)
