@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from pidrp.cli.options import DATE, solver_options, workspace_argument
+from pidrp.cli.options import DATE, number_option, solver_options, workspace_argument
 
 MOST_NIGHTS = 366
 LARGEST_FORECAST_ERROR = 2
@@ -21,13 +21,7 @@ LARGEST_FORECAST_ERROR = 2
     metavar="YYYY-MM-DD",
     help="First night. Default: that of the earliest stock reading.",
 )
-@click.option(
-    "--nights",
-    type=click.IntRange(1, MOST_NIGHTS),
-    metavar="N",
-    required=True,
-    help="How many nights to play.",
-)
+@number_option("--nights", "How many nights to play.", least=1, most=MOST_NIGHTS, required=True)
 @click.option(
     "--forecast-error",
     type=click.FloatRange(0, LARGEST_FORECAST_ERROR),

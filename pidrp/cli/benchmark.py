@@ -7,7 +7,7 @@ import click
 
 from pidrp import __version__
 from pidrp.cli.conventions import convention_options, split_flags
-from pidrp.cli.options import FOLDER, solver_options
+from pidrp.cli.options import FOLDER, number_option, solver_options
 from pidrp.errors import NoPlanError
 
 
@@ -36,12 +36,12 @@ from pidrp.errors import NoPlanError
 )
 @click.option("--baseline-only", is_flag=True, help="Run the baseline, and not pidrp's method.")
 @click.option("--again", is_flag=True, help="Solve again, reusing only the baseline's results.")
-@click.option(
+@number_option(
     "--jobs",
-    type=click.IntRange(1, 64),
+    "Run N solves at a time, each on one core unless --workers says otherwise.",
+    least=1,
+    most=64,
     default=1,
-    metavar="N",
-    help="Run N solves at a time, each on one core unless --workers says otherwise.",
 )
 @solver_options
 @convention_options

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from pidrp.cli.options import together
+from pidrp.cli.options import number_option, together
 
 if TYPE_CHECKING:
     from pidrp.benchmarks.conventions import Overrides
@@ -16,18 +16,10 @@ convention_options = together(
         default=None,
         help="Charge the file's holding cost at customers. Default: not for Boudia's.",
     ),
-    click.option(
-        "--vehicles",
-        type=click.IntRange(0),
-        metavar="N",
-        help="Fleet size. Default: the file's, but 1 for Archetti's 14 customers.",
+    number_option(
+        "--vehicles", "Fleet size. Default: the file's, but 1 for Archetti's 14 customers."
     ),
-    click.option(
-        "--lead-time-days",
-        type=click.IntRange(0),
-        metavar="N",
-        help="Production lead time. Default: 1 for Boudia's, else 0.",
-    ),
+    number_option("--lead-time-days", "Production lead time. Default: 1 for Boudia's, else 0."),
     click.option(
         "--storage-limit",
         type=click.Choice(["on_delivery", "end_of_day"]),

@@ -5,16 +5,12 @@ import shlex
 import shutil
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from pidrp.cli.options import FOLDER, solver_options
 from pidrp.cli.run import print_run, require_free, run_night, short_path
-
-if TYPE_CHECKING:
-    from pidrp.config import Workspace
-    from pidrp.warehouse import StoredRun
 
 # Holds the first night's date. Without this file, a folder is someone's own and is left alone.
 MARKER = ".pidrp-demo"
@@ -31,12 +27,14 @@ def command(folder: Path, **flags: Any) -> None:
     """
     from pidrp.cli.display import console
     from pidrp.cli.launcher import launch
+    from pidrp.config import load_workspace
     from pidrp.samples import advance_stock
     from pidrp.warehouse import load_run
     from pidrp.warehouse.history import History
     from pidrp.warehouse.layout import Warehouse
 
-    workspace, first_date = _open_demo(folder)
+    first_date = _first_date(folder)
+    workspace = load_workspace(folder)
     require_free(workspace)
     planned = History(Warehouse(workspace.warehouse)).in_force()
     console.print(f"A bottling plant and its stores, in {folder}", style="bold")
@@ -55,12 +53,13 @@ def command(folder: Path, **flags: Any) -> None:
         latest = run_night(nightly, workspace, plan_date, **flags)
         print_run(latest)
     console.print("\nTry next", style="bold")
-    for arguments in _suggestions(str(folder), latest):
+    assert latest.problem
+    for arguments in _suggestions(str(folder), latest.problem.site_ids[1], latest.run_id):
         console.print(f"  {shlex.join([_program(), *arguments])}")
 
 
-def _open_demo(folder: Path) -> tuple["Workspace", dt.date]:
-    from pidrp.config import load_workspace
+def _first_date(folder: Path) -> dt.date:
+    """Write the demo, unless it is there."""
     from pidrp.samples import demo_today, write_full_demo
 
     try:
@@ -70,16 +69,15 @@ def _open_demo(folder: Path) -> tuple["Workspace", dt.date]:
         first_date = demo_today() - ONE_DAY
         write_full_demo(folder, first_date)
         (folder / MARKER).write_text(f"{first_date}\n")
-    return load_workspace(folder), first_date
+    return first_date
 
 
-def _suggestions(folder: str, stored: "StoredRun") -> list[list[str]]:
-    assert stored.problem
+def _suggestions(folder: str, site_id: str, run_id: str) -> list[list[str]]:
     return [
         ["query", folder, "truck_use"],
         ["query", folder, "SELECT * FROM current_deliveries LIMIT 10"],
-        ["explain", folder, stored.problem.site_ids[1]],
-        ["replay", folder, stored.run_id],
+        ["explain", folder, site_id],
+        ["replay", folder, run_id],
         ["init", "my-network"],
     ]
 

@@ -33,6 +33,16 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
+def number_option(
+    name: str, help: str, least: int = 0, most: int | None = None, **more: Any
+) -> Callable[[Command], Command]:
+    return click.option(name, type=click.IntRange(least, most), metavar="N", help=help, **more)
+
+
+def seeds_option(default: int, help: str) -> Callable[[Command], Command]:
+    return number_option("--seeds", help, 1, MAX_SEEDS, default=default)
+
+
 # Each is None when left out.
 solver_options = together(
     click.option(
@@ -44,12 +54,9 @@ solver_options = together(
         metavar="SECONDS",
         help="Stop after this long.",
     ),
-    click.option(
-        "--iterations",
-        type=click.IntRange(0),
-        metavar="N",
-        help="Stop after N shakes per worker; gives the same plan every time.",
+    number_option(
+        "--iterations", "Stop after N shakes per worker; gives the same plan every time."
     ),
-    click.option("--seed", type=click.IntRange(0), metavar="N", help="Seed of the search."),
-    click.option("--workers", type=click.IntRange(1), metavar="N", help="Threads to search with."),
+    number_option("--seed", "Seed of the search."),
+    number_option("--workers", "Threads to search with.", least=1),
 )

@@ -123,14 +123,10 @@ class LocalServer:
             self._process.kill()
 
 
-def main(host: str, port: int, embedded: bool) -> None:
-    collect_garbage_seldom()
+async def _serve(host: str, port: int, embedded: bool) -> None:
     orphaned = threading.Event()
     threading.Thread(target=_set_at_end_of_input, args=[orphaned], daemon=True).start()
-    asyncio.run(_serve(host, port, embedded, orphaned))
 
-
-async def _serve(host: str, port: int, embedded: bool, orphaned: threading.Event) -> None:
     import uvicorn
     from filelock import FileLock
     from prefect.server.api.server import create_app
@@ -197,4 +193,5 @@ def _set_at_end_of_input(event: threading.Event) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), embedded=sys.argv[3] == "embedded")
+    collect_garbage_seldom()
+    asyncio.run(_serve(sys.argv[1], int(sys.argv[2]), embedded=sys.argv[3] == "embedded"))

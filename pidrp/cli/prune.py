@@ -4,17 +4,15 @@ from pathlib import Path
 
 import click
 
-from pidrp.cli.options import workspace_argument
+from pidrp.cli.options import number_option, workspace_argument
 from pidrp.errors import InputError
 
 
 @click.command("prune")
 @workspace_argument
-@click.option(
+@number_option(
     "--keep-days",
-    type=click.IntRange(0),
-    metavar="N",
-    help="Keep the runs dated up to N days before the plan in force. Default: [retention].",
+    "Keep the runs dated up to N days before the plan in force. Default: [retention].",
 )
 @click.option("--dry-run", is_flag=True, help="List the runs, and remove nothing.")
 def command(folder: Path, keep_days: int | None, dry_run: bool) -> None:

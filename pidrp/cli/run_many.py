@@ -6,19 +6,13 @@ from typing import Any
 
 import click
 
-from pidrp.cli.options import MAX_SEEDS, date_option, solver_options
+from pidrp.cli.options import date_option, seeds_option, solver_options
 
 
 @click.command("run-many")
 @click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=Path)
 @click.option("--scheduler", required=True, metavar="ADDRESS", help="Such as tcp://127.0.0.1:8786.")
-@click.option(
-    "--seeds",
-    type=click.IntRange(1, MAX_SEEDS),
-    default=1,
-    metavar="N",
-    help="Search each workspace N times, and publish its best plan.",
-)
+@seeds_option(1, "Search each workspace N times, and publish its best plan.")
 @date_option
 @solver_options
 def command(folders: tuple[Path, ...], **options: Any) -> None:

@@ -2,49 +2,32 @@
 
 import datetime as dt
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from pidrp.cli import rows
-from pidrp.cli.options import (
-    FILE,
-    MAX_SEEDS,
-    date_option,
-    format_option,
-    solver_options,
-    workspace_argument,
-)
-
-if TYPE_CHECKING:
-    import polars as pl
+from pidrp.cli import options, rows
 
 
 @click.command("what-if")
-@workspace_argument
-@click.argument("file", metavar="SCENARIOS.toml", type=FILE)
-@date_option
-@format_option
+@options.workspace_argument
+@click.argument("file", metavar="SCENARIOS.toml", type=options.FILE)
+@options.date_option
+@options.format_option
 @click.option(
     "--out",
-    type=FILE,
+    type=options.FILE,
     metavar="FILE",
     help="The HTML comparison. Default: SCENARIOS.html.",
 )
-@click.option(
-    "--seeds",
-    type=click.IntRange(1, MAX_SEEDS),
-    default=3,
-    metavar="N",
-    help="Search each scenario N times, to see the search's scatter. Default: 3.",
-)
+@options.seeds_option(3, "Search each scenario N times, to see the search's scatter. Default: 3.")
 @click.option(
     "--scheduler",
     envvar="DASK_SCHEDULER_ADDRESS",
     metavar="ADDRESS",
     help="Search side by side on this Dask cluster. Default: DASK_SCHEDULER_ADDRESS.",
 )
-@solver_options
+@options.solver_options
 def command(
     folder: Path,
     file: Path,
@@ -59,6 +42,7 @@ def command(
     from pidrp.cli import launcher
     from pidrp.cli.display import progress_bar
     from pidrp.config import load_workspace
+    from pidrp.report.exports import FORMULA_START
     from pidrp.report.rendering import save
     from pidrp.what_if import presentation, searches
     from pidrp.what_if.comparison import compare
@@ -83,23 +67,16 @@ def command(
             plans = searches.search_here(requests, tries, progress)
 
     comparison, effort = compare(requests, plans), presentation.effort_in_words(tries)
-    _print(comparison, form, effort)
-    out = out or file.with_name(f"{file.name.removesuffix('.toml')}.html")
-    save(out, presentation.page(comparison, scenarios, plan_date, effort))
-    click.echo(f"Comparison: {out}", err=form != "table")
-
-
-def _print(comparison: "pl.DataFrame", form: str, effort: str) -> None:
-    from pidrp.report.exports import FORMULA_START
-    from pidrp.what_if.presentation import sections
-
     if form == "json":
         rows.print_json(comparison.columns, comparison.iter_rows())
     elif form == "csv":
         names = comparison["scenario"].str.replace(FORMULA_START, "'${1}")
         rows.print_csv(comparison.columns, comparison.with_columns(names).iter_rows())
     else:
-        for section in sections(comparison):
+        for section in presentation.sections(comparison):
             rows.print_aligned(section.headers, section.rows, section.is_figure)
             click.echo()
         click.echo(effort)
+    out = out or file.with_name(f"{file.name.removesuffix('.toml')}.html")
+    save(out, presentation.page(comparison, scenarios, plan_date, effort))
+    click.echo(f"Comparison: {out}", err=form != "table")
