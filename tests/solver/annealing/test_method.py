@@ -22,6 +22,7 @@ def started(problem):
     return starts, starts.cold(pattern_of(task.largest_batch > 0), by_flow=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("products", [1, 3])
 def test_joined_blocks_keep_the_gains_of_both_workers(products):
     starts, shared = started(generate(40, 12, products=products))

@@ -106,6 +106,7 @@ def test_the_days_after_a_frozen_one_are_planned_as_well_as_by_exact(seed):
     assert optimum - 1e-5 <= cost <= 1.005 * optimum
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize("seed", range(6))
 def test_any_earlier_plan_can_be_followed(seed):
     """Other sites, products, trucks and windows, on a night that may have been skipped."""

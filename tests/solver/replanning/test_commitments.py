@@ -129,6 +129,7 @@ def test_reality_changes_a_frozen_day_and_says_so(change, words, delivered):
     assert total == delivered if delivered is not None else total in (6, 7)
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize("seed", range(12))
 def test_any_earlier_plan_can_be_followed(seed):
     """Other sites, trucks, rules and units, on a night that may have been skipped."""
