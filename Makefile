@@ -26,9 +26,9 @@ test: setup
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow"
 
 # Three processes keep two cores busy while some tests wait for servers.
-test-all: setup
+test-all: test
 	-@$(MAKE) --silent osrm
-	$(BIN)/pytest --numprocesses 3 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile -m slow
 
 lint: setup
 	$(BIN)/ruff check .
