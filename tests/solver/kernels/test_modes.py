@@ -74,7 +74,10 @@ def test_a_search_under_all_rules_stays_within_its_arrays():
     assert_same_costs("NUMBA_BOUNDSCHECK", seeds=12, iterations=3000, products=3, clock=True)
 
 
-def test_the_cache_sees_a_constant_from_outside_the_kernels(monkeypatch):
+@pytest.mark.parametrize(
+    "constant", ["model.rules.timetable.TIME_TOLERANCE", "solver.tuning.shakes.BIAS"]
+)
+def test_the_cache_sees_a_constant_from_outside_the_kernels(monkeypatch, constant):
     before = source_digest(folder := Path(kernels.__file__).parent)
-    monkeypatch.setattr("pidrp.model.rules.timetable.TIME_TOLERANCE", 0.5)
+    monkeypatch.setattr(f"pidrp.{constant}", 0.5)
     assert source_digest(folder) != before

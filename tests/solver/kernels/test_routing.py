@@ -16,12 +16,14 @@ from pidrp.solver.kernels.routing.places import ANY_LOAD
 from pidrp.solver.kernels.state import journal, objective
 from pidrp.solver.kernels.state.edits import link_stop, unlink_stop
 from pidrp.solver.kernels.state.layouts import NONE, PLANT
+from pidrp.solver.tuning import shakes as tuning
 from tests.solver.twins import constructed, decisions, without_exceptions
 
 
 def find_places(*arguments):
     """Without blinking. The patch ends at once, or a first search would be compiled with it."""
-    with patch.multiple(insertion, below=lambda work, end: 0, FAR_TRUCKS_TRIED=1000):
+    try_all = patch.object(tuning, "FAR_TRUCKS_TRIED", 1000)
+    with patch.object(insertion, "below", lambda work, end: 0), try_all:
         insertion.find_places(*arguments)
 
 
@@ -63,9 +65,9 @@ def test_a_routes_place_is_the_cheapest_of_those_that_are_looked_at(variant, cus
             stops, base = schedule.stops[day], objective.penalised_cost(net, schedule)
             find_places(net, schedule, work, stops[site], ANY_LOAD)
             near = np.flatnonzero(stops.route != NONE)
-            if schedule.days[day].stops > insertion.FULL_SCAN_STOPS:
+            if schedule.days[day].stops > tuning.FULL_SCAN_STOPS:
                 near = [s for s in net.neighbours[site] if s in near]
-                near, long_days = near[: insertion.NEIGHBOURS_TRIED], long_days + 1
+                near, long_days = near[: tuning.NEIGHBOURS_TRIED], long_days + 1
             for route in schedule.routes[
                 (schedule.routes.day == day) & (schedule.routes.stops > 0)
             ]:
@@ -75,7 +77,7 @@ def test_a_routes_place_is_the_cheapest_of_those_that_are_looked_at(variant, cus
                 assert work.places[route.number].cost == pytest.approx(slow)
                 compared += slow < math.inf
     assert compared
-    assert bool(long_days) == (customers > insertion.FULL_SCAN_STOPS)
+    assert bool(long_days) == (customers > tuning.FULL_SCAN_STOPS)
 
 
 def test_an_insertion_costs_what_it_promised_also_as_a_second_trip():

@@ -4,10 +4,9 @@ Only these can be optimal: just enough to last through some day, with or without
 stock; filling up; or all that the plant has in hand.
 """
 
-from pidrp.solver.kernels.state.layouts import UNLIMITED
-from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.state import UNLIMITED, Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import DAYS_AT_RISK
+from pidrp.solver.tuning import shakes as tuning
 
 # A key is one of these aims, and the day that it refers to.
 AIMS = 5
@@ -49,7 +48,7 @@ def _best_tier(work: Scratch, day: int, through: int) -> int:
         safety = work.tiers[through, index].level
         if safety:
             cost = carry * safety
-            for then in range(max(day, through + 1 - DAYS_AT_RISK), through + 1):
+            for then in range(max(day, through + 1 - tuning.DAYS_AT_RISK), through + 1):
                 cost += cost_of_tiers(work, then, work.periods[through].need + safety)
             if best == UNLIMITED or cost < best_cost:
                 best, best_cost = safety, cost

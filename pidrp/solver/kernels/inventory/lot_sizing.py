@@ -7,21 +7,10 @@ of them goes on.
 
 import math
 
-from pidrp.solver.kernels.inventory.aims import (
-    AIMS,
-    FILL_UP,
-    JUST_ENOUGH,
-    PARTIAL,
-    cost_ahead,
-    cost_of_level,
-    list_aims,
-)
+from pidrp.solver.kernels.inventory import aims
 from pidrp.solver.kernels.inventory.lot_sizing_inputs import spare_supply, supply_after
 from pidrp.solver.kernels.routing.insertion_options import cheapest_offer, collect_offers
-from pidrp.solver.kernels.state.layouts import NONE, Record
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.state import NONE, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 
@@ -32,7 +21,7 @@ def size_lot(net: Network, schedule: Schedule, work: Scratch) -> None:
     _gather_offers(net, schedule, work)
     origin = work.labels[lot.first, 0]
     origin.level, origin.supply, origin.cost = lot.opening, lot.supply, 0.0
-    origin.key = AIMS * len(schedule.days) + FILL_UP
+    origin.key = aims.AIMS * len(schedule.days) + aims.FILL_UP
     count = 1
     for day in range(lot.first, lot.end):
         count = _extend_labels(work, day, count)
@@ -81,7 +70,7 @@ def _extend_labels(work: Scratch, day: int, count: int) -> int:
         _admit(work, day, work.labels[day, parent].key, parent, offer, 0, cost)
 
     if today.offers:
-        for index in range(list_aims(work, day)):
+        for index in range(aims.list_aims(work, day)):
             _aim_at(work, day, count, work.aims[index])
         _take_what_fits(work, day, count)
 
@@ -124,7 +113,8 @@ def _take_what_fits(work: Scratch, day: int, count: int) -> None:
                 while dry < end and work.periods[dry].need <= label.level + quantity:
                     dry += 1
                 cost = offer.cost + today.overload_price * max(quantity - offer.spare, 0)
-                _admit(work, day, AIMS * dry + PARTIAL, parent, index >> 1, quantity, cost)
+                key = aims.AIMS * dry + aims.PARTIAL
+                _admit(work, day, key, parent, index >> 1, quantity, cost)
 
 
 @inlined
@@ -139,8 +129,8 @@ def _admit(
         cost += today.visit_cost
     if level <= today.need:
         cost += today.loss_price * (today.need - level)
-        level, key = today.need, AIMS * day + JUST_ENOUGH
-    cost += cost_of_level(work, day, level)
+        level, key = today.need, aims.AIMS * day + aims.JUST_ENOUGH
+    cost += aims.cost_of_level(work, day, level)
 
     index = work.holders[key]
     if index == NONE:
@@ -150,7 +140,7 @@ def _admit(
         rival = work.labels[day + 1, index]
         rival_cost = rival.cost
         if level != rival.level:
-            rival_cost += cost_ahead(work, day, key // AIMS, rival.level, level)
+            rival_cost += aims.cost_ahead(work, day, key // aims.AIMS, rival.level, level)
         if rival_cost <= cost:
             return
     label = work.labels[day + 1, index]

@@ -16,12 +16,9 @@ import math
 from pidrp.solver.kernels.inventory.plant import overflow, price_supply, settle_product
 from pidrp.solver.kernels.inventory.stock import opening_stock
 from pidrp.solver.kernels.inventory.tiers import price_of_less, tier_count
+from pidrp.solver.kernels.state import NONE, UNLIMITED, Network, Schedule, Scratch
 from pidrp.solver.kernels.state.journal import touch_product
-from pidrp.solver.kernels.state.layouts import NONE, UNLIMITED
 from pidrp.solver.kernels.state.loads import bulk
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import free_room, product_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
@@ -111,9 +108,8 @@ def _price_plant(net: Network, schedule: Schedule, work: Scratch, product: int) 
             if tier_count(net):
                 price, amount = price_of_less(net, product, day, plant.closing)
                 today.cushion = 0 if price else amount
-                today.early_price = price_of_less(net, product, day, plant.closing - today.cushion)[
-                    0
-                ]
+                price, _ = price_of_less(net, product, day, plant.closing - today.cushion)
+                today.early_price = price
         elif day + 1 == n_days or schedule.supply[product, day + 1].last_intake > day:
             today.early_price = max(plant.source_price + lot.plant_holding - saving, 0.0)
         today.cushion = max(today.cushion, 0)

@@ -6,11 +6,9 @@ Each product takes the line time and the storage that the others leave.
 import math
 
 from pidrp.solver.kernels.inventory.tiers import tier_cost
+from pidrp.solver.kernels.state import PLANT, UNLIMITED, Network, Schedule
 from pidrp.solver.kernels.state.journal import touch_product
-from pidrp.solver.kernels.state.layouts import PLANT, UNLIMITED
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import book
-from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.storage import free_plant_room
 from pidrp.solver.kernels.support.jit import inlined, kernel
 

@@ -6,15 +6,12 @@ items' own, weighted by that. `sharing.py` turns the lot's deliveries back into 
 
 from pidrp.solver.kernels.inventory.lot_sizing_inputs import spare_supply, supply_after, survey_item
 from pidrp.solver.kernels.inventory.tiers import tier_count
-from pidrp.solver.kernels.state.layouts import NONE, UNLIMITED
+from pidrp.solver.kernels.state import NONE, UNLIMITED, Network, Schedule, Scratch
 from pidrp.solver.kernels.state.loads import bulk
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.rng import happens
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import OVERLOOK_CHANCE
+from pidrp.solver.tuning import shakes as tuning
 
 # An item that needs nothing still counts a little, in case none does.
 LEAST_WEIGHT = 1e-3
@@ -44,7 +41,7 @@ def survey_site(net: Network, schedule: Schedule, work: Scratch, site: int) -> N
     lot.holding, lot.plant_holding = holding / room, plant_holding / room
     lot.loss_price, lot.breach_price = loss_price / room, breach_price / room
     _read_pool(net, work, room)
-    _chart_ceilings(net, schedule, work, happens(work, OVERLOOK_CHANCE))
+    _chart_ceilings(net, schedule, work, happens(work, tuning.OVERLOOK_CHANCE))
 
 
 @inlined

@@ -4,27 +4,18 @@ Stock is often worth more than distance, so two routes could rarely trade stops 
 customers on them took a little less now and more later, or the other way round.
 """
 
+from pidrp.solver.kernels.inventory import stock
 from pidrp.solver.kernels.inventory.plant import price_supply, settle_plant
-from pidrp.solver.kernels.inventory.stock import (
-    headroom,
-    next_visit,
-    previous_visit,
-    settle_item,
-    settle_room,
-)
 from pidrp.solver.kernels.inventory.tiers import price_of_less, tier_count, worth_of_more
 from pidrp.solver.kernels.routing.clock import time_touched_trucks
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import link_stop, set_quantity, unlink_stop
-from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
 from pidrp.solver.kernels.state.loads import bulk, is_full, overload, spare_capacity, spare_units
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import faults, is_cheaper, penalised_cost
 from pidrp.solver.kernels.state.rng import below
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of, product_of, site_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import ITEMS_TRIED, MOST_TRANSFERS
+from pidrp.solver.tuning import shakes as tuning
 
 NO_GAIN = 1e-9
 
@@ -49,7 +40,7 @@ def rebalance(net: Network, schedule: Schedule, work: Scratch) -> None:
     for sign in range(-1, 2, 2):  # Overloaded routes first, as what they shed may fill the others.
         for entry in range(touched):
             route = schedule.routes[schedule.journal.routes[entry].number]
-            for _ in range(MOST_TRANSFERS if work.periods[route.day].marked else 0):
+            for _ in range(tuning.MOST_TRANSFERS if work.periods[route.day].marked else 0):
                 if route.stops == 0 or sign * spare_capacity(net, route) <= 0:
                     break
                 if not _transfer_best(net, schedule, work, route):
@@ -66,11 +57,11 @@ def _transfer_best(net: Network, schedule: Schedule, work: Scratch, route: Recor
     site = route.first
     while site != PLANT:
         first_item, end_item = items_of(net, site)
-        if net.has_products and end_item - first_item > ITEMS_TRIED:
-            first_item += below(work, end_item - first_item - ITEMS_TRIED + 1)
-            end_item = first_item + ITEMS_TRIED
-        for side in range(2):
-            other = next_visit(schedule, site, day) if side else previous_visit(schedule, site, day)
+        if net.has_products and end_item - first_item > tuning.ITEMS_TRIED:
+            first_item += below(work, end_item - first_item - tuning.ITEMS_TRIED + 1)
+            end_item = first_item + tuning.ITEMS_TRIED
+        earlier = stock.previous_visit(schedule, site, day)
+        for other in earlier, stock.next_visit(schedule, site, day):
             source, target = (day, other) if shedding else (other, day)
             for item in range(first_item, end_item if progress.open_day <= other < end else 0):
                 gain, amount = _rate_transfer(net, schedule, item, source, target)
@@ -131,14 +122,14 @@ def _rate_at_site(
     net: Network, schedule: Schedule, item: int, source: int, target: int
 ) -> tuple[float, int]:
     gain, eve = net.items[item].holding * (target - source), max(source, target) - 1
-    amount = stock = schedule.stock[item, eve].closing
+    amount = closing = schedule.stock[item, eve].closing
     if source > target:
-        amount = headroom(net, schedule, item, target)
+        amount = stock.headroom(net, schedule, item, target)
         if tier_count(net):
-            worth, within_tier = worth_of_more(net, item, eve, stock)
+            worth, within_tier = worth_of_more(net, item, eve, closing)
             gain, amount = gain + worth, min(amount, within_tier)
     elif tier_count(net):
-        price, amount = price_of_less(net, item, eve, stock)
+        price, amount = price_of_less(net, item, eve, closing)
         gain -= price
     return gain, amount
 
@@ -157,8 +148,8 @@ def _transfer(
         set_quantity(net, schedule, item, source, schedule.stock[item, source].quantity - amount)
     if target < len(schedule.days):
         set_quantity(net, schedule, item, target, schedule.stock[item, target].quantity + amount)
-    settle_item(net, schedule, item)
-    settle_room(net, schedule, site_of(net, item))
+    stock.settle_item(net, schedule, item)
+    stock.settle_room(net, schedule, site_of(net, item))
     settle_plant(net, schedule)
 
 

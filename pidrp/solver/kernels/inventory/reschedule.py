@@ -1,35 +1,22 @@
 """Plan one customer anew over a window of days."""
 
+from pidrp.solver.kernels.inventory import lot_sizing_inputs as inputs
+from pidrp.solver.kernels.inventory import stock
 from pidrp.solver.kernels.inventory.lot_sizing import size_lot
-from pidrp.solver.kernels.inventory.lot_sizing_inputs import (
-    chart_supply,
-    spare_supply,
-    survey_item,
-    take_as_lot,
-)
 from pidrp.solver.kernels.inventory.plant import settle_plant
 from pidrp.solver.kernels.inventory.pooling import survey_site
 from pidrp.solver.kernels.inventory.rebalance import drop_if_useless
 from pidrp.solver.kernels.inventory.sharing import share_out
-from pidrp.solver.kernels.inventory.stock import (
-    next_visit,
-    previous_visit,
-    settle_item,
-    settle_room,
-)
 from pidrp.solver.kernels.inventory.tiers import tier_count
 from pidrp.solver.kernels.routing.insertion import join
 from pidrp.solver.kernels.routing.insertion_options import cheapest_offer, collect_offers
+from pidrp.solver.kernels.state import NONE, Network, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import clear_goods, set_quantity, unlink_stop
-from pidrp.solver.kernels.state.layouts import NONE
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import faults
 from pidrp.solver.kernels.state.rng import below, happens
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of, product_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import RESIZE_CHANCE
+from pidrp.solver.tuning import shakes as tuning
 
 
 @kernel
@@ -47,7 +34,7 @@ def reschedule(
         _place_orders(net, schedule, work, site)
 
     if net.has_products and end_item - first_item > 1:
-        if _plan_pooled(net, schedule, work, site) and not happens(work, RESIZE_CHANCE):
+        if _plan_pooled(net, schedule, work, site) and not happens(work, tuning.RESIZE_CHANCE):
             return
         start = below(work, end_item - first_item)
         for step in range(end_item - first_item):
@@ -62,9 +49,9 @@ def open_window(
 ) -> None:
     """Later visits stay as they are, so the window must close on the same stock as before."""
     lot, progress, n_days = work.lot[0], work.progress[0], len(schedule.days)
-    lot.first = max(previous_visit(schedule, site, first), progress.open_day)
-    last = next_visit(schedule, site, last)
-    is_tail = next_visit(schedule, site, last) >= n_days
+    lot.first = max(stock.previous_visit(schedule, site, first), progress.open_day)
+    last = stock.next_visit(schedule, site, last)
+    is_tail = stock.next_visit(schedule, site, last) >= n_days
     lot.end = min(n_days if is_tail else last + 1, progress.close_day)
     first_item, end_item = items_of(net, site)
     for item in range(first_item, end_item):
@@ -81,8 +68,8 @@ def _plan_pooled(net: Network, schedule: Schedule, work: Scratch, site: int) -> 
     _join_chosen_offers(net, schedule, work)
     first_item, end_item = items_of(net, site)
     for item in range(first_item, end_item):
-        settle_item(net, schedule, item)
-    settle_room(net, schedule, site)
+        stock.settle_item(net, schedule, item)
+    stock.settle_room(net, schedule, site)
     settle_plant(net, schedule)
     return is_served and faults(schedule) == 0
 
@@ -102,7 +89,8 @@ def resize_item(net: Network, schedule: Schedule, work: Scratch, item: int) -> N
 @kernel
 def _plan_item(net: Network, schedule: Schedule, work: Scratch, item: int) -> None:
     lot, site = work.lot[0], net.items[item].site
-    survey_item(net, schedule, work, item, work.parts[item - items_of(net, site)[0]].closing, True)
+    closing = work.parts[item - items_of(net, site)[0]].closing
+    inputs.survey_item(net, schedule, work, item, closing, True)
     for index in range(tier_count(net)):
         for day in range(lot.first, lot.end):
             work.tiers[day, index] = net.tiers[item, day, index]
@@ -111,8 +99,8 @@ def _plan_item(net: Network, schedule: Schedule, work: Scratch, item: int) -> No
         if work.periods[day].quantity:
             set_quantity(net, schedule, item, day, work.periods[day].quantity)
     _join_chosen_offers(net, schedule, work)
-    settle_item(net, schedule, item)
-    settle_room(net, schedule, site)
+    stock.settle_item(net, schedule, item)
+    stock.settle_room(net, schedule, site)
 
 
 @inlined
@@ -136,11 +124,11 @@ def _place_orders(net: Network, schedule: Schedule, work: Scratch, site: int) ->
 @inlined
 def _place_order(net: Network, schedule: Schedule, work: Scratch, item: int, day: int) -> None:
     lot, order = work.lot[0], net.item_days[item, day].order
-    take_as_lot(net, work, item)
+    inputs.take_as_lot(net, work, item)
     collect_offers(net, schedule, work, day, order)
     settle_plant(net, schedule)
-    supply = chart_supply(net, schedule, work, product_of(net, item), day)
-    most = min(order, spare_supply(work, day, supply))
+    supply = inputs.chart_supply(net, schedule, work, product_of(net, item), day)
+    most = min(order, inputs.spare_supply(work, day, supply))
     best_cost, best, best_quantity = lot.breach_price * order, NONE, 0
     for index in range(2 * work.periods[day].offers):
         limit = work.offers[day, index >> 1]

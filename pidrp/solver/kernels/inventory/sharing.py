@@ -1,11 +1,8 @@
 """Share a pooled lot's deliveries out among its items, what is needed soonest first."""
 
 from pidrp.solver.kernels.inventory.tiers import tier_count
+from pidrp.solver.kernels.state import UNLIMITED, Network, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import set_quantity
-from pidrp.solver.kernels.state.layouts import UNLIMITED
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.state.storage import items_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
 

@@ -1,11 +1,9 @@
 """A customer's stock and what it costs."""
 
 from pidrp.solver.kernels.inventory.tiers import tier_cost
+from pidrp.solver.kernels.state import NONE, Network, Schedule
 from pidrp.solver.kernels.state.journal import touch_item
-from pidrp.solver.kernels.state.layouts import NONE
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import book
-from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.storage import crowding_of, free_room
 from pidrp.solver.kernels.support.jit import inlined, kernel
 

@@ -1,7 +1,6 @@
 """Safety stock and the risk of running short, as prices on closing stock below some levels."""
 
-from pidrp.solver.kernels.state.layouts import UNLIMITED
-from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state import UNLIMITED, Network
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 

@@ -8,25 +8,12 @@ from pidrp.solver.kernels.inventory.reschedule import reschedule
 from pidrp.solver.kernels.inventory.stock import next_visit
 from pidrp.solver.kernels.operators.shakes import shake
 from pidrp.solver.kernels.routing.clock import time_touched_trucks
+from pidrp.solver.kernels.state import Network, Schedule, Scratch, objective
 from pidrp.solver.kernels.state.journal import begin, undo
 from pidrp.solver.kernels.state.loads import overload
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.objective import (
-    clear_rounding_errors,
-    faults,
-    keep_if_best,
-    penalised_cost,
-)
 from pidrp.solver.kernels.state.rng import below, happens, uniform
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import (
-    ANY_DAY_CHANCE,
-    CELLS_COPIED_PER_SHAKE,
-    PENALTY_FOCUS,
-    REPRICE_EVERY,
-)
+from pidrp.solver.tuning import shakes as tuning
 
 # A moment's lateness can bring a whole load, so its price may rise above that of any one unit.
 LATENESS_CEILING = 1e9
@@ -36,26 +23,26 @@ LATENESS_CEILING = 1e9
 def anneal(net: Network, schedule: Schedule, best: Schedule, work: Scratch, count: int) -> None:
     progress = work.progress[0]
     for _ in range(count):
-        cost, faults_before = penalised_cost(net, schedule), faults(schedule)
+        cost, faults_before = objective.penalised_cost(net, schedule), objective.faults(schedule)
         progress.threshold = cost - progress.temperature * math.log(uniform(work))
         begin(schedule)
         kind = _pick_shake(work)
         operator = work.operators[kind]
         operator.tried += 1
         is_complete = _shake_and_settle(net, schedule, work, kind)
-        new_cost = penalised_cost(net, schedule) if is_complete else math.inf
-        if new_cost < progress.threshold and faults(schedule) <= faults_before:
+        new_cost = objective.penalised_cost(net, schedule) if is_complete else math.inf
+        if new_cost < progress.threshold and objective.faults(schedule) <= faults_before:
             operator.accepted += 1
             operator.gain += max(cost - new_cost, 0.0)
             close_idle_setups(net, schedule)
-            clear_rounding_errors(schedule)
+            objective.clear_rounding_errors(schedule)
             waited = progress.shakes - progress.best_saved_at
-            if waited >= schedule.stock.size // CELLS_COPIED_PER_SHAKE:
-                keep_if_best(schedule, best, work)
+            if waited >= schedule.stock.size // tuning.CELLS_COPIED_PER_SHAKE:
+                objective.keep_if_best(schedule, best, work)
         else:
             undo(net, schedule)
         progress.shakes += 1
-        if progress.shakes % REPRICE_EVERY == 0:
+        if progress.shakes % tuning.REPRICE_EVERY == 0:
             _reprice(net, schedule, work)
 
 
@@ -105,9 +92,9 @@ def _pick_stop(net: Network, schedule: Schedule, work: Scratch) -> tuple[int, in
     site, day = _next_site(net, work), first + below(work, end - first)
     today = schedule.days[day]
     is_overloaded = today.overload > work.progress[0].tolerated_overload * today.stops
-    if (is_overloaded or today.late_trucks) and happens(work, PENALTY_FOCUS):
+    if (is_overloaded or today.late_trucks) and happens(work, tuning.PENALTY_FOCUS):
         return _penalised_stop(net, schedule, work, site, day), day
-    if happens(work, ANY_DAY_CHANCE):
+    if happens(work, tuning.ANY_DAY_CHANCE):
         return site, day
     visit = next_visit(schedule, site, day - 1)
     if visit >= end:

@@ -2,9 +2,7 @@
 
 from pidrp.solver.kernels.operators.anneal import anneal, reschedule_sites
 from pidrp.solver.kernels.operators.recompute import recount
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.state import Network, Schedule, Scratch
 from pidrp.solver.kernels.support.jit import entry_point
 from pidrp.solver.kernels.support.reference import by_reference
 

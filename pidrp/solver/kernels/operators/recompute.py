@@ -4,13 +4,10 @@ from pidrp.solver.kernels.inventory.plant import count_use, settle_plant
 from pidrp.solver.kernels.inventory.rebalance import drop_if_useless
 from pidrp.solver.kernels.inventory.stock import settle_item, settle_room
 from pidrp.solver.kernels.routing.clock import time_touched_trucks
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import link_stop, set_quantity
 from pidrp.solver.kernels.state.journal import begin, touch_product
-from pidrp.solver.kernels.state.layouts import NONE, PLANT
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import clear_rounding_errors, keep_if_best
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 

@@ -1,31 +1,15 @@
 """Shakes that change one day's routes, and leave the quantities to rebalancing."""
 
-from pidrp.solver.kernels.operators.ruin import (
-    choose_from,
-    order_chosen,
-    remove_strings,
-    unlink_chosen,
-)
-from pidrp.solver.kernels.routing.clock import (
-    concatenate,
-    driving,
-    head_through,
-    lateness,
-    tail_from,
-    time_touched_trucks,
-    time_truck,
-)
+from pidrp.solver.kernels.operators import ruin
+from pidrp.solver.kernels.routing import clock
 from pidrp.solver.kernels.routing.fleet import refit_trucks
 from pidrp.solver.kernels.routing.insertion import insert_stop
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import link_stop
-from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import plain_cost
 from pidrp.solver.kernels.state.rng import below, happens, uniform
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import CROSSINGS_TRIED, LENIENT_CHANCE
+from pidrp.solver.tuning import shakes as tuning
 
 
 @kernel
@@ -33,12 +17,12 @@ def reroute(net: Network, schedule: Schedule, work: Scratch, seed: int, day: int
     """Rebuild neighbouring strings of one day's stops, with their quantities as they are."""
     progress = work.progress[0]
     strings = 1 + below(work, progress.strings)
-    remove_strings(net, schedule, work, seed, day, strings, progress.string_length)
-    order_chosen(net, schedule, work, day)
+    ruin.remove_strings(net, schedule, work, seed, day, strings, progress.string_length)
+    ruin.order_chosen(net, schedule, work, day)
     price = schedule.days[day].overload_price
-    if (net.quantities_vary or len(net.vehicles) > 1) and happens(work, LENIENT_CHANCE):
+    if (net.quantities_vary or len(net.vehicles) > 1) and happens(work, tuning.LENIENT_CHANCE):
         price *= uniform(work) ** 2
-    time_touched_trucks(net, schedule, work)
+    clock.time_touched_trucks(net, schedule, work)
     for index in range(progress.chosen):
         is_hopeless = plain_cost(schedule) > progress.threshold + progress.margin
         if is_hopeless or not insert_stop(net, schedule, work, work.chosen[index], day, price):
@@ -52,7 +36,7 @@ def reroute(net: Network, schedule: Schedule, work: Scratch, seed: int, day: int
 @kernel
 def cross_routes(net: Network, schedule: Schedule, work: Scratch, site: int, day: int) -> bool:
     """Make a 2-opt or 2-opt* move that joins two near stops and looks good, loads aside."""
-    for _ in range(min(CROSSINGS_TRIED, net.neighbours.shape[1])):
+    for _ in range(min(tuning.CROSSINGS_TRIED, net.neighbours.shape[1])):
         rank = int(net.neighbours.shape[1] * uniform(work) ** 3)
         stop, partner = schedule.stops[day, site], schedule.stops[day, net.neighbours[site, rank]]
         if partner.route == NONE:
@@ -86,9 +70,9 @@ def _trade_tails(
         late += _lateness_of_joining(net, schedule, work, other, partner.before, route, stop.after)
         if route.distance_cost * added + late * schedule.days[day].lateness_price >= allowance:
             return False
-    choose_from(schedule, work, stop.after, PLANT, day)
+    ruin.choose_from(schedule, work, stop.after, PLANT, day)
     own = work.progress[0].chosen
-    choose_from(schedule, work, partner.site, PLANT, day)
+    ruin.choose_from(schedule, work, partner.site, PLANT, day)
     trade_chosen(net, schedule, work, route, other, own)
     return True
 
@@ -99,11 +83,11 @@ def _lateness_of_joining(
     other: Record, following: int,
 ) -> float:  # fmt: skip
     """How much later the route's truck would be, going on from `site` as the other one does."""
-    truck = time_truck(net, schedule, work, route.truck)
-    time_truck(net, schedule, work, other.truck)
-    minutes = driving(net, route, site, following, net.distance[site, following])
-    span = concatenate(head_through(work, route, site), minutes, tail_from(work, other, following))
-    return float(lateness(route, span) - truck.lateness)
+    truck = clock.time_truck(net, schedule, work, route.truck)
+    clock.time_truck(net, schedule, work, other.truck)
+    minutes = clock.driving(net, route, site, following, net.distance[site, following])
+    head, tail = clock.head_through(work, route, site), clock.tail_from(work, other, following)
+    return float(clock.lateness(route, clock.concatenate(head, minutes, tail)) - truck.lateness)
 
 
 @kernel
@@ -111,7 +95,7 @@ def trade_chosen(
     net: Network, schedule: Schedule, work: Scratch, route: Record, other: Record, own: int
 ) -> None:
     """The first `own` of the chosen go to the end of the other route, and the rest to this one."""
-    unlink_chosen(net, schedule, work, route.day, route.day)
+    ruin.unlink_chosen(net, schedule, work, route.day, route.day)
     for index in range(work.progress[0].chosen):
         taker = other if index < own else route
         link_stop(net, schedule, work.chosen[index], taker.number, taker.last)
@@ -126,14 +110,14 @@ def _reverse(
     added = net.distance[stop.after, partner.after] - stop.leg_out - partner.leg_out
     if route.distance_cost * added >= allowance or partner.site in (stop.before, stop.after):
         return False
-    choose_from(schedule, work, stop.after, partner.site, day)
+    ruin.choose_from(schedule, work, stop.after, partner.site, day)
     own = work.progress[0].chosen
     if route.number != other.number:
-        choose_from(schedule, work, other.first, partner.site, day)
+        ruin.choose_from(schedule, work, other.first, partner.site, day)
     elif own == 0 or work.chosen[own - 1] != partner.site:  # The partner comes first.
         work.progress[0].chosen, stop, partner = 0, partner, stop
-        choose_from(schedule, work, stop.after, partner.site, day)
-    unlink_chosen(net, schedule, work, day, day)
+        ruin.choose_from(schedule, work, stop.after, partner.site, day)
+    ruin.unlink_chosen(net, schedule, work, day, day)
     for index in range(work.progress[0].chosen):
         if route.number != other.number and index < own:
             link_stop(net, schedule, work.chosen[index], other.number, PLANT)

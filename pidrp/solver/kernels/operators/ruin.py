@@ -1,21 +1,11 @@
 """Choose the customers that a shake works on, and the order in which they are put back."""
 
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import clear_goods, unlink_stop
 from pidrp.solver.kernels.state.journal import is_touched
-from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.rng import below, happens, uniform
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import (
-    AT_RANDOM,
-    BY_LOAD,
-    BY_WINDOW,
-    FARTHEST_FIRST,
-    GAP_CHANCE,
-    LEAST_DENSITY,
-)
+from pidrp.solver.tuning import shakes as tuning
 
 
 @inlined
@@ -51,7 +41,7 @@ def _remove_string(
 ) -> None:
     day, size = stop.day, schedule.routes[stop.route].stops
     length = 1 + below(work, min(longest, size))
-    gap = below(work, min(size - length, longest) + 1) if happens(work, GAP_CHANCE) else 0
+    gap = below(work, min(size - length, longest) + 1) if happens(work, tuning.GAP_CHANCE) else 0
     gap_start = below(work, length)
     for _ in range(below(work, length + gap)):
         if stop.before != PLANT:
@@ -71,7 +61,7 @@ def _remove_string(
 @kernel
 def choose_cluster(net: Network, work: Scratch, seed: int, size: int) -> None:
     """The seed and some of its neighbours, not always the very nearest."""
-    density = LEAST_DENSITY + (1 - LEAST_DENSITY) * uniform(work)
+    density = tuning.LEAST_DENSITY + (1 - tuning.LEAST_DENSITY) * uniform(work)
     for rank in range(1 + net.neighbours.shape[1]):
         if work.progress[0].chosen == size:
             break
@@ -106,15 +96,15 @@ def order_chosen(net: Network, schedule: Schedule, work: Scratch, day: int) -> N
     rule = uniform(work)
     for index in range(work.progress[0].chosen):
         site = work.chosen[index]
-        if net.has_truck_rules and rule < BY_WINDOW:
+        if net.has_truck_rules and rule < tuning.BY_WINDOW:
             window = net.windows[day, 0, site]
             rank = window.latest - window.earliest + uniform(work)
-        elif rule < AT_RANDOM:
+        elif rule < tuning.AT_RANDOM:
             rank = uniform(work)
-        elif rule < BY_LOAD:
+        elif rule < tuning.BY_LOAD:
             rank = -float(schedule.stops[day, site].load)
         else:
-            rank = net.distance[PLANT, site] * (-1 if rule < FARTHEST_FIRST else 1)
+            rank = net.distance[PLANT, site] * (-1 if rule < tuning.FARTHEST_FIRST else 1)
         slot = index
         while slot and work.ranks[slot - 1] > rank:
             work.chosen[slot], work.ranks[slot] = work.chosen[slot - 1], work.ranks[slot - 1]

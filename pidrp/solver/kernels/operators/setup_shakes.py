@@ -2,22 +2,12 @@
 
 from pidrp.solver.kernels.inventory.plant import release_line, settle_plant
 from pidrp.solver.kernels.inventory.tiers import tier_count
-from pidrp.solver.kernels.operators.ruin import choose_cluster, queue_chosen, release_claims
+from pidrp.solver.kernels.operators import ruin
+from pidrp.solver.kernels.state import NONE, Network, Schedule, Scratch
 from pidrp.solver.kernels.state.journal import touch_product
-from pidrp.solver.kernels.state.layouts import NONE
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.rng import below, happens
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import (
-    FURTHEST_MOVE,
-    LARGEST_CLUSTER,
-    MOST_GIVING_WAY,
-    PAIR_CHANCE,
-    PRIORITY_CHANCE,
-    RESERVE_CHANCE,
-)
+from pidrp.solver.tuning import shakes as tuning
 
 
 @kernel
@@ -26,7 +16,7 @@ def change_setup(net: Network, schedule: Schedule, work: Scratch, seed: int) -> 
     first, end = work.progress[0].open_day, work.progress[0].close_day
     product, day = below(work, len(net.products)), first + below(work, end - first)
     touch_product(schedule, product)
-    if tier_count(net) and happens(work, RESERVE_CHANCE):
+    if tier_count(net) and happens(work, tuning.RESERVE_CHANCE):
         tier = below(work, tier_count(net) + 1) - 1
         for later in range(day, day + 1 + below(work, end - day)):
             level = 0 if tier == NONE else net.tiers[product, later, tier].level
@@ -34,16 +24,16 @@ def change_setup(net: Network, schedule: Schedule, work: Scratch, seed: int) -> 
     elif net.product_days[product, day].largest_batch == 0:
         return False
     else:
-        other = day + below(work, 2 * FURTHEST_MOVE + 1) - FURTHEST_MOVE
+        other = day + below(work, 2 * tuning.FURTHEST_MOVE + 1) - tuning.FURTHEST_MOVE
         other = other if first <= other < end else day
         _toggle_setup(schedule, product, day, other)
         if net.has_products:
             _share_line(net, schedule, work, product, day, other)
     if happens(work, 0.5 / len(net.products) ** 0.5):
-        choose_cluster(net, work, seed, LARGEST_CLUSTER)
+        ruin.choose_cluster(net, work, seed, tuning.LARGEST_CLUSTER)
         if happens(work, 0.5):
-            release_claims(net, schedule, work, first, end - 1)
-        queue_chosen(net, schedule, work, first, end - 1)
+            ruin.release_claims(net, schedule, work, first, end - 1)
+        ruin.queue_chosen(net, schedule, work, first, end - 1)
     return True
 
 
@@ -63,11 +53,11 @@ def _share_line(
     """Products are settled in the order in which they were touched."""
     count = len(net.products)
     start = below(work, count)
-    if start != product and happens(work, PAIR_CHANCE):
+    if start != product and happens(work, tuning.PAIR_CHANCE):
         touch_product(schedule, start)
         _toggle_setup(schedule, start, day, other)
         release_line(net, schedule, start)
-    if happens(work, PRIORITY_CHANCE):
-        for step in range(min(count, MOST_GIVING_WAY)):
+    if happens(work, tuning.PRIORITY_CHANCE):
+        for step in range(min(count, tuning.MOST_GIVING_WAY)):
             release_line(net, schedule, (start + step) % count)
     settle_plant(net, schedule)

@@ -1,22 +1,9 @@
 """The neighbourhoods of the default search."""
 
-from pidrp.solver.kernels.operators.customer_shakes import (
-    reschedule_cluster,
-    reschedule_strings,
-    resize_one_item,
-)
+from pidrp.solver.kernels.operators import customer_shakes, trip_shakes
 from pidrp.solver.kernels.operators.routing_shakes import cross_routes, reroute
 from pidrp.solver.kernels.operators.setup_shakes import change_setup
-from pidrp.solver.kernels.operators.trip_shakes import (
-    change_truck,
-    close_route,
-    move_route,
-    open_route,
-)
-from pidrp.solver.kernels.state.layouts import NONE
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.state import NONE, Network, Schedule, Scratch
 from pidrp.solver.kernels.support.jit import kernel
 
 SHAKES = 10
@@ -33,20 +20,20 @@ def shake(net: Network, schedule: Schedule, work: Scratch, kind: int, site: int,
     if kind == CHANGE_SETUP:
         return change_setup(net, schedule, work, site)
     if net.has_products and kind == RESIZE_ITEM:
-        return resize_one_item(net, schedule, work, site)
+        return customer_shakes.resize_one_item(net, schedule, work, site)
     if kind == OPEN_ROUTE:
-        return open_route(net, schedule, work, site, day)
+        return trip_shakes.open_route(net, schedule, work, site, day)
     if kind == RESCHEDULE_CLUSTER or schedule.stops[day, site].route == NONE:
-        return reschedule_cluster(net, schedule, work, site, day)
+        return customer_shakes.reschedule_cluster(net, schedule, work, site, day)
     if kind == REROUTE:
         return reroute(net, schedule, work, site, day)
     if kind == RESCHEDULE_STRINGS:
-        return reschedule_strings(net, schedule, work, site, day)
+        return customer_shakes.reschedule_strings(net, schedule, work, site, day)
     if kind == CROSS_ROUTES:
         return cross_routes(net, schedule, work, site, day)
     route = schedule.routes[schedule.stops[day, site].route]
     if kind == CLOSE_ROUTE:
-        return close_route(net, schedule, work, route)
+        return trip_shakes.close_route(net, schedule, work, route)
     if kind == MOVE_ROUTE:
-        return move_route(net, schedule, work, route)
-    return change_truck(net, schedule, work, route)
+        return trip_shakes.move_route(net, schedule, work, route)
+    return trip_shakes.change_truck(net, schedule, work, route)

@@ -1,28 +1,14 @@
 """Shakes that work on a whole route, which no single customer would open, close or move."""
 
+from pidrp.solver.kernels.operators import ruin
 from pidrp.solver.kernels.operators.routing_shakes import trade_chosen
-from pidrp.solver.kernels.operators.ruin import (
-    choose_cluster,
-    choose_route,
-    queue_chosen,
-    unlink_chosen,
-)
 from pidrp.solver.kernels.routing.clock import drive_after
+from pidrp.solver.kernels.state import NONE, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import clear_route, link_stop
-from pidrp.solver.kernels.state.layouts import NONE, Record
 from pidrp.solver.kernels.state.loads import overload
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.rng import below, happens, uniform
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import kernel
-from pidrp.solver.tuning.shakes import (
-    DISCOURAGED,
-    LONGEST_NEW_ROUTE,
-    NEW_TRUCK_RESCHEDULES,
-    NEW_TURN_RESCHEDULES,
-    TWO_DAYS_CHANCE,
-)
+from pidrp.solver.tuning import shakes as tuning
 
 
 @kernel
@@ -31,20 +17,20 @@ def open_route(net: Network, schedule: Schedule, work: Scratch, seed: int, day: 
     number = _empty_route(net, schedule, work, day)
     if number == NONE:
         return False
-    choose_cluster(net, work, seed, 2 + int(LONGEST_NEW_ROUTE * uniform(work) ** 2))
-    unlink_chosen(net, schedule, work, day, day)
+    ruin.choose_cluster(net, work, seed, 2 + int(tuning.LONGEST_NEW_ROUTE * uniform(work) ** 2))
+    ruin.unlink_chosen(net, schedule, work, day, day)
     _send_past_chosen(net, schedule, work, schedule.routes[number])
-    queue_chosen(net, schedule, work, day, day)
+    ruin.queue_chosen(net, schedule, work, day, day)
     return True
 
 
 @kernel
 def close_route(net: Network, schedule: Schedule, work: Scratch, route: Record) -> bool:
     day = route.day
-    choose_route(schedule, work, route)
+    ruin.choose_route(schedule, work, route)
     clear_route(net, schedule, route)
-    work.periods[day].opening_share = DISCOURAGED
-    queue_chosen(net, schedule, work, day, day)
+    work.periods[day].opening_share = tuning.DISCOURAGED
+    ruin.queue_chosen(net, schedule, work, day, day)
     return True
 
 
@@ -52,16 +38,16 @@ def close_route(net: Network, schedule: Schedule, work: Scratch, route: Record) 
 def move_route(net: Network, schedule: Schedule, work: Scratch, route: Record) -> bool:
     """Drive a route a day or two earlier or later, for those of its customers who want that."""
     day, progress = route.day, work.progress[0]
-    target = day + (1 + int(happens(work, TWO_DAYS_CHANCE))) * (2 * below(work, 2) - 1)
+    target = day + (1 + int(happens(work, tuning.TWO_DAYS_CHANCE))) * (2 * below(work, 2) - 1)
     is_open = progress.open_day <= target < progress.close_day
     number = _empty_route(net, schedule, work, target) if is_open else NONE
     if number == NONE:
         return False
-    choose_route(schedule, work, route)
+    ruin.choose_route(schedule, work, route)
     clear_route(net, schedule, route)
     _send_past_chosen(net, schedule, work, schedule.routes[number])
-    work.periods[day].opening_share = DISCOURAGED if happens(work, 0.5) else 1.0
-    queue_chosen(net, schedule, work, min(day, target), max(day, target))
+    work.periods[day].opening_share = tuning.DISCOURAGED if happens(work, 0.5) else 1.0
+    ruin.queue_chosen(net, schedule, work, min(day, target), max(day, target))
     return True
 
 
@@ -77,12 +63,13 @@ def change_truck(net: Network, schedule: Schedule, work: Scratch, route: Record)
     if net.has_truck_rules and other.stops == 0:
         follows = other.truck + below(work, trips)
         drive_after(net, schedule, other, NONE if follows == other.number else follows)
-    choose_route(schedule, work, route)
-    choose_route(schedule, work, other)
+    ruin.choose_route(schedule, work, route)
+    ruin.choose_route(schedule, work, other)
     trade_chosen(net, schedule, work, route, other, route.stops)
     is_misfit = overload(net, route) or overload(net, other) or route.barred or other.barred
-    if is_misfit or happens(work, NEW_TRUCK_RESCHEDULES if trips == 1 else NEW_TURN_RESCHEDULES):
-        queue_chosen(net, schedule, work, day, day)
+    chance = tuning.NEW_TRUCK_RESCHEDULES if trips == 1 else tuning.NEW_TURN_RESCHEDULES
+    if is_misfit or happens(work, chance):
+        ruin.queue_chosen(net, schedule, work, day, day)
     else:
         work.progress[0].chosen = 0
     return True

@@ -1,23 +1,13 @@
 """The paper's six local searches on one day's routes."""
 
-from pidrp.solver.kernels.paper.segments import (
-    BACKWARD,
-    FORWARD,
-    NOTHING,
-    Pieces,
-    drive_pieces,
-    line_up,
-    price_pieces,
-)
+from pidrp.solver.kernels.paper import segments
+from pidrp.solver.kernels.paper.segments import BACKWARD, FORWARD, NOTHING, Pieces
+from pidrp.solver.kernels.state import NONE, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import clear_route
 from pidrp.solver.kernels.state.journal import is_touched
-from pidrp.solver.kernels.state.layouts import NONE, Record
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.objective import is_cheaper
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.paper import PARTNERS
+from pidrp.solver.tuning import paper as tuning
 
 SEARCHES = 6
 RELOCATE_BETWEEN, TWO_OPT_BETWEEN, TWO_OPT, SWAP, RELOCATE, RELOCATE_PAIR = range(SEARCHES)
@@ -31,7 +21,7 @@ UNCHANGED = (NOTHING, NOTHING, NOTHING, NOTHING, NOTHING)
 @kernel
 def improve_routes(net: Network, schedule: Schedule, work: Scratch, day: int) -> None:
     """Improve the touched routes, returning to the first search on any gain."""
-    line_up(net, schedule, work, day)
+    segments.line_up(net, schedule, work, day)
     search = 0
     for _ in range(MOST_SWEEPS):
         search = 0 if _sweep(net, schedule, work, day, search) else search + 1
@@ -53,7 +43,7 @@ def _sweep(net: Network, schedule: Schedule, work: Scratch, day: int, search: in
             for form in range(FORMS):
                 improved |= try_move(net, schedule, work, day, search, form, site, partner)
             partners += 1
-            if partners == PARTNERS:
+            if partners == tuning.PARTNERS:
                 break
     return improved
 
@@ -80,17 +70,17 @@ def try_move(
         possible, pieces = _move_within(search, form, own, here, there)
         if not possible:
             return False
-    new = price_pieces(net, schedule, work, route, pieces)
+    new = segments.price_pieces(net, schedule, work, route, pieces)
     if is_between:
-        new += price_pieces(net, schedule, work, other, other_pieces)
+        new += segments.price_pieces(net, schedule, work, other, other_pieces)
     if not is_cheaper(new, old):
         return False
 
     clear_route(net, schedule, route)
     clear_route(net, schedule, other)
-    drive_pieces(net, schedule, work, route, pieces)
-    drive_pieces(net, schedule, work, other, other_pieces)
-    line_up(net, schedule, work, day)
+    segments.drive_pieces(net, schedule, work, route, pieces)
+    segments.drive_pieces(net, schedule, work, other, other_pieces)
+    segments.line_up(net, schedule, work, day)
     return True
 
 
@@ -121,14 +111,8 @@ def _move_within(search: int, form: int, own: Record, here: int, there: int) -> 
     """Every such move cuts the route in four places, and trades the second piece for the fourth."""
     if search == TWO_OPT:
         start, end = min(here, there) + form, max(here, there) + form
-        turned = (start, end, BACKWARD)
-        return True, (
-            (own.start, start, FORWARD),
-            turned,
-            (end, own.end, FORWARD),
-            NOTHING,
-            NOTHING,
-        )
+        head, tail = (own.start, start, FORWARD), (end, own.end, FORWARD)
+        return True, (head, (start, end, BACKWARD), tail, NOTHING, NOTHING)
 
     if search == SWAP:  # with the stop before or after the partner
         first, second = (here, here + 1, FORWARD), (there + 2 * form - 1, there + 2 * form, FORWARD)
@@ -139,11 +123,5 @@ def _move_within(search: int, form: int, own: Record, here: int, there: int) -> 
     if second[:2] < first[:2]:
         first, second = second, first
     possible = own.start <= first[0] and first[1] <= second[0] and second[1] <= own.end
-    middle = (first[1], second[0], FORWARD)
-    return possible, (
-        (own.start, first[0], FORWARD),
-        second,
-        middle,
-        first,
-        (second[1], own.end, FORWARD),
-    )
+    head, tail = (own.start, first[0], FORWARD), (second[1], own.end, FORWARD)
+    return possible, (head, second, (first[1], second[0], FORWARD), first, tail)

@@ -5,13 +5,10 @@ The paper has one product, so an item is a site.
 
 from pidrp.solver.kernels.inventory.stock import headroom, next_visit, previous_visit, settle_item
 from pidrp.solver.kernels.routing.insertion import insert_stop
+from pidrp.solver.kernels.state import NONE, Network, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import set_quantity, unlink_stop
-from pidrp.solver.kernels.state.layouts import NONE
 from pidrp.solver.kernels.state.loads import spare_capacity
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.rng import below, happens
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 MOVES = 4
@@ -57,11 +54,7 @@ def _forward_transfer(net: Network, schedule: Schedule, work: Scratch, site: int
     if target >= len(schedule.days):
         return False
     amount = _what_can_wait(schedule, site, day, target)
-    if schedule.stops[target, site].route != NONE and happens(work, 0.5):
-        amount = min(
-            amount, spare_capacity(net, schedule.routes[schedule.stops[target, site].route])
-        )
-    return _move(net, schedule, work, site, day, target, amount)
+    return _transfer(net, schedule, work, site, day, target, amount)
 
 
 @kernel
@@ -74,11 +67,7 @@ def _move_earlier(
     amount = schedule.stops[day, site].load
     for between in range(target, day):
         amount = min(amount, headroom(net, schedule, site, between))
-    if schedule.stops[target, site].route != NONE and happens(work, 0.5):
-        amount = min(
-            amount, spare_capacity(net, schedule.routes[schedule.stops[target, site].route])
-        )
-    return _move(net, schedule, work, site, day, target, amount)
+    return _transfer(net, schedule, work, site, day, target, amount)
 
 
 @kernel
@@ -93,10 +82,7 @@ def _swap(net: Network, schedule: Schedule, work: Scratch, site: int, day: int) 
         other = 1 + other % (len(schedule.accounts) - 1)
     if other == site or _is_tabu(work, other):
         return False
-    waiting, whole = (
-        _what_can_wait(schedule, site, day, later),
-        schedule.stops[later, other].load,
-    )
+    waiting, whole = _what_can_wait(schedule, site, day, later), schedule.stops[later, other].load
     return _move(net, schedule, work, site, day, later, waiting) and _move(
         net, schedule, work, other, later, day, whole
     )
@@ -110,22 +96,27 @@ def _what_can_wait(schedule: Schedule, site: int, day: int, target: int) -> int:
     return amount
 
 
+@inlined
+def _transfer(
+    net: Network, schedule: Schedule, work: Scratch, site: int, day: int, target: int, amount: int
+) -> bool:
+    """Half of the time, move no more than the truck that calls on the target day has room for."""
+    number = schedule.stops[target, site].route
+    if number != NONE and happens(work, 0.5):
+        amount = min(amount, spare_capacity(net, schedule.routes[number]))
+    return _move(net, schedule, work, site, day, target, amount)
+
+
 @kernel
 def _move(
-    net: Network,
-    schedule: Schedule,
-    work: Scratch,
-    site: int,
-    source: int,
-    target: int,
-    amount: int,
+    net: Network, schedule: Schedule, work: Scratch, site: int, day: int, target: int, amount: int
 ) -> bool:
     """Move a quantity to another day, onto the stop there or else onto the cheapest place."""
     if amount <= 0:
         return False
-    set_quantity(net, schedule, site, source, schedule.stops[source, site].load - amount)
-    if schedule.stops[source, site].load == 0:
-        unlink_stop(net, schedule, site, source)
+    set_quantity(net, schedule, site, day, schedule.stops[day, site].load - amount)
+    if schedule.stops[day, site].load == 0:
+        unlink_stop(net, schedule, site, day)
     set_quantity(net, schedule, site, target, schedule.stops[target, site].load + amount)
     settle_item(net, schedule, site)
 

@@ -6,11 +6,8 @@ A day's routes lie end to end in `work.line`. A piece is `(start, end, direction
 
 import math
 
+from pidrp.solver.kernels.state import PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import link_stop
-from pidrp.solver.kernels.state.layouts import PLANT, Record
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import kernel
 
 FORWARD, BACKWARD = 1, -1

@@ -4,20 +4,11 @@ from pidrp.solver.kernels.inventory.plant import settle_plant
 from pidrp.solver.kernels.operators.recompute import recount
 from pidrp.solver.kernels.paper.local_search import improve_routes
 from pidrp.solver.kernels.paper.moves import random_move
+from pidrp.solver.kernels.state import Network, Schedule, Scratch, objective
 from pidrp.solver.kernels.state.journal import begin, edit_route, undo
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.objective import (
-    copy_decisions,
-    is_cheaper,
-    is_feasible,
-    keep_if_best,
-    plain_cost,
-)
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import entry_point, inlined, kernel
 from pidrp.solver.kernels.support.reference import by_reference
-from pidrp.solver.tuning.paper import LARGEST_NEIGHBOURHOOD, TABU_TENURE, TRIES_PER_MOVE
+from pidrp.solver.tuning import paper as tuning
 
 
 @entry_point
@@ -36,23 +27,23 @@ def vns(net: Network, schedule: Schedule, best: Schedule, work: Scratch, count: 
             _make_feasible_move(net, schedule, work)
         _search_locally(net, schedule, work)
 
-        if is_cheaper(plain_cost(schedule), progress.best_cost):
-            keep_if_best(schedule, best, work)
+        if objective.is_cheaper(objective.plain_cost(schedule), progress.best_cost):
+            objective.keep_if_best(schedule, best, work)
             progress.neighbourhood = 0
         else:
-            copy_decisions(best, schedule, 0, len(schedule.days))
+            objective.copy_decisions(best, schedule, 0, len(schedule.days))
             recount(net, schedule, best, work)
-            progress.neighbourhood = (progress.neighbourhood + 1) % LARGEST_NEIGHBOURHOOD
+            progress.neighbourhood = (progress.neighbourhood + 1) % tuning.LARGEST_NEIGHBOURHOOD
         progress.shakes += 1
 
 
 @kernel
 def _make_feasible_move(net: Network, schedule: Schedule, work: Scratch) -> None:
-    for _ in range(TRIES_PER_MOVE):
+    for _ in range(tuning.TRIES_PER_MOVE):
         begin(schedule)
         if random_move(net, schedule, work):
             settle_plant(net, schedule)
-            if is_feasible(schedule, work):
+            if objective.is_feasible(schedule, work):
                 _remember_move(schedule, work)
                 return
         undo(net, schedule)
@@ -62,7 +53,7 @@ def _make_feasible_move(net: Network, schedule: Schedule, work: Scratch) -> None
 def _remember_move(schedule: Schedule, work: Scratch) -> None:
     journal = schedule.journal
     for entry in range(journal.head[0].items):
-        work.tabu[journal.items[entry].number] = work.progress[0].shakes + TABU_TENURE
+        work.tabu[journal.items[entry].number] = work.progress[0].shakes + tuning.TABU_TENURE
     for entry in range(journal.head[0].routes):
         work.places[journal.routes[entry].number].marked = True
 

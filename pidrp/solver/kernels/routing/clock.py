@@ -4,12 +4,9 @@ A span's `duration` includes waiting. Where a window is missed, the truck is tak
 in time, and `warp` sums those jumps. Starting between `earliest` and `latest` makes both least.
 """
 
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import TIME_SLACK, table_minutes
 from pidrp.solver.kernels.state.journal import edit_route, edit_truck
-from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 Span = tuple[float, float, float, float]

@@ -1,13 +1,10 @@
 """Which trucks are idle, and which type suits a route."""
 
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import link_stop, unlink_stop
-from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
 from pidrp.solver.kernels.state.loads import spare_with
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import MOST_TRUCKS_TRIED
+from pidrp.solver.tuning import shakes as tuning
 
 
 @inlined
@@ -17,7 +14,7 @@ def idle_truck(net: Network, schedule: Schedule, work: Scratch, day: int, vehicl
     A large fleet is searched a part at a time, so one call may overlook its last idle trucks.
     """
     fleet, truck = net.fleet_days[day, vehicle], work.idle_hints[day, vehicle]
-    for _ in range(min(fleet.trucks, MOST_TRUCKS_TRIED)):
+    for _ in range(min(fleet.trucks, tuning.MOST_TRUCKS_TRIED)):
         number = int(fleet.first_route + truck * net.vehicles[vehicle].trips)
         if truck_stops(net, schedule, schedule.routes[number]) == 0:
             work.idle_hints[day, vehicle] = truck

@@ -5,21 +5,11 @@ import math
 from pidrp.solver.kernels.routing.clock import drive_after
 from pidrp.solver.kernels.routing.fleet import idle_truck, truck_stops
 from pidrp.solver.kernels.routing.places import place_on, try_new_trip, try_place
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import link_stop
-from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.kernels.state.rng import below
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import (
-    BLINK_ONE_IN,
-    FAR_TRUCKS_TRIED,
-    FULL_SCAN_STOPS,
-    NEIGHBOURS_TRIED,
-    STOPS_PER_STRIDE,
-    TRUCK_RULE_NEIGHBOURS,
-)
+from pidrp.solver.tuning import shakes as tuning
 
 
 @kernel
@@ -32,12 +22,13 @@ def find_places(
     """
     progress, day = work.progress[0], stop.day
     progress.scan, progress.candidates, progress.bound = progress.scan + 1, 0, math.inf
-    scan_all, blink = schedule.days[day].stops <= FULL_SCAN_STOPS, below(work, BLINK_ONE_IN)
-    stride = 1 + schedule.days[day].stops // STOPS_PER_STRIDE
+    scan_all = schedule.days[day].stops <= tuning.FULL_SCAN_STOPS
+    blink = below(work, tuning.BLINK_ONE_IN)
+    stride = 1 + schedule.days[day].stops // tuning.STOPS_PER_STRIDE
     if not scan_all and _try_beside_neighbours(net, schedule, work, stop, price, blink):
         trucks = net.calendar[day].end_route - net.calendar[day].first_route
         if net.quantities_vary and not net.has_truck_rules:
-            stride = max(stride, trucks // FAR_TRUCKS_TRIED)
+            stride = max(stride, trucks // tuning.FAR_TRUCKS_TRIED)
 
     for vehicle in range(len(net.vehicles)):
         fleet = net.fleet_days[day, vehicle]
@@ -65,7 +56,8 @@ def _try_beside_neighbours(
     net: Network, schedule: Schedule, work: Scratch, stop: Record, price: float, blink: int
 ) -> bool:
     """Return whether enough of them are served that day."""
-    site, left = stop.site, TRUCK_RULE_NEIGHBOURS if net.has_truck_rules else NEIGHBOURS_TRIED
+    site = stop.site
+    left = tuning.TRUCK_RULE_NEIGHBOURS if net.has_truck_rules else tuning.NEIGHBOURS_TRIED
     for rank in range(net.neighbours.shape[1]):
         other = schedule.stops[stop.day, net.neighbours[site, rank]]
         if other.route == NONE:
@@ -73,12 +65,9 @@ def _try_beside_neighbours(
         route, at = schedule.routes[other.route], other.site
         place = place_on(net, work, route, stop, price)
         if left != blink:
-            try_place(
-                net, schedule, work, route, place, site, other.before, at, other.leg_in, price
-            )
-            try_place(
-                net, schedule, work, route, place, site, at, other.after, other.leg_out, price
-            )
+            before, after = other.before, other.after
+            try_place(net, schedule, work, route, place, site, before, at, other.leg_in, price)
+            try_place(net, schedule, work, route, place, site, at, after, other.leg_out, price)
         left -= 1
         if left == 0:
             return True

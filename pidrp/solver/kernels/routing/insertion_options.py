@@ -4,13 +4,10 @@ import math
 
 from pidrp.solver.kernels.routing.insertion import find_places
 from pidrp.solver.kernels.routing.places import ANY_LOAD
-from pidrp.solver.kernels.state.layouts import NONE, Record
+from pidrp.solver.kernels.state import NONE, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.loads import empty_units, spare_units
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
-from pidrp.solver.tuning.shakes import MOST_OFFERS
+from pidrp.solver.tuning import shakes as tuning
 
 
 @kernel
@@ -26,7 +23,7 @@ def collect_offers(net: Network, schedule: Schedule, work: Scratch, day: int, mo
 
     today.offers, today.visit_cost = 0, net.site_days[lot.site, day].visit_cost + today.bias
     find_places(net, schedule, work, stop, ANY_LOAD)
-    candidate = work.offers[day, MOST_OFFERS]
+    candidate = work.offers[day, tuning.MOST_OFFERS]
     for index in range(work.progress[0].candidates):
         route = schedule.routes[work.candidates[index]]
         place = work.places[route.number]
@@ -50,7 +47,7 @@ def _describe(
 @inlined
 def _keep_unless_beaten(work: Scratch, day: int, count: int, price: float) -> int:
     """The candidate waits in the slot after the last."""
-    candidate = work.offers[day, MOST_OFFERS]
+    candidate = work.offers[day, tuning.MOST_OFFERS]
     for index in range(count):
         if _beats(work.offers[day, index], candidate, price):
             return count
@@ -60,7 +57,7 @@ def _keep_unless_beaten(work: Scratch, day: int, count: int, price: float) -> in
             work.offers[day, kept] = work.offers[day, index]
             kept += 1
     # When the list is full, the dearest stays: it has the most room, and may be the only way.
-    if kept == MOST_OFFERS:
+    if kept == tuning.MOST_OFFERS:
         work.offers[day, kept - 2] = work.offers[day, kept - 1]
         kept -= 1
     index = kept

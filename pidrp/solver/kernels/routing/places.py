@@ -2,27 +2,10 @@
 
 import math
 
-from pidrp.solver.kernels.routing.clock import (
-    Span,
-    at_plant,
-    back_at_plant,
-    concatenate,
-    day_cost,
-    driving,
-    head_through,
-    lateness,
-    loading,
-    read_span,
-    service,
-    tail_from,
-    time_truck,
-)
+from pidrp.solver.kernels.routing import clock
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import added_minutes, is_drivable
-from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
 from pidrp.solver.kernels.state.loads import overload, spare_with
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 # As the price of overload: the quantity is still to be chosen, so every route is of interest.
@@ -79,10 +62,10 @@ def _time_cost(
     net: Network, schedule: Schedule, work: Scratch, route: Record,
     site: int, before: int, after: int,
 ) -> float:  # fmt: skip
-    truck = time_truck(net, schedule, work, route.truck)
-    head, tail = loading(net, route), at_plant(net, route, 0.0)
+    truck = clock.time_truck(net, schedule, work, route.truck)
+    head, tail = clock.loading(net, route), clock.at_plant(net, route, 0.0)
     if truck.stops:
-        head, tail = head_through(work, route, before), tail_from(work, route, after)
+        head, tail = clock.head_through(work, route, before), clock.tail_from(work, route, after)
     return _added_cost(net, schedule, route, head, before, site, after, tail)
 
 
@@ -104,15 +87,16 @@ def try_new_trip(
     if cost >= work.progress[0].bound or distance >= net.no_road:
         return
 
-    time_truck(net, schedule, work, lead.number)
-    head, tail = loading(net, route), read_span(work.truck_days[lead.number])
+    clock.time_truck(net, schedule, work, lead.number)
+    head, tail = clock.loading(net, route), clock.read_span(work.truck_days[lead.number])
     added = _added_cost(net, schedule, route, head, PLANT, site, PLANT, tail)
     _keep(work, place, cost + added, PLANT, NONE, price)
     for number in trips:
         trip = schedule.routes[number]
         if trip.stops:
-            head = concatenate(back_at_plant(net, schedule, work, trip), 0.0, loading(net, route))
-            tail = tail_from(work, trip, PLANT)
+            back = clock.back_at_plant(net, schedule, work, trip)
+            head = clock.concatenate(back, 0.0, clock.loading(net, route))
+            tail = clock.tail_from(work, trip, PLANT)
             added = _added_cost(net, schedule, route, head, PLANT, site, PLANT, tail)
             _keep(work, place, cost + added, PLANT, number, price)
 
@@ -120,15 +104,16 @@ def try_new_trip(
 @inlined
 def _added_cost(
     net: Network, schedule: Schedule, route: Record,
-    head: Span, before: int, site: int, after: int, tail: Span,
+    head: clock.Span, before: int, site: int, after: int, tail: clock.Span,
 ) -> float:  # fmt: skip
     """What the truck's time and lateness would cost more, with the site between these spans."""
-    way_in = driving(net, route, before, site, net.distance_to[site, before])
-    way_out = driving(net, route, site, after, net.distance[site, after])
-    span = concatenate(concatenate(head, way_in, service(net, route, site)), way_out, tail)
+    way_in = clock.driving(net, route, before, site, net.distance_to[site, before])
+    way_out = clock.driving(net, route, site, after, net.distance[site, after])
+    served = clock.concatenate(head, way_in, clock.service(net, route, site))
+    span = clock.concatenate(served, way_out, tail)
     truck, price = schedule.trucks[route.truck], schedule.days[route.day].lateness_price
-    late = lateness(route, span) - truck.lateness
-    return float(day_cost(net, route, span) - truck.cost + price * late)
+    late = clock.lateness(route, span) - truck.lateness
+    return float(clock.day_cost(net, route, span) - truck.cost + price * late)
 
 
 @inlined

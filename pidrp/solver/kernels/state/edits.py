@@ -1,17 +1,8 @@
 """The three ways to change a schedule: link a stop, unlink it, and set a quantity."""
 
 from pidrp.model.rules.timetable import TIME_TOLERANCE
-from pidrp.solver.kernels.state.journal import (
-    edit_route,
-    edit_stop,
-    edit_truck,
-    touch_item,
-    touch_product,
-)
-from pidrp.solver.kernels.state.layouts import NONE, PLANT, Record
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, journal
 from pidrp.solver.kernels.state.loads import overload
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
 from pidrp.solver.kernels.state.storage import items_of, product_of, site_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
@@ -24,8 +15,8 @@ MOST_SHRINKAGE = 1e4
 @kernel
 def link_stop(net: Network, schedule: Schedule, site: int, route_number: int, before: int) -> None:
     """Put the site on a route, right after the site `before`."""
-    route = edit_route(schedule, route_number)
-    stop = edit_stop(schedule, route.day, site)
+    route = journal.edit_route(schedule, route_number)
+    stop = journal.edit_stop(schedule, route.day, site)
     after = route.first if before == PLANT else schedule.stops[route.day, before].after
     stop.route = route_number
     _connect(net, schedule, route, before, site)
@@ -36,8 +27,8 @@ def link_stop(net: Network, schedule: Schedule, site: int, route_number: int, be
 @kernel
 def unlink_stop(net: Network, schedule: Schedule, site: int, day: int) -> None:
     """Take the site off its route. Its goods stay, waiting to be placed again."""
-    stop = edit_stop(schedule, day, site)
-    route = edit_route(schedule, stop.route)
+    stop = journal.edit_stop(schedule, day, site)
+    route = journal.edit_route(schedule, stop.route)
     _connect(net, schedule, route, stop.before, stop.after)
     _count_stop(net, schedule, route, stop, -1)
     stop.route = NONE
@@ -46,9 +37,9 @@ def unlink_stop(net: Network, schedule: Schedule, site: int, day: int) -> None:
 @kernel
 def set_quantity(net: Network, schedule: Schedule, item: int, day: int, quantity: int) -> None:
     """The item and the plant must be settled afterwards."""
-    touch_item(schedule, item)
-    touch_product(schedule, product_of(net, item))
-    stop, stock = edit_stop(schedule, day, site_of(net, item)), schedule.stock[item, day]
+    journal.touch_item(schedule, item)
+    journal.touch_product(schedule, product_of(net, item))
+    stop, stock = journal.edit_stop(schedule, day, site_of(net, item)), schedule.stock[item, day]
     change = quantity - stock.quantity
     stop.items += int(quantity > 0) - int(stock.quantity > 0)
     stock.quantity = quantity
@@ -59,7 +50,7 @@ def set_quantity(net: Network, schedule: Schedule, item: int, day: int, quantity
         load, weight = change * net.items[item].room, change * net.items[item].weight
     stop.load, stop.weight = stop.load + load, stop.weight + weight
     if stop.route != NONE:
-        _add_load(net, schedule, edit_route(schedule, stop.route), load, weight)
+        _add_load(net, schedule, journal.edit_route(schedule, stop.route), load, weight)
 
 
 @inlined
@@ -104,12 +95,12 @@ def _connect(net: Network, schedule: Schedule, route: Record, origin: int, targe
     if origin == PLANT:
         route.first = target
     else:
-        stop = edit_stop(schedule, route.day, origin)
+        stop = journal.edit_stop(schedule, route.day, origin)
         stop.after, stop.leg_out = target, leg
     if target == PLANT:
         route.last = origin
     else:
-        stop = edit_stop(schedule, route.day, target)
+        stop = journal.edit_stop(schedule, route.day, target)
         stop.before, stop.leg_in = origin, leg
 
 
@@ -126,7 +117,7 @@ def _count_stop(net: Network, schedule: Schedule, route: Record, stop: Record, s
 
     cost = route.distance_cost * route.distance
     if net.has_truck_rules:
-        truck = edit_truck(schedule, route.truck)
+        truck = journal.edit_truck(schedule, route.truck)
         truck.stops, truck.is_timed = truck.stops + sign, False
         route.barred += 0 if net.allowed[route.vehicle, stop.site] else sign
     elif route.stops:

@@ -1,8 +1,6 @@
 """Undo a shake by putting back only the records that it touched."""
 
-from pidrp.solver.kernels.state.layouts import NONE, Record, Records
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state import NONE, Network, Record, Records, Schedule
 from pidrp.solver.kernels.state.storage import crowding_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
 

@@ -2,8 +2,7 @@
 
 import math
 
-from pidrp.solver.kernels.state.layouts import UNLIMITED, Record
-from pidrp.solver.kernels.state.network import Network
+from pidrp.solver.kernels.state import UNLIMITED, Network, Record
 from pidrp.solver.kernels.support.jit import inlined
 
 

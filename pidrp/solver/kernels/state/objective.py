@@ -1,8 +1,6 @@
 """What a schedule costs, and keeping the best one."""
 
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.state import Network, Schedule, Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 # Gains below this share of the cost are rounding noise.

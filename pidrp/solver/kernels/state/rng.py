@@ -1,6 +1,6 @@
 """Random numbers from a state that belongs to the search, so threads cannot disturb each other."""
 
-from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.state import Scratch
 from pidrp.solver.kernels.support.jit import inlined
 
 LOW_57_BITS = 2**57 - 1

@@ -1,8 +1,6 @@
 """A site's items, and the storage that they share."""
 
-from pidrp.solver.kernels.state.layouts import PLANT
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state import PLANT, Network, Schedule
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 

@@ -7,8 +7,9 @@ import re
 import stat
 import tempfile
 from contextlib import suppress
-from importlib import import_module
+from inspect import ismodule
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import numba
@@ -25,8 +26,11 @@ def source_digest(folder: Path) -> str:
     for line in _OUTSIDE_IMPORT.findall(sources):
         [statement] = ast.parse(line).body
         assert isinstance(statement, ast.ImportFrom)
-        module = import_module(str(statement.module))
-        constants += [getattr(module, name.name) for name in statement.names]
+        for name in statement.names:
+            value = resolve_name(f"{statement.module}.{name.name}")
+            if ismodule(value):
+                value = {key: each for key, each in vars(value).items() if not key.startswith("__")}
+            constants.append(value)
     # Only a plain value reads back as it was written. A function's text would go unseen.
     assert ast.literal_eval(repr(constants)) == constants
     compiled_in = sources, constants, bool(numba.config.BOUNDSCHECK)

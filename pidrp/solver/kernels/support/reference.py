@@ -6,17 +6,9 @@ makes each call slow and the compile several times longer. A reference reads lik
 
 from typing import Any, TypeVar
 
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import (
-    infer_getattr,
-    lower_builtin,
-    lower_getattr_generic,
-    models,
-    register_model,
-    type_callable,
-)
 
 from pidrp.solver.kernels.support.forward_array import ForwardArray
 
@@ -46,13 +38,13 @@ class Reference(types.Type):  # type: ignore[misc]
         return position, Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
 
 
-@register_model(Reference)
-class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
+@extending.register_model(Reference)
+class _Pointer(extending.models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Reference) -> None:
         super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
 
 
-@infer_getattr
+@extending.infer_getattr
 class _Fields(AttributeTemplate):  # type: ignore[misc]
     key = Reference
 
@@ -60,18 +52,18 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return kind.field(name)[1] if name in kind.target.fields else None
 
 
-@lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
+@extending.lower_getattr_generic(Reference)  # type: ignore[untyped-decorator]
 def _load_field(_context: Any, builder: Any, kind: Reference, pointer: Any, name: str) -> Any:
     position, field_kind = kind.field(name)
     address = cgutils.gep_inbounds(builder, pointer, 0, position)
     return address if isinstance(field_kind, Reference) else builder.load(address)
 
 
-@type_callable(by_reference)  # type: ignore[untyped-decorator]
+@extending.type_callable(by_reference)  # type: ignore[untyped-decorator]
 def _type_of_reference(_context: Any) -> Any:
     return lambda fields: Reference(fields) if isinstance(fields, types.BaseNamedTuple) else None
 
 
-@lower_builtin(by_reference, types.BaseNamedTuple)  # type: ignore[untyped-decorator]
+@extending.lower_builtin(by_reference, types.BaseNamedTuple)  # type: ignore[untyped-decorator]
 def _put_on_stack(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
     return cgutils.alloca_once_value(builder, arguments[0])
