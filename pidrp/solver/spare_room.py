@@ -278,10 +278,9 @@ class _Day:
     def _reroute(self, number: int, choices: list[Tour]) -> bool:
         """Take the cheapest of these tours that the truck can drive."""
         slot, costs = self._slots[number], []
+        truck = self._trucks[slot.truck]
         for tour in choices:
-            tours = [
-                tour if n == number else (*self._slots[n].drops,) for n in self._trucks[slot.truck]
-            ]
+            tours = [tour if n == number else tuple(self._slots[n].drops) for n in truck]
             if day := priced(self._problem, self._day, slot.vehicle, list(filter(None, tours))):
                 costs.append((day.cost, tour))
         if costs:
@@ -306,10 +305,8 @@ def _without_idle_stops(task: Task, trips: list[Trip]) -> list[Trip]:
     for truck in truck_days(trips):
         lean = []
         for trip in truck:
-            sites, goods = (
-                problem.item_site[problem.items_of(trip.sites)],
-                np.array(trip.quantities),
-            )
+            sites = problem.item_site[problem.items_of(trip.sites)]
+            goods = np.array(trip.quantities)
             served = set(sites[goods > 0].tolist())
             tour = tuple(site for site in trip.sites if site in served)
             quantities = tuple(goods[np.isin(sites, tour)].tolist())

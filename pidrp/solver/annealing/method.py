@@ -83,11 +83,8 @@ class DefaultMethod:
     def _splitting_seconds(self) -> float:
         """Time is kept back only if the first plan has a use for split drops."""
         task, budget = self._given, self._budget
-        if (
-            budget.time_limit
-            and task.problem.uses(Rule.SECOND_STOPS)
-            and goes_short(self._champion)
-        ):
+        is_possible = budget.time_limit and task.problem.uses(Rule.SECOND_STOPS)
+        if is_possible and goes_short(self._champion):
             first = self._split.merge(self._starts.encoded.read(self._champion.best))
             if with_split_drops(task, budget, first):
                 return self._parameters.splitting_seconds
@@ -126,29 +123,23 @@ class DefaultMethod:
     def _probe(self, search: Search, pattern: Pattern, parent: Search | None, slot: Slot) -> Search:
         self._starts.begin(search, pattern, parent)
         if self._parameters.is_tiny:
-            self._anneal_briefly(
-                search, tuning.TINY_HEAT * 10 ** search.rng.random(), tuning.PROBE_STEPS, slot
-            )
+            heat = tuning.TINY_HEAT * 10 ** search.rng.random()
+            self._anneal_briefly(search, heat, tuning.PROBE_STEPS, slot)
             return search
         # A rough start would escape its overload with one more setup, and hide the pattern's worth.
         search.choose_shakes(may_change_setups=False)
-        search.set_temperature(
-            self._parameters.probe_heat, tuning.PROBE_LEFT, self._shakes_in(slot)
-        )
+        heat = self._parameters.probe_heat
+        search.set_temperature(heat, tuning.PROBE_LEFT, self._shakes_in(slot))
         self._shake(search, slot)
         search.choose_shakes(may_change_setups=True)
         return search
 
     def _race(self, searches: list[Search]) -> list[Search]:
         """Anneal all, drop the worse half, and repeat until one is left for each worker."""
-        workers = self._budget.workers
+        workers, heat = self._budget.workers, self._parameters.racing_heat
         rounds = max(math.ceil(math.log2(len(searches) / workers)), 0)
         for _ in range(rounds):
-            heat = self._parameters.racing_heat
-            jobs = [
-                partial(self._anneal_briefly, search, heat, tuning.HEAT_STEPS)
-                for search in searches
-            ]
+            jobs = [partial(self._anneal_briefly, s, heat, tuning.HEAT_STEPS) for s in searches]
             self._workers.run(jobs, self._parameters.racing_share / rounds)
             count = max(len(searches) // 2, workers)
             searches = self._ranked(searches, "Racing")
@@ -170,10 +161,7 @@ class DefaultMethod:
 
     def _anneal_in_blocks(self, winner: Search) -> None:
         parameters, rounds = self._parameters, self._parameters.rounds
-        shared, team = (
-            self._starts.blank(),
-            [self._starts.blank() for _ in range(parameters.blocks)],
-        )
+        shared, *team = (self._starts.blank() for _ in range(1 + parameters.blocks))
         shared.adopt(winner.schedule)
         blocks, share = DayBlocks(shared, team), self._share_left() / rounds
         for done, heat in enumerate(np.geomspace(parameters.heat, tuning.COLD, rounds), 1):
@@ -190,40 +178,30 @@ class DefaultMethod:
         self._ranked([shared], "Searching")
 
     def _anneal_side_by_side(self, winners: list[Search]) -> None:
-        parameters = self._parameters
+        parameters, legs = self._parameters, tuning.LEGS
         team = [self._starts.blank() for _ in range(self._budget.workers)]
         for index, search in enumerate(team):
             search.adopt(winners[index % len(winners)].schedule)
-        heats = np.geomspace(parameters.heat, tuning.COLD, tuning.LEGS * tuning.LEG_STEPS).reshape(
-            tuning.LEGS, -1
-        )
-        share = self._share_left() / tuning.LEGS
-        for leg in range(1, tuning.LEGS + 1):
-            self._workers.run([partial(self._run_leg, s, leg, heats[leg - 1]) for s in team], share)
+        heats = np.geomspace(parameters.heat, tuning.COLD, legs * tuning.LEG_STEPS)
+        share = self._share_left() / legs
+        for leg, steps in enumerate(heats.reshape(legs, -1), 1):
+            self._workers.run([partial(self._run_leg, s, leg, steps) for s in team], share)
             self._ranked(team, "Searching")
             leader = min(team, key=lambda search: search.cost_at(team[0].schedule))
-            if (
-                parameters.affords_many_flows
-                and leg % tuning.POLISH_EVERY_LEGS == 0
-                and leg < tuning.LEGS
-            ):
+            if parameters.affords_many_flows and leg % tuning.POLISH_EVERY_LEGS == 0 and leg < legs:
                 leader.optimise_quantities(may_overload=True)
             for search in team:
-                alone = (
-                    tuning.INDEPENDENT_LEGS
-                    if search.pattern == leader.pattern
-                    else tuning.RIVAL_LEGS
-                )
-                if alone < leg < tuning.LEGS and search is not leader:
+                is_rival = search.pattern != leader.pattern
+                alone = tuning.RIVAL_LEGS if is_rival else tuning.INDEPENDENT_LEGS
+                if alone < leg < legs and search is not leader:
                     search.adopt(leader.schedule)
         for search in team:
             search.make_feasible(by_flow=parameters.affords_flow)
         self._ranked(team, "Searching")
 
     def _run_leg(self, search: Search, leg: int, heats: Iterable[float], slot: Slot) -> None:
-        for step, (heat, part) in enumerate(
-            zip(heats, slot.parts(tuning.LEG_STEPS), strict=True), 1
-        ):
+        parts = slot.parts(tuning.LEG_STEPS)
+        for step, (heat, part) in enumerate(zip(heats, parts, strict=True), 1):
             left = 1 - (leg - 1 + step / tuning.LEG_STEPS) / tuning.LEGS
             search.set_temperature(heat, left, self._parameters.expected_shakes)
             self._shake(search, part)

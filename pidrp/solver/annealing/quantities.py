@@ -7,9 +7,7 @@ from numpy.typing import ArrayLike
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from pidrp.model.arrays import Floats, Ints
-from pidrp.solver.kernels.state.layouts import NONE, PLANT
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Schedule
 
 # The flow needs whole costs, so the dearest ordinary path is divided into this many steps.
 COST_STEPS = 1e5
@@ -36,9 +34,7 @@ class _Graph:
         return np.arange(self._n_arcs - columns[0].size, self._n_arcs).reshape(columns[0].shape)
 
     def solve(self, most_flow: int, ordinary_cost: float) -> Ints | None:
-        tail, head, capacity, cost = (
-            np.concatenate(part) for part in zip(*self._arcs, strict=True)
-        )
+        tail, head, capacity, cost = map(np.concatenate, zip(*self._arcs, strict=True))
         used = capacity > 0
         flow = SimpleMinCostFlow()
         arcs = flow.add_arcs_with_capacity_and_unit_cost(

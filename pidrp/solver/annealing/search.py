@@ -15,8 +15,7 @@ from pidrp.solver.encoding.schedules import new_scratch, overwrite
 from pidrp.solver.encoding.translation import EncodedTask
 from pidrp.solver.kernels.operators import shakes
 from pidrp.solver.kernels.operators.entry import ANNEAL, RECOUNT, RESCHEDULE, run_job
-from pidrp.solver.kernels.state.layouts import NONE, PLANT
-from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state import NONE, PLANT, Schedule
 from pidrp.solver.tuning import annealing as tuning
 from pidrp.solver.tuning.shakes import REPRICE_EVERY
 
@@ -97,9 +96,8 @@ class Search:
         for name, pair in tuning.SHAKE_WEIGHTS.items():
             weights[getattr(shakes, name)] = pair[not net.quantities_vary]
         has_setups = may_change_setups and net.product_days["largest_batch"].any()
-        weights[shakes.CHANGE_SETUP] *= (
-            min(len(net.products), tuning.MOST_PRODUCTS_WEIGHED) * has_setups
-        )
+        products = min(len(net.products), tuning.MOST_PRODUCTS_WEIGHED)
+        weights[shakes.CHANGE_SETUP] *= products * has_setups
         weights[shakes.CHANGE_TRUCK] *= net.vehicles["trips"].sum() > 1
         weights[shakes.RESIZE_ITEM] *= len(net.products) > 1
         self.work.operators["odds"] = weights.cumsum() / weights.cumsum()[-1]
@@ -151,9 +149,8 @@ class Search:
         `left` is the share of the run that is still to come. Prices move faster in a run of fewer
         shakes.
         """
-        feasible_share = (
-            tuning.LAST_FEASIBLE_SHARE if left < tuning.LAST_STRETCH else tuning.FEASIBLE_SHARE
-        )
+        is_last = left < tuning.LAST_STRETCH
+        feasible_share = tuning.LAST_FEASIBLE_SHARE if is_last else tuning.FEASIBLE_SHARE
         tolerated = tuning.TOLERATED_OVERLOAD * max(left - tuning.LAST_STRETCH, 0) ** 2
         self.progress["tolerated_overload"] = tolerated * self._stop_load * self.net.quantities_vary
         self.progress["temperature"] = heat * self.progress["stop_cost"]

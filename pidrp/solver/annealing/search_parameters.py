@@ -35,9 +35,8 @@ class SearchParameters:
         quickness = tuning.ROUTING_QUICKNESS if self._is_routing else 1
         saturated = quickness * tuning.SATURATION * cells**tuning.SATURATION_POWER
         self.most_shakes = saturated if iterations is None else iterations
-        pace = tuning.NOMINAL_SHAKES_PER_SECOND * math.sqrt(
-            tuning.NOMINAL_CELLS / max(cells, tuning.NOMINAL_CELLS)
-        )
+        slowdown = math.sqrt(tuning.NOMINAL_CELLS / max(cells, tuning.NOMINAL_CELLS))
+        pace = tuning.NOMINAL_SHAKES_PER_SECOND * slowdown
         pace *= quickness / math.sqrt(problem.n_items / problem.n_sites)
         pace /= tuning.RULE_SLOWDOWN ** (problem.uses(*CLOCK_RULES) + problem.uses(Rule.RISK))
         self.expected_shakes = min(self.most_shakes, pace * self._seconds)
@@ -52,38 +51,27 @@ class SearchParameters:
         fitting = self._problem.n_days // shortest if self.cells >= fewest_cells else 1
         self.blocks = max(min(self._workers, fitting), 1)
         round_shakes = max(tuning.ROUND_SHAKES_PER_CELL * self.cells, tuning.FEWEST_ROUND_SHAKES)
-        self.rounds = int(
-            min(max(self.expected_shakes / round_shakes, tuning.FEWEST_ROUNDS), tuning.MOST_ROUNDS)
-        )
+        rounds = int(self.expected_shakes / round_shakes)
+        self.rounds = min(max(rounds, tuning.FEWEST_ROUNDS), tuning.MOST_ROUNDS)
 
     def _choose_heat(self) -> None:
-        has_sound_start = self._is_warm and not self._problem.uses(Rule.RISK)
-        needed = (
-            tuning.WARM_SHAKES_FOR_FULL_HEAT if has_sound_start else tuning.SHAKES_FOR_FULL_HEAT
-        )
-        heat = max(
-            tuning.HOT * math.sqrt(self._shakes_per_cell * self.blocks / needed), tuning.LUKEWARM
-        )
-        heat = min(heat, tuning.ROUTING_HOT if self._is_routing else tuning.HOT)
+        starts_well = self._is_warm and not self._problem.uses(Rule.RISK)
+        needed = tuning.WARM_SHAKES_FOR_FULL_HEAT if starts_well else tuning.SHAKES_FOR_FULL_HEAT
+        heat = tuning.HOT * math.sqrt(self._shakes_per_cell * self.blocks / needed)
+        hottest = tuning.ROUTING_HOT if self._is_routing else tuning.HOT
+        heat = min(max(heat, tuning.LUKEWARM), hottest)
         is_timed = self._problem.uses(*CLOCK_RULES)
-        if is_timed and not (self._is_routing or has_sound_start or self.is_tiny):
+        if is_timed and not (self._is_routing or starts_well or self.is_tiny):
             heat = min(tuning.CLOCK_HEATING * heat, tuning.ROUTING_HOT)
         self.heat = heat
 
     def _plan_screening(self) -> None:
-        shares = (
-            tuning.WARM_SHARES
-            if self._is_warm
-            else tuning.TINY_SHARES
-            if self.is_tiny
-            else tuning.COLD_SHARES
-        )
+        shares = tuning.TINY_SHARES if self.is_tiny else tuning.COLD_SHARES
+        shares = tuning.WARM_SHARES if self._is_warm else shares
         self.screening_share, self.racing_share = (0.0, 0.0) if self._is_routing else shares
         self.probe_heat = self._by_thoroughness(tuning.PROBE_HEAT)
-        shakes = max(
-            self._by_thoroughness(tuning.PROBE_SHAKES_PER_CELL) * self.cells,
-            tuning.FEWEST_PROBE_SHAKES,
-        )
+        shakes = self._by_thoroughness(tuning.PROBE_SHAKES_PER_CELL) * self.cells
+        shakes = max(shakes, tuning.FEWEST_PROBE_SHAKES)
         probes = int(self.screening_share * self.expected_shakes / shakes)
         probes = min(probes, tuning.MOST_TINY_PROBES if self.is_tiny else tuning.MOST_PROBES)
         self.generations = min(probes, tuning.MOST_GENERATIONS)
@@ -101,16 +89,13 @@ class SearchParameters:
 
     def _plan_finish(self) -> None:
         self.flow_seconds = flow = tuning.FLOW_SECONDS * self.cells**1.5
-        self.affords_flow = flow <= min(
-            tuning.FLOW_SHARE * self._seconds, tuning.LONGEST_FLOW_SECONDS
-        )
-        self.affords_many_flows = self.is_tiny or (
-            self.affords_flow and flow <= tuning.MANY_FLOWS_SHARE * self._nominal_seconds
-        )
+        longest = min(tuning.FLOW_SHARE * self._seconds, tuning.LONGEST_FLOW_SECONDS)
+        self.affords_flow = flow <= longest
+        is_quick = self.affords_flow and flow <= tuning.MANY_FLOWS_SHARE * self._nominal_seconds
+        self.affords_many_flows = self.is_tiny or is_quick
         item_days = self._problem.demand.size
-        self.finishing_seconds = (
-            tuning.TABLE_SECONDS_PER_CELL * item_days + flow * self.affords_flow
-        )
+        tables = tuning.TABLE_SECONDS_PER_CELL * item_days
+        self.finishing_seconds = tables + flow * self.affords_flow
         splitting = tuning.SPLITTING_SECONDS_PER_CELL * item_days
         self.splitting_seconds = min(splitting, tuning.SPLITTING_SHARE * self._seconds)
         affords_mip = self._problem.uses(Rule.PRODUCTS) and item_days <= tuning.MOST_MIP_CELLS
@@ -119,6 +104,5 @@ class SearchParameters:
     def _by_thoroughness(self, ends: tuple[float, float]) -> float:
         if self.is_tiny:
             return ends[0]
-        return float(
-            np.interp(math.sqrt(self._shakes_per_cell), np.sqrt(tuning.BRISK_TO_THOROUGH), ends)
-        )
+        thoroughness = math.sqrt(self._shakes_per_cell)
+        return float(np.interp(thoroughness, np.sqrt(tuning.BRISK_TO_THOROUGH), ends))

@@ -1,7 +1,7 @@
 """Patterns of setup days to try. The allocation MIP cannot rank them, as it sees no routes."""
 
 from collections import Counter
-from itertools import chain, cycle, islice, repeat
+from itertools import cycle, islice, repeat
 
 import numpy as np
 
@@ -66,16 +66,13 @@ class Patterns:
             tuple(days if is_made else () for is_made in self._made)
             for days in choices(self._together, max(leader, key=len))
         ]
-        alone = (
-            [
-                (*leader[:p], days, *leader[p + 1 :])
-                for days in choices(self._by_product[p], leader[p])
-            ]
-            for p in self._rng.permutation(np.flatnonzero(self._made))[
-                : tuning.MOST_PRODUCTS_VARIED
-            ]
-        )
-        return [*self._earlier(leader), *together, *chain(*alone)]
+        varied = self._rng.permutation(np.flatnonzero(self._made))[: tuning.MOST_PRODUCTS_VARIED]
+        alone = [
+            (*leader[:p], days, *leader[p + 1 :])
+            for p in varied
+            for days in choices(self._by_product[p], leader[p])
+        ]
+        return [*self._earlier(leader), *together, *alone]
 
     def _earlier(self, leader: Pattern) -> list[Pattern]:
         moved = [

@@ -6,7 +6,7 @@ import numpy as np
 
 from pidrp.model.arrays import Bools, Ints
 from pidrp.solver.annealing.search import Search
-from pidrp.solver.kernels.state.layouts import NONE
+from pidrp.solver.kernels.state import NONE
 from pidrp.solver.tuning.annealing import LEAST_SHORTFALL_GAIN, MOST_SHORTFALL_ROUNDS
 
 
@@ -21,9 +21,8 @@ def serve_shortfalls(search: Search, has_time: Callable[[], bool]) -> None:
             return
         before, net, supply = search.best_cost, search.net, search.schedule.supply
         for product in np.unique(net.items["product"][short.any(axis=1)]):
-            is_free = (net.product_days["largest_batch"][product] > 0) & (
-                supply["made"][product] == 0
-            )
+            can_make = net.product_days["largest_batch"][product] > 0
+            is_free = can_make & (supply["made"][product] == 0)
             days = short[net.items["product"] == product].any(axis=0)
             supply["setup"][product, more_setups[0](is_free, days)] = True
         search.recount()

@@ -8,7 +8,7 @@ from pidrp.solver.annealing.search import Scale, Search
 from pidrp.solver.annealing.setups import Pattern, pattern_of
 from pidrp.solver.encoding.schedules import overwrite
 from pidrp.solver.encoding.translation import EncodedTask
-from pidrp.solver.kernels.state.layouts import Records
+from pidrp.solver.kernels.state import Records
 from pidrp.solver.task import Decisions, Task
 from pidrp.solver.tuning.annealing import FIRST_GUESS_FILL
 
@@ -42,10 +42,8 @@ class Starts:
         # With the previous reserves, an unchanged problem gets back exactly the previous cost.
         stock = stock_levels(problem, delivered_by_day(problem, previous.trips), previous.made)
         supply, plant = search.schedule.supply, slice(problem.n_products)
-        supply["made"], supply["closing"] = (
-            steps(previous.made),
-            steps(stock.closing[plant]).clip(0),
-        )
+        supply["made"] = steps(previous.made)
+        supply["closing"] = steps(stock.closing[plant]).clip(0)
         highest = search.net.tiers["level"][plant].max(axis=2, initial=0)
         supply["reserve"] = np.minimum(supply["closing"], highest)
         search.recount()

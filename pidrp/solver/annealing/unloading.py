@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from pidrp.solver.encoding.fleet import excess_loads
-from pidrp.solver.kernels.state.layouts import NONE
-from pidrp.solver.kernels.state.network import Network
-from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state import NONE, Network, Schedule
 
 
 def unload_excess(net: Network, schedule: Schedule) -> None:

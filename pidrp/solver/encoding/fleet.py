@@ -11,7 +11,7 @@ from pidrp.model.problem.rules_used import CLOCK_RULES, Rule
 from pidrp.model.rules.loads import units_within
 from pidrp.solver.encoding.records import records
 from pidrp.solver.encoding.units import Units
-from pidrp.solver.kernels.state.layouts import UNLIMITED, Records
+from pidrp.solver.kernels.state import UNLIMITED, Records
 from pidrp.solver.kernels.state.network import FLEET_DAY, VEHICLE
 from pidrp.solver.kernels.state.schedule import ROUTE
 from pidrp.solver.task import Task
@@ -56,10 +56,7 @@ def lay_out_fleet(task: Task, units: Units) -> Fleet:
         shift=each("max_minutes")[vehicle],
     )
     vehicles = records(
-        len(problem.fleet),
-        VEHICLE,
-        minute_cost=each("cost_per_minute"),
-        trips=trips,
+        len(problem.fleet), VEHICLE, minute_cost=each("cost_per_minute"), trips=trips
     )
     days = records(sizes.shape, FLEET_DAY, first_route=first_route, trucks=trucks.T)
     return Fleet(vehicles, days, routes)

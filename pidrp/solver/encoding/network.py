@@ -12,9 +12,8 @@ from pidrp.model.rules.openings import likeliest_windows
 from pidrp.solver.encoding.fleet import Fleet
 from pidrp.solver.encoding.records import records
 from pidrp.solver.encoding.units import Units
+from pidrp.solver.kernels.state import NONE, Network, Records
 from pidrp.solver.kernels.state import network as layouts
-from pidrp.solver.kernels.state.layouts import NONE, Records
-from pidrp.solver.kernels.state.network import Network
 from pidrp.solver.task import BREACH_FACTOR, Task
 from pidrp.solver.tuning.annealing import NEIGHBOURS
 

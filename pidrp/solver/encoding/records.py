@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pidrp.solver.kernels.state.layouts import Records
+from pidrp.solver.kernels.state import Records
 
 
 def records(

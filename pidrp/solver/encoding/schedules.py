@@ -7,12 +7,11 @@ import numpy as np
 from pidrp.solver.encoding.records import copy_records, records
 from pidrp.solver.kernels.inventory.aims import AIMS
 from pidrp.solver.kernels.operators.shakes import SHAKES
+from pidrp.solver.kernels.state import NONE, Network, Records, Schedule, Scratch
 from pidrp.solver.kernels.state import schedule as decided
 from pidrp.solver.kernels.state import scratch as working
-from pidrp.solver.kernels.state.layouts import NONE, Records
-from pidrp.solver.kernels.state.network import TIER, Network
-from pidrp.solver.kernels.state.schedule import Journal, Schedule
-from pidrp.solver.kernels.state.scratch import Scratch
+from pidrp.solver.kernels.state.network import TIER
+from pidrp.solver.kernels.state.schedule import Journal
 from pidrp.solver.tuning.shakes import MOST_OFFERS
 
 
@@ -64,11 +63,7 @@ def new_scratch(net: Network, n_routes: int, rng: np.random.Generator) -> Scratc
     timed_stops = (n_days, n_sites) if net.has_truck_rules else (0, 0)
     return Scratch(
         progress=records(
-            1,
-            working.PROGRESS,
-            random=rng.integers(1, 2**63),
-            best_cost=math.inf,
-            close_day=n_days,
+            1, working.PROGRESS, random=rng.integers(1, 2**63), best_cost=math.inf, close_day=n_days
         ),
         operators=records(SHAKES, working.OPERATOR),
         chosen=np.zeros(n_sites, np.int64),

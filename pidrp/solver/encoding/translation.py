@@ -10,8 +10,7 @@ from pidrp.solver.encoding.fleet import lay_out_fleet
 from pidrp.solver.encoding.network import build_network
 from pidrp.solver.encoding.schedules import empty_schedule
 from pidrp.solver.encoding.units import Units
-from pidrp.solver.kernels.state.layouts import PLANT
-from pidrp.solver.kernels.state.schedule import Schedule
+from pidrp.solver.kernels.state import PLANT, Schedule
 from pidrp.solver.task import Decisions, Task
 
 

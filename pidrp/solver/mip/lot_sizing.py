@@ -52,9 +52,8 @@ class _Lots:
         self.made, self._stock = np.zeros_like(due), np.zeros_like(due)
         for product, starts in enumerate(_cheapest_cover(self._costs, self._losses())[1]):
             self._adopt(product, starts)
-        self._stores = np.minimum(task.site_room, task.room_by_site(task.room)).sum(
-            axis=0
-        ) - problem.size @ (self._spare + due)
+        stores = np.minimum(task.site_room, task.room_by_site(task.room)).sum(axis=0)
+        self._stores = stores - problem.size @ (self._spare + due)
         daily = due.mean(axis=1)
         self._usual_cost = (problem.setup_cost + prices.holding * daily).mean() or 1.0
         self._usual_line = (problem.line_use * daily + problem.setup_use).mean() or 1.0

@@ -90,8 +90,7 @@ class PlanModel:
         visited = self._routes.visited[problem.item_site]
         visits = Supply(problem.demand, opening, task.largest_drop, visited)
         free = task.by_product(opening) + problem.product_receipts
-        setups = Supply(
-            task.by_product(problem.demand), free, task.largest_batch, stock.batches.setup
-        )
+        demand = task.by_product(problem.demand)
+        setups = Supply(demand, free, task.largest_batch, stock.batches.setup)
         for supply, owner in (visits, np.arange(problem.n_items)), (setups, problem.item_product):
             add_cover_cuts(self._mip, supply, (owner, stock.lost), (owner, stock.closing))

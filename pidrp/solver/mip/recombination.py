@@ -31,24 +31,18 @@ def recombine(
     `is_vital` is begun at any size while there is time left, and does without cuts.
     """
     seconds_left = partial(budget.seconds_until, share)
-    nodes = (
-        tuning.MOST_NODES_IF_FEW
-        if budget.iterations is None
-        else budget.iterations // tuning.SHAKES_PER_NODE
-    )
+    nodes = math.inf if budget.iterations is None else budget.iterations // tuning.SHAKES_PER_NODE
     improve = partial(_improve, task, found, seconds_left, nodes, is_vital)
     record = budget.decide("recombination", improve)
     return None if record is None else Decisions.from_record(record)
 
 
 def _improve(
-    task: Task, found: list[Decisions], seconds_left: SecondsLeft, nodes: int, is_vital: bool
+    task: Task, found: list[Decisions], seconds_left: SecondsLeft, nodes: float, is_vital: bool
 ) -> list[Any] | None:
     cells = task.problem.demand.size
-    expected, before = (
-        tuning.SECONDS_TO_START + tuning.SECONDS_PER_CELL * cells * len(found),
-        seconds_left(),
-    )
+    expected = tuning.SECONDS_TO_START + tuning.SECONDS_PER_CELL * cells * len(found)
+    before = seconds_left()
     has_time = expected <= (before if before < math.inf else tuning.UNTIMED_SECONDS)
     has_time |= is_vital and before > 0
     if not (found and has_time and task.suits_scip):
@@ -66,11 +60,8 @@ def _improve(
     fixed = None if len(found) > 1 else model.fixing(driven) if is_small else as_found
     if fixed is not as_found:
         hint = model.first_solution(as_found, seconds_left() / 2)
-    most = (
-        tuning.MOST_NODES_IF_FEW
-        if len(found) > 1 and len(options) <= tuning.FEW_TRUCK_DAYS
-        else tuning.MOST_NODES
-    )
+    are_few = len(found) > 1 and len(options) <= tuning.FEW_TRUCK_DAYS
+    most = tuning.MOST_NODES_IF_FEW if are_few else tuning.MOST_NODES
     nodes = min(max(nodes, tuning.FEWEST_NODES), most)
     parameters = TIGHT_TOLERANCE, *tuning.QUICK_PARAMETERS, f"limits/totalnodes = {nodes}"
     answer = model.solve(lambda: seconds_left() - held_back, parameters, hint=hint, fixed=fixed)

@@ -94,21 +94,16 @@ class _Allocation:
             for price in (problem.holding_cost, (worth - self._hauls[0]).clip(0))
         )
         prices = Prices(np.minimum(holding, problem.holding_cost[plant]), loss)
-        due = task.by_product(wanted)
-        return setup_days(
-            task, due, prices, lambda: self._seconds_left() > -tuning.LOT_SIZING_GRACE
-        )
+        due, grace = task.by_product(wanted), tuning.LOT_SIZING_GRACE
+        return setup_days(task, due, prices, lambda: self._seconds_left() > -grace)
 
     def _improve(self, first: Relaxation, has_choice: bool) -> Relaxation:
         task, problem, seconds_left = self._task, self._task.problem, self._seconds_left
         model = PooledModel(task, self._certain_loss)
         # The tours get half of the time that is left.
         half = seconds_left() / 2 if seconds_left() < math.inf else 0
-        tours = (
-            visit_windows(task)
-            if seconds_left() - half > tuning.SECONDS_PER_DETOUR * problem.n_sites**3
-            else iter(())
-        )
+        has_time = seconds_left() - half > tuning.SECONDS_PER_DETOUR * problem.n_sites**3
+        tours = visit_windows(task) if has_time else ()
         model.add_driving(self._hauls, takewhile(lambda _: seconds_left() > half, tours))
 
         setups, hint = first.setups, None

@@ -58,9 +58,8 @@ class RouteModel:
             for slot in slots:
                 if values[self._used[slot]] > 0.5:
                     own = slice(*self._first_drop[slot : slot + 2])
-                    loads[run].append(
-                        dict(zip(self._item[own], values[self._drops[own]], strict=True))
-                    )
+                    goods = zip(self._item[own], values[self._drops[own]], strict=True)
+                    loads[run].append(dict(goods))
         trips = []
         trucks = np.repeat(np.arange(len(self._options)), values[self.driven].round().astype(int))
         for truck, option in enumerate(self._options[k] for k in trucks.tolist()):
@@ -89,10 +88,8 @@ class RouteModel:
         first = np.array([self._slots[run].start for run in slots], np.int64)
         rows = mip.rows(len(slots), equal=0)
         mip.extend(rows[first], (1, self._used))
-        mip.extend(
-            rows[[self._slots[run].start for _, run in uses]],
-            (-1, self.driven[[k for k, _ in uses]]),
-        )
+        run_rows = rows[[self._slots[run].start for _, run in uses]]
+        mip.extend(run_rows, (-1, self.driven[[k for k, _ in uses]]))
         # Slots are alike, so they are used in order.
         later = np.flatnonzero(first != np.arange(len(slots)))
         mip.rows(len(later), (1, self._used[later]), (-1, self._used[later - 1]), at_most=0)
@@ -127,15 +124,11 @@ class RouteModel:
         )
         mip.extend(mip.rows(delivered.shape, (-1, delivered), equal=0)[item, day], (1, drops))
         mip.rows(len(item), (1, drops), (-most, self._used[slot]), at_most=0)
-        for each, limit in zip(
-            problem.unit_load[:, product], problem.load_limits[vehicle].T, strict=True
-        ):
+        limits = problem.load_limits[vehicle].T
+        for each, limit in zip(problem.unit_load[:, product], limits, strict=True):
             binds = np.bincount(slot, each * most, len(slots)) > limit
-            rows = mip.rows(
-                len(slots),
-                (-np.where(binds, limit, 0), self._used),
-                at_most=np.where(binds, 0, np.inf),
-            )
+            room = -np.where(binds, limit, 0), self._used
+            rows = mip.rows(len(slots), room, at_most=np.where(binds, 0, np.inf))
             mip.extend(rows[slot], (each, drops))
 
 

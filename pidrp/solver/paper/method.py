@@ -22,13 +22,8 @@ from pidrp.solver.mip.relaxation import relax
 from pidrp.solver.mip.stock_model import add_stock_model
 from pidrp.solver.paper.split import giant_tours, pack, split
 from pidrp.solver.task import MethodResult, Task
+from pidrp.solver.tuning import paper as tuning
 from pidrp.solver.tuning.mip import QUICK_PARAMETERS
-from pidrp.solver.tuning.paper import (
-    ALLOCATION_SHARE,
-    FLEET_SHARES,
-    LEAST_ALLOCATION_SECONDS,
-    MOST_ITERATIONS_PER_CELL,
-)
 
 PROGRESS_STEPS = 50
 
@@ -45,14 +40,13 @@ class PaperMethod:
 
     def allocate(self) -> None:
         self._budget.report("Allocating production")
-        for share in FLEET_SHARES:
+        for share in tuning.FLEET_SHARES:
             allocation = self._budget.decide("allocation", partial(self._solve_allocation, share))
             if allocation:
                 self._delivered, self._made = map(np.array, allocation)
-                if share != FLEET_SHARES[0]:
-                    self._notes = (
-                        f"The allocation had to fill the fleet to {share:.0%}, not 80%.",
-                    )
+                if share != tuning.FLEET_SHARES[0]:
+                    note = f"The allocation had to fill the fleet to {share:.0%}, not 80%."
+                    self._notes = (note,)
                 self._lower_bound = relax(self._priced_task, self._budget).lower_bound
                 return
         raise NoPlanError(
@@ -70,8 +64,8 @@ class PaperMethod:
         fleet_load = floor_to_grid(share * task.limits.fleet_loads[0], problem.product_decimals)
         mip.rows(problem.n_days, (1, stock.delivered), at_most=fleet_load)
 
-        seconds = max(self._budget.seconds_until(ALLOCATION_SHARE), LEAST_ALLOCATION_SECONDS)
-        solution = mip.solve(seconds, QUICK_PARAMETERS)
+        seconds = self._budget.seconds_until(tuning.ALLOCATION_SHARE)
+        solution = mip.solve(max(seconds, tuning.LEAST_ALLOCATION_SECONDS), QUICK_PARAMETERS)
         if solution.infeasible:
             return None
         if solution.values is None:
@@ -91,7 +85,8 @@ class PaperMethod:
 
         budget.begin_search()
         cells = (problem.n_sites - 1) * problem.n_days
-        most = MOST_ITERATIONS_PER_CELL * cells if budget.iterations is None else budget.iterations
+        saturated = tuning.MOST_ITERATIONS_PER_CELL * cells
+        most = saturated if budget.iterations is None else budget.iterations
         descent = Descent(budget, cells)
         for step in range(PROGRESS_STEPS if cells else 0):
             count = most * (step + 1) // PROGRESS_STEPS - most * step // PROGRESS_STEPS
