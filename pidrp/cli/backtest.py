@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from pidrp.cli.options import DATE, number_option, solver_options, workspace_argument
+from pidrp.cli.options import day_option, number_option, solver_options, workspace_argument
 
 MOST_NIGHTS = 366
 LARGEST_FORECAST_ERROR = 2
@@ -14,13 +14,7 @@ LARGEST_FORECAST_ERROR = 2
 
 @click.command("backtest")
 @workspace_argument
-@click.option(
-    "--from",
-    "start",
-    type=DATE,
-    metavar="YYYY-MM-DD",
-    help="First night. Default: that of the earliest stock reading.",
-)
+@day_option("--from", "start", help="First night. Default: that of the earliest stock reading.")
 @number_option("--nights", "How many nights to play.", least=1, most=MOST_NIGHTS, required=True)
 @click.option(
     "--forecast-error",
@@ -31,7 +25,7 @@ LARGEST_FORECAST_ERROR = 2
 )
 @solver_options
 def command(
-    folder: Path, start: dt.datetime | None, nights: int, forecast_error: float, **flags: Any
+    folder: Path, start: dt.date | None, nights: int, forecast_error: float, **flags: Any
 ) -> None:
     """Replan night after night on history; publish nothing.
 
@@ -51,7 +45,7 @@ def command(
     settings = workspace.solver_settings(**flags)
     with progress_bar() as progress:
         progress("Reading the feeds", 0, None)
-        first_night = start.date() if start else earliest_reading(workspace)
+        first_night = start or earliest_reading(workspace)
         scenario = load_scenario(workspace, first_night, nights)
         scenario = scenario.with_forecast_error(forecast_error, settings.seed)
         result = backtest(scenario, settings, progress)

@@ -54,7 +54,13 @@ def command(folder: Path, **flags: Any) -> None:
         print_run(latest)
     console.print("\nTry next", style="bold")
     assert latest.problem
-    for arguments in _suggestions(str(folder), latest.problem.site_ids[1], latest.run_id):
+    for arguments in (
+        ["query", str(folder), "truck_use"],
+        ["query", str(folder), "SELECT * FROM current_deliveries LIMIT 10"],
+        ["explain", str(folder), latest.problem.site_ids[1]],
+        ["replay", str(folder), latest.run_id],
+        ["init", "my-network"],
+    ):
         console.print(f"  {shlex.join([_program(), *arguments])}")
 
 
@@ -70,16 +76,6 @@ def _first_date(folder: Path) -> dt.date:
         write_full_demo(folder, first_date)
         (folder / MARKER).write_text(f"{first_date}\n")
     return first_date
-
-
-def _suggestions(folder: str, site_id: str, run_id: str) -> list[list[str]]:
-    return [
-        ["query", folder, "truck_use"],
-        ["query", folder, "SELECT * FROM current_deliveries LIMIT 10"],
-        ["explain", folder, site_id],
-        ["replay", folder, run_id],
-        ["init", "my-network"],
-    ]
 
 
 def _program() -> str:

@@ -1,7 +1,7 @@
 """Arguments and flags that several commands share."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,19 +10,19 @@ import click
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 MAX_SEEDS = 1000
-DATE = click.DateTime(["%Y-%m-%d"])
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
 
 workspace_argument = click.argument("folder", metavar="DIR", type=FOLDER)
 run_option = click.option("--run", "run_id", metavar="ID", help="Default: the plan in force.")
-date_option = click.option(
-    "--date",
-    "plan_date",
-    type=DATE,
+day_option = partial(
+    click.option,
+    type=click.DateTime(["%Y-%m-%d"]),
     metavar="YYYY-MM-DD",
     callback=lambda _context, _option, value: value and value.date(),
-    help="First planned day. Default: today in the workspace's time zone.",
+)
+date_option = day_option(
+    "--date", "plan_date", help="First planned day. Default: today in the workspace's time zone."
 )
 format_option = click.option(
     "--format", "form", type=click.Choice(["table", "csv", "json"]), default="table"
