@@ -11,17 +11,16 @@ from pidrp.onboarding import gaps
 from pidrp.onboarding.access import set_access_apart, settle_access
 from pidrp.onboarding.assignment import Match, assign
 from pidrp.onboarding.days import WEEK, settle_days
-from pidrp.onboarding.depots import set_depots_apart
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.formats import settle_dates, settle_degrees, settle_numbers
 from pidrp.onboarding.leftovers import leftovers
 from pidrp.onboarding.loads import settle_loads
-from pidrp.onboarding.plant import named_depots, settle_plant, take_depot
+from pidrp.onboarding.plant import set_depots_apart, settle_plant, take_depot
 from pidrp.onboarding.reading import agree_on_products, describe_feed
 from pidrp.onboarding.reshaping import reshaped
-from pidrp.onboarding.roads import find_spokes, settle_roads
+from pidrp.onboarding.roads import settle_roads
 from pidrp.onboarding.survey import Survey
-from pidrp.onboarding.tables import Table, read_tables
+from pidrp.onboarding.tables import read_tables
 from pidrp.onboarding.times import settle_times
 from pidrp.samples.files import refuse_existing, write_files
 
@@ -48,7 +47,13 @@ def write_workspace_for(folder: Path, paths: Sequence[Path], today: dt.date) -> 
         raise InputError(f"none of the files looks like sites, demand or stock:{lines}")
 
     draft = Draft(folder)
-    _set_basics(draft)
+    draft.set("plan", "horizon_days", WEEK)
+    why = 'the day changes at midnight UTC; set your own zone, such as "Europe/Berlin"'
+    draft.assume("plan", "timezone", "UTC", why)
+    why = "10 seconds of search; give a large network 60 or more"
+    draft.assume("solver", "time_limit", 10, why)
+    draft.note("units", "sales and stock are counted in one unit, and costs in one currency")
+
     for sites in filter(None, (matches.get("sites"), depots)):
         settle_degrees(draft, sites)
     agree_on_products(draft, matches)
@@ -64,42 +69,21 @@ def write_workspace_for(folder: Path, paths: Sequence[Path], today: dt.date) -> 
             describe_feed(draft, feed, match)
     gaps.add_templates(draft, matches)
     gaps.fill_production(draft, matches)
-    plan_date = _complete(draft, matches, depots, tables, today)
-    write_files(folder, draft.files | {CONFIG_FILE: draft.text.encode()})
-    tables += filter(None, (depots.table if depots else None, access))
-    return Outcome(matches, draft, unread + leftovers(tables, matches), plan_date)
 
-
-def _set_basics(draft: Draft) -> None:
-    draft.set("plan", "horizon_days", WEEK)
-    why = 'the day changes at midnight UTC; set your own zone, such as "Europe/Berlin"'
-    draft.assume("plan", "timezone", "UTC", why)
-    draft.assume(
-        "solver", "time_limit", 10, "10 seconds of search; give a large network 60 or more"
-    )
-    draft.assumed.append(
-        "units: sales and stock are counted in one unit, and costs in one currency"
-    )
-
-
-def _complete(
-    draft: Draft,
-    matches: dict[str, Match],
-    depots: Match | None,
-    tables: Sequence[Table],
-    today: dt.date,
-) -> dt.date:
-    survey = Survey.of(draft, matches, today)
-    if sites := matches.get("sites"):
+    # The rest needs the whole files, which the draft can now read.
+    survey, demand = Survey.of(draft, matches, today), matches.get("demand")
+    if "sites" in matches:
         if depots:
             plant, depot_id = take_depot(draft, depots, survey, tables)
-            sites.also_uses[depots.table] = set(depots.columns.values())
+            matches["sites"].also_uses[depots.table] = set(depots.columns.values())
         else:
-            plant = depot_id = settle_plant(draft, sites, survey, named_depots(tables))
-        free = [t for t in tables if not any(t in match.tables for match in matches.values())]
-        settle_roads(draft, matches, find_spokes(free, sites), plant, depot_id)
+            plant = depot_id = settle_plant(draft, matches["sites"], survey, tables)
+        settle_roads(draft, matches, tables, plant, depot_id)
         gaps.fill_sites(draft, matches, survey, plant)
         if "inventory" in matches:
             gaps.fill_stock(draft, survey, plant)
     gaps.fill_fleet(draft, matches, survey)
-    return settle_days(draft, matches["demand"], survey, today) if "demand" in matches else today
+    plan_date = settle_days(draft, demand, survey, today) if demand else today
+    write_files(folder, draft.files | {CONFIG_FILE: draft.text.encode()})
+    tables += filter(None, (depots.table if depots else None, access))
+    return Outcome(matches, draft, unread + leftovers(tables, matches), plan_date)

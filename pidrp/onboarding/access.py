@@ -58,7 +58,7 @@ def settle_access(draft: Draft, table: Table, matches: Mapping[str, Match]) -> N
     sites.also_uses[table] = {site, vehicle}
     fleet.also_uses[fleet.table] = {known}
     verb = "are the only ones to serve" if is_allowed else "may not serve"
-    draft.assumed.append(f"sites: by {table}, the trucks in {vehicle} {verb} the site in {site}")
+    draft.note("sites", f"by {table}, the trucks in {vehicle} {verb} the site in {site}")
 
 
 def _is_flag(table: Table, header: str) -> bool:

@@ -15,15 +15,8 @@ _ESSENTIAL = {
     "inventory": {"site_id", "on_hand"},
     "fleet": {"vehicle_type", "capacity"},
 }
-# These look like other feeds, so only their name tells.
-_KNOWN_BY_NAME = {
-    "orders",
-    "receipts",
-    "closures",
-    "fleet_days",
-    "production_days",
-    "site_products",
-}
+# The others look like these, so only their name tells.
+_KNOWN_BY_COLUMNS = {"sites", "demand", "inventory", "fleet", "distances", "products", "windows"}
 _PLACES = ({"latitude", "longitude"}, {"x", "y"})
 _OF_SALES = {"sales", "delivery", "order"}
 _NEVER_QUANTITIES = {"vehicle", "distance", "window", "barred"}
@@ -85,7 +78,9 @@ def assign(tables: Sequence[Table]) -> dict[str, Match]:
             matches[feed] = match
             link = "site_id" if feed == "sites" else "product"
             if link in match.columns and link not in ids:
-                _link(match, contracts[feed], link, left)
+                if header := shared_column(match.table, contracts[feed], link, left, match.place):
+                    kept = {n: h for n, h in match.columns.items() if h != header and n != link}
+                    match.columns = {link: header} | kept
                 ids[link] = set(match.values(link))
     if "inventory" not in matches and "sites" in matches:
         # A small firm keeps its stock in the store list.
@@ -170,7 +165,7 @@ def _score(match: Match, contract: Contract, ids: Ids) -> float:
     topics = set(bundled("headers.yaml").get(feed, {}).get("named", "").split())
     is_own_name = plain_header(feed) == plain_header(table.sheet or table.path.stem)
     is_named = is_own_name or bool(topics & table.topics)
-    if feed in _KNOWN_BY_NAME and not is_named:
+    if feed not in _KNOWN_BY_COLUMNS and not is_named:
         return 0
     if feed in ("sites", "products") and table.repeats([match.columns[contract.key[0]]]):
         # A store listed twice is a fault to show, and no reason to overlook the list.
@@ -207,9 +202,3 @@ def _continues(table: Table, first: Table) -> bool:
     is_alike = list(table.columns) == list(first.columns) and table.sheet == first.sheet
     # Names such as orders.csv and sales.csv keep two files apart; sales_mar.csv is no other topic.
     return is_alike and not (table.topics ^ first.topics) & {"order", "receipt", "stock"}
-
-
-def _link(match: Match, contract: Contract, name: str, others: Sequence[Table]) -> None:
-    if header := shared_column(match.table, contract, name, others, match.place):
-        kept = {ours: theirs for ours, theirs in match.columns.items() if theirs != header}
-        match.columns = {name: header} | kept | {name: header}

@@ -16,21 +16,13 @@ WITHOUT_PREFIX, AS_A_COUNTER = 0.95, 0.9
 BY_VALUES_ALONE = 0.1
 SHARED_WITHOUT_HEADER = 0.8
 FEW_COUNTS = 3
+# The limits of a truck, by the column of a product that counts against each.
+LIMITS = {"size": "capacity", "weight": "max_weight"}
 # With an unknown word beside it, one of these is about something else, as in "Route No".
 _VAGUE = {"id", "name", "kind", "unit", "count", "start", "end", "min", "time", "available"}
 # Only under one of these may 1, 2, 3 be an amount.
-_AMOUNTS = {
-    "quantity",
-    "stock",
-    "available",
-    "sales",
-    "forecast",
-    "capacity",
-    "cost",
-    "weight",
-    "unit",
-    "minutes",
-}
+_OF_GOODS = {"quantity", "stock", "available", "sales", "forecast", "unit"}
+_AMOUNTS = _OF_GOODS | {"capacity", "cost", "weight", "minutes"}
 _HOW_MANY = re.compile(r"(?i)^(n|no|nr|num|number|nombre|n[uú]mero)\b\.?($| (de |di )?\w+[si]$)")
 
 Ids = Mapping[str, Set[str]]

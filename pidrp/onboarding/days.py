@@ -15,15 +15,20 @@ DAY = dt.timedelta(days=1)
 
 def settle_days(draft: Draft, demand: Match, survey: Survey, today: dt.date) -> dt.date:
     """Return the plan date that these files are good for."""
-    if survey.demand_days is None:
+    if survey.demand.is_empty():
         return today
-    first, last = survey.demand_days
+    first, last = survey.demand["date"].sort().gather([0, -1])
     readings = survey.inventory.group_by("site_id", "product").agg(pl.max("date"))["date"]
     read_on = readings.drop_nulls().sort()
     if len(read_on):
         # A day whose sales are in is over.
         plan_date: dt.date = read_on[-1] + DAY * (first < last == read_on[-1])
-        _allow_age(draft, (plan_date - read_on[0]).days)
+        if age := (plan_date - read_on[0]).days:
+            why = (
+                f"a reading may be {age} day(s) old; the sales since are taken off, and those of "
+                "its own day unless its time is 18:00 or later"
+            )
+            draft.assume("contracts.inventory.fresh_stock", "max_value", age, why)
     elif last < today <= last + FORTNIGHT * DAY:
         plan_date = today
     elif last < today or (_is_called_history(demand) and (last - first).days > FORTNIGHT):
@@ -44,15 +49,6 @@ def settle_days(draft: Draft, demand: Match, survey: Survey, today: dt.date) -> 
     if (is_sparse or _has_idle_sites(survey)) and not draft.config.feeds.demand.is_sparse:
         draft.assume("feeds.demand", "missing_is_zero", True, "a day without a row has no demand")
     return plan_date
-
-
-def _allow_age(draft: Draft, days: int) -> None:
-    if days:
-        why = (
-            f"a reading may be {days} day(s) old; the sales since are taken off, and those of its "
-            "own day unless its time is 18:00 or later"
-        )
-        draft.assume("contracts.inventory.fresh_stock", "max_value", days, why)
 
 
 def _is_called_history(demand: Match) -> bool:

@@ -41,7 +41,10 @@ class Draft:
 
     def assume(self, section: str, key: str, value: Any, why: str) -> None:
         self.set(section, key, value, f"assumed: {why}")
-        self.assumed.append(f"{section.removeprefix('feeds.')}: {why}")
+        self.note(section.removeprefix("feeds."), why)
+
+    def note(self, topic: str, *assumptions: str) -> None:
+        self.assumed += [f"{topic}: {text}" for text in assumptions]
 
     def leave_to_edit(self, section: str, key: str, value: Any, meaning: str) -> None:
         self.set(section, key, value, f"EDIT: {meaning}")

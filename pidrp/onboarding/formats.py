@@ -86,7 +86,7 @@ def settle_degrees(draft: Draft, sites: Match) -> None:
             return
     x, y = sites.columns.pop("x"), sites.columns.pop("y")
     sites.columns |= {"latitude": y, "longitude": x}
-    draft.assumed.append(f"sites: {y} and {x} look like degrees, so are latitude and longitude")
+    draft.note("sites", f"{y} and {x} look like degrees, so are latitude and longitude")
 
 
 def _numbers(feed: str, match: Match) -> Iterable[str]:

@@ -4,13 +4,12 @@ from collections import defaultdict
 
 from pidrp.config.text import literal
 from pidrp.onboarding.assignment import Match
-from pidrp.onboarding.columns import measured_column
+from pidrp.onboarding.columns import LIMITS, measured_column
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.units import measure_of, scaled, unit_of
 from pidrp.onboarding.vocabulary import plain_words
 
 ONLY_PRODUCT = "goods"
-_LIMITS = {"size": "capacity", "weight": "max_weight"}
 
 
 def settle_loads(draft: Draft, matches: dict[str, Match]) -> None:
@@ -18,19 +17,20 @@ def settle_loads(draft: Draft, matches: dict[str, Match]) -> None:
     limits = matches["fleet"].columns if "fleet" in matches else {}
     quantity = matches["demand"].columns.get("quantity", "") if "demand" in matches else ""
     if limits and not measure_of(limits["capacity"]):
-        draft.assumed.append(f"fleet: {limits['capacity']} is in the unit of sales and stock")
-    for name, limit in _LIMITS.items():
+        draft.note("fleet", f"{limits['capacity']} is in the unit of sales and stock")
+    for name, limit in LIMITS.items():
         header = limits.get(limit, "")
         measure = measure_of(header) or ("weight" if header and name == "weight" else None)
-        if not measure or _has_own(matches, name):
+        is_given = "products" in matches and matches["products"].columns.get(name) == name
+        if not measure or is_given:
             continue
         is_alike = measure_of(quantity) == measure and _factor(quantity, header, measure) == 1
         if name == "size" and is_alike:
-            draft.assumed.append(f"fleet: {header} is in the unit of {quantity}")
+            draft.note("fleet", f"{header} is in the unit of {quantity}")
         elif source := _from_products(matches, name, header, measure) or _from_lines(
             matches, name, header, measure
         ):
-            draft.assumed.append(f"products: {name} is {source}, in the unit of {header}")
+            draft.note("products", f"{name} is {source}, in the unit of {header}")
             room = matches["sites"].columns.get("storage_capacity") if "sites" in matches else None
             if name == "size" and room and measure_of(room) != measure:
                 draft.to_edit.append(f"sites: {room} is read in the unit of {header}; convert it")
@@ -39,11 +39,6 @@ def settle_loads(draft: Draft, matches: dict[str, Match]) -> None:
             draft.to_edit.append(
                 f"products: give each its {name} in the unit of {header}; until then {effect}"
             )
-
-
-def _has_own(matches: dict[str, Match], name: str) -> bool:
-    products = matches.get("products")
-    return products is not None and products.columns.get(name) == name
 
 
 def _factor(header: str, limit: str, measure: str) -> float:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -10,6 +11,7 @@ import polars as pl
 from pidrp.feeds.schema import load_contracts
 from pidrp.model.problem.clock import MINUTES_PER_DAY
 from pidrp.onboarding.assignment import Match
+from pidrp.onboarding.columns import match_columns
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.formats import with_one_reading
 from pidrp.onboarding.survey import Survey
@@ -22,7 +24,46 @@ ADDED_ID = "PLANT"
 FEW_DEPOTS = 3
 _AXES = ("latitude", "longitude", "x", "y")
 _OF_SITES = {"site", "plant", "start"}
+_OTHER_TOPICS = {"stock", "sales", "distance", "order", "vehicle", "window", "closed", "receipt"}
 _SECTION = "feeds.sites"
+
+
+def set_depots_apart(tables: Sequence[Table]) -> tuple[Match | None, list[Table]]:
+    """Return the depots that have their own table or columns, as sites, and the other tables."""
+    lists = [match for table in tables if (match := _as_sites(table)) and _is_a_list(match)]
+    depots = [match for match in lists if _is_of_depots(match)]
+    if depots and len(depots) < len(lists):
+        best = max(depots, key=lambda match: match.is_placed)
+        return best, [table for table in tables if table is not best.table]
+    for table in tables:
+        own = {h: c for h, c in table.columns.items() if "plant" in meanings_of(h)}
+        rest = replace(table, columns={h: c for h, c in table.columns.items() if h not in own})
+        depot, others = _as_sites(replace(table, columns=own, notes=())), _as_sites(rest)
+        has_customers = others.is_placed or any(m.table is not table for m in lists)
+        if depot.is_placed and has_customers and "site_id" in others.columns:
+            left = {h: c for h, c in table.columns.items() if h not in depot.columns.values()}
+            depot.tables = [replace(depot.table, columns={h: own[h] for h in own if h not in left})]
+            return depot, [replace(t, columns=left) if t is table else t for t in tables]
+    return None, list(tables)
+
+
+def _as_sites(table: Table) -> Match:
+    return Match([table], match_columns(table, load_contracts("feeds")["sites"], {}))
+
+
+def _is_a_list(match: Match) -> bool:
+    topics = match.table.topics
+    is_named = bool(topics & {"site", "plant"}) and not topics & _OTHER_TOPICS
+    return match.is_placed or (is_named and "site_id" in match.columns and len(topics) < 3)
+
+
+def _is_of_depots(match: Match) -> bool:
+    named = (match.columns.get(name, "") for name in ("site_id", "latitude", "x"))
+    said = meanings_of(*named)
+    topics = match.table.topics
+    if topics & {"site", "plant"}:
+        return "plant" in topics and ("site" not in topics or said & {"site", "plant"} == {"plant"})
+    return said & {"site", "plant"} == {"plant"}
 
 
 def take_depot(
@@ -38,7 +79,7 @@ def take_depot(
     why = f"{own_id} of {depots.table} is the plant"
     if others := set(ids) - {own_id, ""}:
         why += f"; a workspace has one, so {', '.join(sorted(others))} are left out"
-    draft.assumed += [f"sites: {note}" for note in depots.table.notes]
+    draft.note("sites", *depots.table.notes)
     if own_id in survey.sites["site_id"] and own_id in survey.selling:
         plant = f"DEPOT {own_id}"
         why += f"; a customer has that id too, so it is called {plant}"
@@ -66,7 +107,7 @@ def _row_of(draft: Draft, depots: Match, at: int) -> dict[str, Any]:
             minutes = clock.after_midnight(row[name])
             minutes -= MINUTES_PER_DAY * (minutes > MINUTES_PER_DAY)
             row[name] = f"{minutes // 60:02}:{minutes % 60:02}"
-        draft.assumed.append(f"sites: the times of {depots.table} are {clock.meaning}")
+        draft.note("sites", f"the times of {depots.table} are {clock.meaning}")
     for name, text in row.items():
         if name in _AXES:
             row[name] = text.replace(",", ".")
@@ -79,12 +120,13 @@ def _row_of(draft: Draft, depots: Match, at: int) -> dict[str, Any]:
     return row
 
 
-def settle_plant(draft: Draft, sites: Match, survey: Survey, named: Sequence[str]) -> str:
-    """Return its id. A site with sales is never the plant. Other tables call `named` depots."""
-    selling = survey.selling
+def settle_plant(draft: Draft, sites: Match, survey: Survey, tables: Sequence[Table]) -> str:
+    """Return its id. A site with sales is never the plant."""
+    selling, named = survey.selling, _named_depots(tables)
     idle = [site for site in survey.sites["site_id"] if site not in selling]
-    for name in "kind", "name", "site_id":
-        texts = _by_site(sites, name)
+    for name in filter(sites.columns.__contains__, ("kind", "name", "site_id")):
+        ids, cells = (sites.table.columns[sites.columns[n]] for n in ("site_id", name))
+        texts = dict(zip(ids, cells, strict=True))
         if found := [site for site in idle if "plant" in meanings_of(texts.get(site, ""))]:
             why = f'{found[0]} is the plant, by its {sites.columns[name]} "{texts[found[0]]}"'
             others = f"; {', '.join(found[1:4])} will get nothing" if found[1:] else ""
@@ -100,10 +142,14 @@ def settle_plant(draft: Draft, sites: Match, survey: Survey, named: Sequence[str
         draft.assume(_SECTION, "plant", largest, why)
         return str(largest)
     unlisted = (site for site in (largest, *named) if site and site not in selling | set(idle))
-    return _add(draft, next(unlisted, ADDED_ID), survey)
+    plant: str = next(unlisted, ADDED_ID)
+    draft.set(_SECTION, "plant", plant)
+    why = f"the list has no plant, so {plant} is added amid the sites; give it its real place"
+    draft.assume(_SECTION, "added_rows", [{"site_id": plant} | _middle(survey)], why)
+    return plant
 
 
-def named_depots(tables: Sequence[Table]) -> list[str]:
+def _named_depots(tables: Sequence[Table]) -> list[str]:
     """The ids in a column such as DEPOT_CODE beside the customers, the most frequent first."""
     columns = (
         cells
@@ -116,21 +162,6 @@ def named_depots(tables: Sequence[Table]) -> list[str]:
     return [site for site, _ in Counter(c for cells in columns for c in cells if c).most_common()]
 
 
-def _by_site(sites: Match, name: str) -> dict[str, str]:
-    if name not in sites.columns:
-        return {}
-    ids, texts = (sites.table.columns[sites.columns[n]] for n in ("site_id", name))
-    return dict(zip(ids, texts, strict=True))
-
-
 def _middle(survey: Survey) -> dict[str, Any]:
     middle = survey.sites.select(pl.col(_AXES).mean().round(4))
     return {name: value for name, value in middle.row(0, named=True).items() if value is not None}
-
-
-def _add(draft: Draft, plant: str, survey: Survey) -> str:
-    row = {"site_id": plant} | _middle(survey)
-    draft.set(_SECTION, "plant", plant)
-    why = f"the list has no plant, so {plant} is added amid the sites; give it its real place"
-    draft.assume(_SECTION, "added_rows", [row], why)
-    return plant

@@ -12,8 +12,7 @@ from pidrp.feeds.staging.defaults import PLAN_DATE
 from pidrp.onboarding.assignment import Match, is_listed_again
 from pidrp.onboarding.columns import is_by_values
 from pidrp.onboarding.draft import Draft
-from pidrp.onboarding.queries import SOURCE, select_sql
-from pidrp.onboarding.tables import TIME_OF_DAY, Table
+from pidrp.onboarding.tables import SOURCE, TIME_OF_DAY, Table
 
 _WITH_LINES = ("demand", "inventory", "orders")
 _UNDATED = {"inventory": "opening stock", "demand": "demand"}
@@ -22,20 +21,18 @@ _NEGATIVE = re.compile(r"'?[-−–(].*|.*-")
 
 def describe_feed(draft: Draft, feed: str, match: Match) -> None:
     section, table, contract = f"feeds.{feed}", match.table, load_contracts("feeds")[feed]
-    draft.set(section, "path", _path(draft, feed, match, draft.folder))
+    draft.set(section, "path", _path(draft, feed, match))
     if table.sheet:
         draft.set(section, "sheet" if table.is_file else "table", table.sheet)
     if table.encoding:
         draft.assume(section, "encoding", table.encoding, "the text is Central European")
     if len(match.tables) > 1:
         why = f"{', '.join(map(str, match.tables))} have the same headers, so they are one table"
-        draft.assumed.append(f"{feed}: {why}")
-    draft.assumed += [f"{feed}: {note}" for note in table.notes]
-    draft.assumed += [
-        f"{feed}: {header} is {name}, by its values and not by its name"
-        for name, header in match.columns.items()
-        if name not in match.expressions and is_by_values(table, header, contract, name)
-    ]
+        draft.note(feed, why)
+    draft.note(feed, *table.notes)
+    for name, header in match.columns.items():
+        if name not in match.expressions and is_by_values(table, header, contract, name):
+            draft.note(feed, f"{header} is {name}, by its values and not by its name")
     _drop_repeats(draft, feed, match)
     if query := _query(feed, match):
         if match.joined_files:
@@ -60,6 +57,11 @@ def joined_relation(draft: Draft, match: Match, table: Table) -> str:
     return f"read_xlsx({name}, sheet = {literal(table.sheet)})" if table.sheet else name
 
 
+def select_sql(columns: dict[str, str], relation: str, *clauses: str) -> str:
+    listed = (sql if sql == name else f"{sql} AS {name}" for name, sql in columns.items())
+    return "\n".join(["SELECT\n    " + ",\n    ".join(listed), f"FROM {relation}", *clauses])
+
+
 def _drop_repeats(draft: Draft, feed: str, match: Match) -> None:
     if feed in ("sites", "fleet"):
         (name,) = load_contracts("feeds")[feed].key
@@ -67,7 +69,7 @@ def _drop_repeats(draft: Draft, feed: str, match: Match) -> None:
         if is_listed_again(match.table, match.columns[name], facts):
             match.clauses.append(f"QUALIFY row_number() OVER (PARTITION BY {match.sql(name)}) = 1")
             why = f"of the rows that repeat a {match.columns[name]}, the first counts"
-            draft.assumed.append(f"{feed}: {why}")
+            draft.note(feed, why)
 
 
 def _query(feed: str, match: Match) -> str | None:
@@ -100,8 +102,8 @@ def agree_on_products(draft: Draft, matches: dict[str, Match]) -> None:
                 del matches[feed]
 
 
-def _path(draft: Draft, feed: str, match: Match, folder: Path) -> str:
-    paths = [table.path for table in match.tables]
+def _path(draft: Draft, feed: str, match: Match) -> str:
+    folder, paths = draft.folder, [table.path for table in match.tables]
     if len(paths) == 1:
         return relative(paths[0], folder)
     shared = os.path.commonprefix([path.name for path in paths])  # noqa: RUF071  (of names)
@@ -110,9 +112,7 @@ def _path(draft: Draft, feed: str, match: Match, folder: Path) -> str:
     pattern, parent = f"{escape(start)}*{escape(paths[0].suffix)}", paths[0].parent
     if set(parent.glob(pattern)) == set(paths):
         return f"{escape(relative(parent, folder))}/{pattern}"
-    draft.assumed.append(
-        f"{feed}: no pattern fits just its files, so they are copied to feeds/{feed}"
-    )
+    draft.note(feed, f"no pattern fits just its files, so they are copied to feeds/{feed}")
     for number, path in enumerate(paths, 1):
         draft.files[f"feeds/{feed}/{number}_{path.name}"] = path.read_bytes()
     return f"feeds/{feed}/*"

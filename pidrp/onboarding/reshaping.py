@@ -8,8 +8,7 @@ from pidrp.config.text import identifier, literal
 from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import load_contracts
 from pidrp.onboarding.columns import header_score
-from pidrp.onboarding.queries import SOURCE, column_sql
-from pidrp.onboarding.tables import Table, is_date, mostly
+from pidrp.onboarding.tables import SOURCE, Table, column_sql, is_date, mostly
 from pidrp.onboarding.vocabulary import meanings_of, plain_words, understand
 
 _DEGREES = r"[-+]?\d{1,3}[.,]\d+\s*°?\s*"

@@ -9,8 +9,7 @@ from pidrp.feeds.schema import load_contracts
 from pidrp.onboarding.assignment import Match
 from pidrp.onboarding.columns import match_columns
 from pidrp.onboarding.draft import Draft
-from pidrp.onboarding.queries import select_sql
-from pidrp.onboarding.reading import describe_feed, joined_relation
+from pidrp.onboarding.reading import describe_feed, joined_relation, select_sql
 from pidrp.onboarding.tables import Table
 from pidrp.onboarding.units import scaled, unit_of
 from pidrp.onboarding.vocabulary import meanings_of, plain_words
@@ -28,10 +27,11 @@ class Spokes:
     depot: str | None
 
 
-def find_spokes(tables: Sequence[Table], sites: Match) -> Spokes | None:
+def _find_spokes(tables: Sequence[Table], matches: dict[str, Match]) -> Spokes | None:
     """In a table of their own, or in the list of sites."""
+    sites, used = matches["sites"], [t for match in matches.values() for t in match.tables]
     contracts, ids = load_contracts("feeds"), {"site_id": set(sites.values("site_id"))}
-    for table in [*tables, sites.table]:
+    for table in [*(t for t in tables if t not in used), sites.table]:
         found = match_columns(table, contracts["distances"], {})
         site = match_columns(table, contracts["closures"], ids).get("site_id")
         site = sites.columns["site_id"] if table is sites.table else site
@@ -46,18 +46,18 @@ def find_spokes(tables: Sequence[Table], sites: Match) -> Spokes | None:
 
 
 def settle_roads(
-    draft: Draft, matches: dict[str, Match], spokes: Spokes | None, plant: str, depot_id: str
+    draft: Draft, matches: dict[str, Match], tables: Sequence[Table], plant: str, depot_id: str
 ) -> None:
     """`depot_id` is what the files call the plant."""
-    pairs = matches.get("distances")
+    pairs, spokes = matches.get("distances"), _find_spokes(tables, matches)
     if pairs and (pairs.is_grid or not pairs.table.is_file):
-        draft.assumed.append("distances: they are in the unit of the fleet's cost and speed")
+        draft.note("distances", "they are in the unit of the fleet's cost and speed")
         describe_feed(draft, "distances", pairs)
         return
     if not (main := pairs or (spokes.match if spokes else None)):
         if matches["sites"].is_placed:
             why = "none are given, so they are straight lines, times `detour_factor` on a globe"
-            draft.assumed.append(f"distances: {why}")
+            draft.note("distances", why)
         return
     matches["distances"] = main
     parts = [match for match in (pairs, spokes and spokes.match) if match]
@@ -75,7 +75,7 @@ def settle_roads(
     ends = ["from_site_id", "to_site_id"]
     repeats = pairs and pairs.table.repeats([pairs.columns[end] for end in ends])
     if repeats or (spokes and spokes.match.table.repeats([spokes.site])) or len(selects) > 1:
-        draft.assumed.append("distances: of a pair that is listed again, the shortest counts")
+        draft.note("distances", "of a pair that is listed again, the shortest counts")
         least = {name: f"min({name})" for name in _KINDS if name in main.columns}
         rows = "\nUNION ALL BY NAME\n".join(selects).replace("\n", "\n    ")
         listed = {end: end for end in ends} | least
@@ -92,9 +92,8 @@ def _convert(draft: Draft, match: Match, keeps_miles: bool) -> None:
             if unit and unit.size != 1 and not (keeps_miles and unit.name == "miles"):
                 match.expressions[name] = scaled(match.sql(name), unit.size)
             usual = "minutes" if name == "minutes" else "the unit of the fleet's cost and speed"
-            draft.assumed.append(
-                f"distances: {header} of {match.table} is in {unit.name if unit else usual}"
-            )
+            stated = unit.name if unit else usual
+            draft.note("distances", f"{header} of {match.table} is in {stated}")
 
 
 def _from_the_depot(draft: Draft, main: Match, spokes: Spokes, plant: str, depot_id: str) -> str:
@@ -112,7 +111,7 @@ def _from_the_depot(draft: Draft, main: Match, spokes: Spokes, plant: str, depot
     if spokes.depot and depot_id in table.values[spokes.depot]:
         clauses.append(f"WHERE {table.sql(spokes.depot)}::TEXT = {literal(depot_id)}")
         used.add(spokes.depot)
-    draft.assumed.append(f"distances: {why}")
+    draft.note("distances", why)
     columns = {"from_site_id": start, "to_site_id": end}
     columns |= {name: spokes.match.sql(name) for name in spokes.match.columns}
     relation = "distances" if table is main.table else joined_relation(draft, main, table)

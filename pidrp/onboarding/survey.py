@@ -62,11 +62,6 @@ class Survey:
         return set(self.demand.filter(pl.col("quantity") > 0)["site_id"])
 
     @property
-    def demand_days(self) -> tuple[dt.date, dt.date] | None:
-        days = self.demand["date"].unique().sort()
-        return (days[0], days[-1]) if len(days) else None
-
-    @property
     def daily_demand(self) -> float:
         """Of all sites together, on the busiest of the last days."""
         totals = self.demand.group_by("date").agg(pl.sum("quantity")).sort("date")

@@ -6,13 +6,16 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice, pairwise, zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import duckdb
+
 from pidrp.config.address import Address
 from pidrp.config.feeds import FeedSource
+from pidrp.config.text import identifier
 from pidrp.feeds import Preview, preview
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.sources.databases import is_database_file, table_names
@@ -20,9 +23,10 @@ from pidrp.feeds.sources.files import copy_file, is_lock_file
 from pidrp.feeds.spellings.dates import read_dates
 from pidrp.feeds.spellings.times import read_time
 from pidrp.feeds.staging.queries.inputs import sql_names
-from pidrp.onboarding.queries import SOURCE, column_sql
 from pidrp.onboarding.vocabulary import meanings_of, plain_words, understand
 
+# In a table's `relation`, this stands for its file. No header holds it.
+SOURCE = "\0"
 ROWS_LOOKED_AT = 50_000
 TEXTS_TRIED = 50
 # Totals, notes and "n/a" are no reason to take a column for another.
@@ -130,6 +134,19 @@ class Table:
     def repeats(self, headers: Iterable[str]) -> bool:
         keys = [key for key in zip(*(self.columns[h] for h in headers), strict=True) if all(key)]
         return len(set(keys)) < len(keys)
+
+
+def column_sql(header: str) -> str:
+    """A header stays text in the SQL that `init` writes."""
+    is_plain = re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", header) and header.lower() not in _keywords()
+    return header if is_plain else identifier(header)
+
+
+@cache
+def _keywords() -> frozenset[str]:
+    with duckdb.connect() as database:
+        words = database.sql("FROM duckdb_keywords()").fetchall()
+    return frozenset(word for word, category in words if category != "unreserved")
 
 
 def _counts_rows(header: str, cells: list[str]) -> bool:

@@ -75,14 +75,12 @@ def settle_times(draft: Draft, matches: Mapping[str, Match]) -> None:
             for name in names:
                 latest = max(map(clock.after_midnight, match.values(name)), default=0)
                 match.expressions[name] = clock.sql(match.sql(name), latest > MINUTES_PER_DAY)
-            draft.assumed.append(f"{feed}: {headers} are {clock.meaning}")
+            draft.note(feed, f"{headers} are {clock.meaning}")
         if header := match.columns.get("service_minutes"):
             unit = unit_of(header, "duration")
-            draft.assumed.append(f"{feed}: {header} is in {unit.name if unit else 'minutes'}")
+            draft.note(feed, f"{header} is in {unit.name if unit else 'minutes'}")
             if unit and unit.size != 1:
-                match.expressions["service_minutes"] = scaled(
-                    match.sql("service_minutes"), unit.size
-                )
+                match.expressions["service_minutes"] = scaled(match.table.sql(header), unit.size)
     if "windows" in matches and not {"weekday", "date"} & matches["windows"].columns.keys():
         draft.assume("feeds.windows", "defaults.weekday", "Mon-Sun", "each holds on every day")
 
