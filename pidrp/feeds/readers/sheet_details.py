@@ -9,7 +9,8 @@ from itertools import product
 from pathlib import Path
 from xml.etree.ElementTree import fromstring
 
-from pidrp.feeds.readers.compound_file import COMPOUND_MAGIC, read_stream
+import olefile
+
 from pidrp.feeds.readers.merged_cells import Merge
 from pidrp.feeds.readers.sheet_size import OdsCursor, column_number, overlapping_blocks, walk_ods
 
@@ -30,9 +31,8 @@ class SheetDetails:
 
 def sheet_details(path: Path, sheet: str, sheet_number: int) -> SheetDetails:
     with path.open("rb") as file:
-        if file.read(len(COMPOUND_MAGIC)) == COMPOUND_MAGIC:
-            stream = read_stream(path.read_bytes(), "Workbook")
-            return SheetDetails(list(_of_xls(stream, sheet_number)))
+        if olefile.isOleFile(file):
+            return SheetDetails(list(_of_xls(olefile.OleFileIO(file), sheet_number)))
     with zipfile.ZipFile(path) as archive:
         members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
         if "content.xml" in members:
@@ -77,10 +77,10 @@ def _of_ods(archive: zipfile.ZipFile, sheet: str) -> SheetDetails:
     return details
 
 
-def _of_xls(stream: bytes, sheet_number: int) -> Iterator[Merge]:
-    """The stream is empty for Excel 95, which could not merge cells."""
-    if not stream:
+def _of_xls(container: olefile.OleFileIO, sheet_number: int) -> Iterator[Merge]:
+    if not container.exists("Workbook"):  # Excel 95, which could not merge cells
         return
+    stream = container.openstream("Workbook").read()
     starts = [data[:4] for kind, data in _records(stream, 0) if kind == _SHEET]
     for kind, data in _records(stream, int.from_bytes(starts[sheet_number], "little")):
         if kind == _MERGED_CELLS:

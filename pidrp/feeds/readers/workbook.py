@@ -11,15 +11,15 @@ from xml.parsers.expat import ExpatError
 
 import fastexcel
 import polars as pl
+from olefile.olefile import OleFileError
 
 from pidrp.feeds.faults import UnreadableError
-from pidrp.feeds.readers.compound_file import COMPOUND_MAGIC
 from pidrp.feeds.readers.context import LINE, MAX_TITLE_ROWS, NATIVE, ReadContext
 from pidrp.feeds.readers.rows import as_shown, choose_sheet, find_columns
 from pidrp.feeds.readers.sheet_details import SheetDetails, sheet_details
 from pidrp.feeds.readers.sheet_size import refuse_oversized
 
-WORKBOOK_MAGIC = (b"PK\x03\x04", COMPOUND_MAGIC)
+WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Stands for #DIV/0! and the like, which must not pass for an empty cell.
 FORMULA_ERROR = "#ERROR"
 _DAMAGED = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, ExpatError, EOFError)
@@ -35,7 +35,15 @@ def read_workbook(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
         )
         details = sheet_details(path, sheet, workbook.sheet_names.index(sheet))
         frame = _read(workbook, sheet, details, context)
-    except (*_DAMAGED, RuntimeError, ValueError, LookupError, ParseError, struct.error):
+    except (
+        *_DAMAGED,
+        RuntimeError,
+        ValueError,
+        LookupError,
+        ParseError,
+        struct.error,
+        OleFileError,
+    ):
         raise UnreadableError("a whole Excel workbook without a password") from None
     yield frame
 
