@@ -4,16 +4,17 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from duckdb import DuckDBPyRelation
+import polars as pl
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from pidrp.config.text import identifier
 from pidrp.errors import InputError
 from pidrp.feeds.contracts import validator
-from pidrp.feeds.contracts.screening import unsuspected
+from pidrp.feeds.contracts.screening import suspects, suspicion
 from pidrp.feeds.faults import MAX_FAULTS_KEPT
 from pidrp.feeds.schema import Rule
 
@@ -22,12 +23,12 @@ _ONE_AT_A_TIME = threading.RLock()
 _second_processes: list[subprocess.Popen[bytes]] = []
 
 
-class Outcome(NamedTuple):
+class Failure(NamedTuple):
     """A rule on rows gives the first that fail; a rule on a whole table, what it observed."""
 
-    fault_count: int = 0
-    rows: Sequence[int] = ()
-    observed: Any = None
+    fault_count: int
+    rows: pl.DataFrame
+    observed: Any
 
 
 @contextmanager
@@ -52,15 +53,30 @@ def validating_aside() -> Iterator[None]:
         process.communicate()
 
 
-def evaluate(table: DuckDBPyRelation, rules: Mapping[str, Rule], feed: str) -> dict[str, Outcome]:
-    kept = unsuspected(table, rules)
-    doubtful = {name: rule for name, rule in rules.items() if name not in kept}
-    failures: validator.Failures = {}
-    if doubtful:
-        suite = {name: (r.expect, r.severity, r.arguments) for name, r in doubtful.items()}
-        with _ONE_AT_A_TIME:
-            failures = _failures(_drawn(table, doubtful.values()), suite, feed, MAX_FAULTS_KEPT)
-    return {name: Outcome(*failures.get(name, ())) for name in rules}
+def evaluate(
+    database: DuckDBPyConnection, table: str, rules: Mapping[str, Rule], feed: str
+) -> dict[str, Failure]:
+    """Return the rules that fail. Those that SQL can screen are judged on its suspects alone."""
+    screened = {name: rule for name, rule in rules.items() if suspicion(rule, table)}
+    others = {name: rule for name, rule in rules.items() if name not in screened}
+    failures = _judge(database.table(table), others, feed) if others else {}
+    if screened:
+        query = suspects(screened.values(), table)
+        database.execute(f"CREATE OR REPLACE TEMPORARY TABLE suspects AS {query}")
+        if len(found := database.table("suspects")):
+            failures |= _judge(found, screened, feed)
+    return failures
+
+
+def _judge(table: DuckDBPyRelation, rules: Mapping[str, Rule], feed: str) -> dict[str, Failure]:
+    suite = {name: (rule.expect, rule.severity, rule.arguments) for name, rule in rules.items()}
+    with _ONE_AT_A_TIME:
+        failures = _failures(_drawn(table, rules.values()), suite, feed, MAX_FAULTS_KEPT)
+    numbered = table.select("*, row_number() OVER () - 1 AS _at")
+    return {
+        name: Failure(count, numbered.filter(f"list_contains({rows}, _at)").pl(), observed)
+        for name, (count, rows, observed) in failures.items()
+    }
 
 
 def _drawn(table: DuckDBPyRelation, rules: Collection[Rule]) -> Any:

@@ -1,15 +1,16 @@
-"""Put a failed rule into words: the place, the value, and what was expected."""
+"""Put each failed rule of a table into words: the place, the value, and what was expected."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from string import Template
 from typing import Any, NamedTuple
 
-import polars as pl
+from duckdb import DuckDBPyConnection
 
-from pidrp.feeds.contracts.expectations import Outcome
+from pidrp.feeds.contracts.expectations import Failure, evaluate
 from pidrp.feeds.contracts.rules import UNREAD
 from pidrp.feeds.faults import Fault
+from pidrp.feeds.results import RuleResult
 from pidrp.feeds.schema import Rule
 from pidrp.feeds.spellings.ids import exported_alike
 
@@ -23,20 +24,30 @@ class Place(NamedTuple):
     hint: str | None = None
 
 
+Row = Mapping[str, Any]
 # Finds the place from a row, the columns shown and their value.
-Locate = Callable[[Mapping[str, Any], list[str], str | None], Place]
+Locate = Callable[[Row, list[str], str | None], Place]
 
 
-def describe(rule: Rule, outcome: Outcome, rows: pl.DataFrame, locate: Locate) -> tuple[Fault, ...]:
-    """Return the sample of a failed rule, whose outcome pointed at `rows`."""
-    if rows.is_empty():
+def rule_results(
+    database: DuckDBPyConnection, table: str, rules: Mapping[str, Rule], feed: str, locate: Locate
+) -> Iterator[RuleResult]:
+    failures = evaluate(database, table, rules, feed)
+    for name, rule in rules.items():
+        assert rule.severity != "off"
+        failure = failures.get(name)
+        sample = tuple(_sample(rule, failure, locate)) if failure else ()
+        yield RuleResult(feed, name, rule.severity, failure.fault_count if failure else 0, sample)
+
+
+def _sample(rule: Rule, failure: Failure, locate: Locate) -> Iterator[Fault]:
+    for row in failure.rows.iter_rows(named=True):
+        values = [row.get(column + UNREAD) or as_text(row[column]) for column in rule.shown]
+        yield _fault(rule, row, rule.shown, ", ".join(values) if values else None, locate)
+    if failure.rows.is_empty():
         # The contracts' own words for a whole table need no figure beside them.
-        value = None if rule.fixed or outcome.observed is None else as_text(outcome.observed)
-        return (_fault(rule, {}, [] if rule.is_about_columns else rule.columns, value, locate),)
-    shown = rule.shown
-    return tuple(
-        _fault(rule, row, shown, _value(row, shown), locate) for row in rows.iter_rows(named=True)
-    )
+        value = None if rule.fixed or failure.observed is None else as_text(failure.observed)
+        yield _fault(rule, {}, [] if rule.is_about_columns else rule.columns, value, locate)
 
 
 def as_text(value: Any) -> str:
@@ -49,14 +60,7 @@ def as_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _value(row: Mapping[str, Any], columns: list[str]) -> str | None:
-    values = [row.get(column + UNREAD) or as_text(row[column]) for column in columns]
-    return ", ".join(values) if values else None
-
-
-def _fault(
-    rule: Rule, row: Mapping[str, Any], columns: list[str], value: str | None, locate: Locate
-) -> Fault:
+def _fault(rule: Rule, row: Row, columns: list[str], value: str | None, locate: Locate) -> Fault:
     file, line, column, hint = locate(row, columns, value)
     if value and not hint and rule.expect.endswith("to_be_in_set"):
         hint = _lookalike(value, map(str, rule.arguments["value_set"]))

@@ -112,14 +112,9 @@ def _quality(name: str, rule: Rule, contract: Contract) -> Element:
     # Only pidrp can check what needs other feeds, the plan date or the last run.
     if rule.rows or not contract.columns.keys() >= set(rule.columns):
         return element | {"type": "text"}
-    return element | {
-        "type": "custom",
-        "engine": "greatExpectations",
-        "implementation": {
-            "type": rule.expect,
-            "kwargs": rule.arguments,
-        },
-    }
+    implementation = {"type": rule.expect, "kwargs": rule.arguments}
+    element |= {"type": "custom", "engine": "greatExpectations"}
+    return element | {"implementation": implementation}
 
 
 def _expectation(rule: Rule, contract: Contract) -> str:

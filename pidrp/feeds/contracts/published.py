@@ -1,13 +1,11 @@
 """Check a plan's tables against their contracts, before they go live."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import duckdb
 import polars as pl
 
-from pidrp.feeds.contracts.expectations import evaluate
-from pidrp.feeds.contracts.messages import Place, describe
+from pidrp.feeds.contracts.messages import Place, Row, rule_results
 from pidrp.feeds.contracts.rules import UNREAD, contract_rules
 from pidrp.feeds.faults import Fault
 from pidrp.feeds.results import RuleResult, ValidationReport
@@ -35,7 +33,7 @@ def _check(
     if wrong or (table.is_empty() and "not_empty" not in contract.rules):
         return
 
-    def locate(row: Mapping[str, Any], columns: list[str], _value: str | None) -> Place:
+    def locate(row: Row, columns: list[str], _value: str | None) -> Place:
         return Place(contract.name, row.get("_line"), ", ".join(columns) or None)
 
     # The columns are typed already, so none has unread text.
@@ -47,11 +45,9 @@ def _check(
     # A key with a null is never taken for a duplicate, and an unnamed product is null.
     unnamed = pl.col([name for name in contract.key if not contract.columns[name].required])
     table = table.with_columns(unnamed.fill_null("")).with_row_index("_line", offset=1)
-    for name, outcome in evaluate(database.from_arrow(table.to_arrow()), rules, feed).items():
-        rule = rules[name]
-        sample = describe(rule, outcome, table[outcome.rows], locate) if outcome.fault_count else ()
-        assert rule.severity != "off"
-        yield RuleResult(feed, name, rule.severity, outcome.fault_count, sample)
+    database.register("given", table.to_arrow())
+    database.execute("CREATE OR REPLACE TABLE checked AS FROM given")
+    yield from rule_results(database, "checked", rules, feed, locate)
 
 
 def _has_type(values: pl.Series, column: Column) -> bool:

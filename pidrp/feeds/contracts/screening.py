@@ -5,14 +5,10 @@ takes 15 ms to set up each rule, of which a night has hundreds.
 """
 
 import math
-from collections.abc import Iterable, Mapping
-
-from duckdb import DuckDBPyRelation
+from collections.abc import Iterable
 
 from pidrp.config.text import identifier
 from pidrp.feeds.schema import Rule
-
-LONG_TABLE_ROWS = 20_000
 
 
 def suspicion(rule: Rule, table: str) -> str | None:
@@ -50,16 +46,6 @@ def suspects(rules: Iterable[Rule], table: str) -> str:
     """Return a query for the rows that may break one of `rules`."""
     conditions = _any(filter(None, (suspicion(rule, table) for rule in rules)))
     return f"FROM {table} WHERE {conditions} ORDER BY rowid"
-
-
-def unsuspected(table: DuckDBPyRelation, rules: Mapping[str, Rule]) -> set[str]:
-    """The rules that SQL can clear. One suspect row leaves all to Great Expectations."""
-    conditions = {name: c for name, rule in rules.items() if (c := suspicion(rule, "screened"))}
-    if not conditions:
-        return set()
-    found = table.query("screened", f"FROM screened WHERE {_any(conditions.values())} LIMIT 1")
-    assert found is not None
-    return set() if len(found) else set(conditions)
 
 
 def _any(conditions: Iterable[str]) -> str:

@@ -3,16 +3,12 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any
 
 from pidrp.config.text import identifier
 from pidrp.errors import InputError
 from pidrp.feeds.contracts.derived import DERIVED
-from pidrp.feeds.contracts.expectations import evaluate
-from pidrp.feeds.contracts.messages import Place, describe
+from pidrp.feeds.contracts.messages import Place, Row, rule_results
 from pidrp.feeds.contracts.rules import contract_rules, workspace_rules
-from pidrp.feeds.contracts.screening import LONG_TABLE_ROWS, suspects, suspicion
-from pidrp.feeds.faults import Fault
 from pidrp.feeds.results import FeedStatistics, RuleResult, ValidationReport
 from pidrp.feeds.schema import Rule
 from pidrp.feeds.spellings.blanks import NO_VALUE
@@ -49,7 +45,11 @@ def validate(
         feed = staged.feeds[name]
         rules = _shipped_rules(staged, feed) | own_rules.get(name, {})
         applicable = {n: rule for n, rule in rules.items() if _applies(rule, feed, unusable)}
-        checked = list(_check(staged, feed, applicable))
+        checked: list[RuleResult] = []
+        locate = partial(_locate, staged, feed)
+        for table, group in _batches(staged, feed, applicable):
+            suite = {n: _with_values(rule, staged) for n, rule in group.items()}
+            checked += rule_results(staged.connection, table, suite, name, locate)
         failed = {result.rule for result in checked if result.fault_count}
         if "site_limit" in failed:
             # Looking for every pair of that many sites could take hours.
@@ -98,23 +98,6 @@ def _applies(rule: Rule, feed: StagedFeed, unusable: set[str]) -> bool:
     return not rule.is_about_columns and bool(rule.columns) and feed.present.issuperset(rule.shown)
 
 
-def _check(staged: StagedFeeds, feed: StagedFeed, rules: dict[str, Rule]) -> Iterator[RuleResult]:
-    name, connection = feed.contract.name, staged.connection
-    for table, group in _batches(staged, feed, rules):
-        suite = {rule_name: _with_values(rule, staged) for rule_name, rule in group.items()}
-        for rule_name, outcome in evaluate(connection.table(table), suite, name).items():
-            rule = suite[rule_name]
-            sample: tuple[Fault, ...] = ()
-            if outcome.fault_count:
-                failing = f"FROM (SELECT *, row_number() OVER () - 1 AS _at FROM {table})"
-                rows = connection.sql(
-                    f"{failing} WHERE list_contains(?, _at)", params=[outcome.rows]
-                )
-                sample = describe(rule, outcome, rows.pl(), partial(_locate, staged, feed))
-            assert rule.severity != "off"
-            yield RuleResult(name, rule_name, rule.severity, outcome.fault_count, sample)
-
-
 def _batches(
     staged: StagedFeeds, feed: StagedFeed, rules: dict[str, Rule]
 ) -> Iterator[tuple[str, dict[str, Rule]]]:
@@ -138,12 +121,7 @@ def _batches(
             if about := {n: group.pop(n) for n in list(group) if group[n].is_about_columns}:
                 checked(f"SELECT {', '.join(map(identifier, feed.given))} FROM {name} LIMIT 0")
                 yield "checked", about
-            if feed.statistics.rows > LONG_TABLE_ROWS:
-                screened = {n: group.pop(n) for n in list(group) if suspicion(group[n], name)}
-                checked(suspects(screened.values(), name))
-                yield "checked", screened
-            if group:
-                yield name, group
+            yield name, group
 
 
 def _with_values(rule: Rule, staged: StagedFeeds) -> Rule:
@@ -156,11 +134,7 @@ def _with_values(rule: Rule, staged: StagedFeeds) -> Rule:
 
 
 def _locate(
-    staged: StagedFeeds,
-    feed: StagedFeed,
-    row: Mapping[str, Any],
-    columns: list[str],
-    value: str | None,
+    staged: StagedFeeds, feed: StagedFeed, row: Row, columns: list[str], value: str | None
 ) -> Place:
     if row.get("_file") is None:
         plant = getattr(feed.source, "plant", None) if columns == ["kind"] else None

@@ -112,7 +112,7 @@ def _failure(result: Any, key: str) -> tuple[int, list[int], Any]:
                 raise InputError(f"{key} cannot be checked: {message}")
     return (
         details.get("unexpected_count") or 1,
-        details.get("partial_unexpected_index_list") or [],
+        list(map(int, details.get("partial_unexpected_index_list") or [])),
         details.get("observed_value"),
     )
 

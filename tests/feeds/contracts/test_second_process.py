@@ -19,9 +19,10 @@ RULES = {
 
 def faults(values, rules=RULES):
     with duckdb.connect() as database:
-        table = database.sql(f"SELECT unnest({values})::DOUBLE AS x")
-        outcomes = expectations.evaluate(table, rules, "feed")
-    return {name: list(outcome.rows) for name, outcome in outcomes.items() if outcome.fault_count}
+        rows = f"FROM unnest({values}::DOUBLE[]) WITH ORDINALITY t(x, n)"
+        database.execute(f"CREATE TABLE t AS {rows}")
+        failures = expectations.evaluate(database, "t", rules, "feed")
+    return {name: list(failure.rows["n"] - 1) for name, failure in failures.items()}
 
 
 def test_screening_lets_no_fault_through():
