@@ -16,7 +16,7 @@ import pytest
 
 from pidrp.cli.query import EXAMPLES
 from pidrp.config.schema import Config
-from pidrp.feeds import CONTRACT_RESULTS_SCHEMA
+from pidrp.feeds.results import CONTRACT_RESULTS_SCHEMA
 from pidrp.model.problem import PLANT
 from pidrp.warehouse import load_run
 from pidrp.warehouse.tables import ALL_SCHEMAS

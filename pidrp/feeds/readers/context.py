@@ -65,6 +65,7 @@ class ReadContext:
     headers: dict[str, str] = field(default_factory=dict)
     # In a comma-separated file, 1.234 is taken to have a decimal point.
     comma_separated: bool = False
+    rows: int = 0
     last_line: int | None = None
     # What a console's closing line says.
     stated_rows: int = 0

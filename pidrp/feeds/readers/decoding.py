@@ -7,12 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pidrp.feeds.faults import UnreadableError
-from pidrp.feeds.limits import (
-    MAX_DOCUMENT_BYTES,
-    MAX_LINE_LENGTH,
-    MAX_ROWS_PER_FEED,
-    ROW_LIMIT,
-)
+from pidrp.feeds.limits import MAX_DOCUMENT_BYTES, MAX_LINE_LENGTH, MAX_ROWS_PER_FEED, ROW_LIMIT
 from pidrp.feeds.readers.context import MAX_TITLE_ROWS, ReadContext
 
 USUAL_CODE_PAGE = "cp1252"

@@ -10,16 +10,10 @@ from pathlib import Path
 import polars as pl
 
 from pidrp.feeds.faults import MAX_FAULTS_KEPT, UnreadableError
+from pidrp.feeds.readers import headers
 from pidrp.feeds.readers.console import has_rule, stated_rows, undrawn
 from pidrp.feeds.readers.context import MAX_TITLE_ROWS, ReadContext
 from pidrp.feeds.readers.decoding import open_text
-from pidrp.feeds.readers.headers import (
-    filled,
-    first_full_row,
-    header_score,
-    locate_columns,
-    note_title_rows,
-)
 from pidrp.feeds.readers.plain_blocks import PlainBlocks
 from pidrp.feeds.readers.rows import Row, frames
 from pidrp.feeds.spellings.totals import NAMED_TOTAL
@@ -38,14 +32,13 @@ def read_delimited(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
         start, delimiter = _find_header(head, context)
         context.comma_separated = delimiter == ","
         _, span, header = next(_records(head[start:], delimiter, start))
-        positions = locate_columns(header, start + 1, context)
-        note_title_rows(
-            [_first_row([text], delimiter) for text in head[:start]], positions, context
-        )
-        if not positions or (context.required and not header_score(header, context)):
+        positions = headers.locate_columns(header, start + 1, context)
+        titles = [_first_row([text], delimiter) for text in head[:start]]
+        headers.note_title_rows(titles, positions, context)
+        if not positions or (context.required and not headers.header_score(header, context)):
             return
         done = start + span
-        if is_drawn or filled(header) < len(header):
+        if is_drawn or headers.filled(header) < len(header):
             rest = chain(head[done:], rest)
         else:
             blocks = PlainBlocks(head[done:], file, done)
@@ -54,8 +47,7 @@ def read_delimited(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
         records = _records(rest, delimiter, done)
         if context.source.footer_rows:
             records = _without_footer(records, context.source.footer_rows)
-        rows = _whole_rows(records, header, positions, delimiter, context)
-        yield from frames(rows, positions)
+        yield from frames(_whole_rows(records, header, positions, delimiter, context), positions)
 
 
 def _find_header(head: list[str], context: ReadContext) -> tuple[int, str]:
@@ -66,14 +58,18 @@ def _find_header(head: list[str], context: ReadContext) -> tuple[int, str]:
     best, best_score = (0, ","), 0.0
     for start in starts:
         for delimiter in DELIMITERS:
-            if (score := header_score(_first_row(head[start:], delimiter), context)) > best_score:
+            if (
+                score := headers.header_score(_first_row(head[start:], delimiter), context)
+            ) > best_score:
                 best, best_score = (start, delimiter), score
         if best_score == 1:
             break
     if best_score:
         return best
     # Where no name is known, the delimiter is the one that gives the most rows one width.
-    found = {d: first_full_row([_first_row([head[at]], d) for at in starts]) for d in DELIMITERS}
+    found = {
+        d: headers.first_full_row([_first_row([head[at]], d) for at in starts]) for d in DELIMITERS
+    }
     usable = [d for d in reversed(DELIMITERS) if found[d][1]]
     delimiter = max(usable, key=lambda d: found[d][1], default=",")
     return starts[found[delimiter][0]], delimiter
@@ -101,7 +97,7 @@ def _records(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[Rec
 def _without_footer(records: Iterator[Record], footer_rows: int) -> Iterator[Record]:
     held: deque[Record] = deque()
     for record in records:
-        if filled(record[2]):
+        if headers.filled(record[2]):
             held.append(record)
             if len(held) > footer_rows:
                 yield held.popleft()
@@ -115,7 +111,7 @@ def _whole_rows(
     context: ReadContext,
 ) -> Iterator[Row]:
     """Yield the rows whose cells surely stand under the right headers, and report the others."""
-    width = filled(header)
+    width = headers.filled(header)
     required = {at for name, at in positions.items() if name in context.required}
     # Some exporters leave off empty cells at the end. Where the last columns hold numbers, that
     # cannot be told from a cell lost in the middle.
@@ -123,7 +119,7 @@ def _whole_rows(
     least = max(required | numeric, default=0) + 1
     ends_in_required = width - 1 in required
     regular = 0
-    overlong: list[Record] = []
+    overlong: list[Row] = []
 
     def report(line: int, cells: list[str], expected: str) -> None:
         context.fault("whole_rows", expected, line=line, value=delimiter.join(cells))
@@ -141,7 +137,7 @@ def _whole_rows(
         elif len(cells) == width:
             regular += 1
             yield line, cells
-        elif not (used := filled(cells)):
+        elif not (used := headers.filled(cells)):
             continue
         elif (stated := stated_rows(" ".join(cells))) is not None:
             context.stated_rows += stated
@@ -151,13 +147,13 @@ def _whole_rows(
             if len(cells) == len(header):
                 regular += 1
             elif len(cells) > len(header) and len(overlong) < MAX_FAULTS_KEPT:
-                overlong.append((line, span, cells))
+                overlong.append((line, cells))
             yield line, cells + [""] * (width - len(cells))
 
     # An empty cell too many on only some rows is what a stray delimiter looks like, when it has
     # pushed an empty last column out.
     if regular and not ends_in_required:
-        for line, _, cells in overlong:
+        for line, cells in overlong:
             report(line, cells, miscounted(cells))
 
 

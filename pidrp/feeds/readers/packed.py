@@ -6,11 +6,11 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from io import BufferedIOBase
+from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES
@@ -22,11 +22,7 @@ _MAGIC = {
     "xz": rb"\xfd7zXZ\x00",
     "zip": rb"PK(\x03\x04|\x05\x06)",
 }
-_STREAMS: dict[str, Callable[[Path], BufferedIOBase]] = {
-    "gzip": gzip.GzipFile,
-    "bzip2": bz2.BZ2File,
-    "xz": lzma.LZMAFile,
-}
+_STREAMS: dict[str, Any] = {"gzip": gzip.GzipFile, "bzip2": bz2.BZ2File, "xz": lzma.LZMAFile}
 _NOT_READ = {
     "a tar archive": rb"(?s).{257}ustar[\x00 ]",
     "a 7z archive": rb"7z\xbc\xaf",
@@ -60,14 +56,13 @@ def unpack(path: Path, kind: str, target: Path, context: ReadContext) -> None:
 
 
 def _blocks(path: Path, kind: str, context: ReadContext) -> Iterator[bytes]:
-    with _refusing_damage(f"{kind} file"), _open(path, kind, context) as file:
+    opener = _STREAMS.get(kind) or partial(_member, context=context)
+    with _refusing_damage(f"{kind} file"), opener(path) as file:
         while block := file.read(1 << 20):
             yield block
 
 
-def _open(path: Path, kind: str, context: ReadContext) -> IO[bytes] | BufferedIOBase:
-    if kind != "zip":
-        return _STREAMS[kind](path)
+def _member(path: Path, context: ReadContext) -> IO[bytes]:
     with zipfile.ZipFile(path) as archive:
         names = [name for name in archive.namelist() if not _LITTER.search(name)]
         name = _choose_member(names, context)

@@ -2,20 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 
 import polars as pl
 
 from pidrp.feeds.faults import UnreadableError
+from pidrp.feeds.readers import headers
 from pidrp.feeds.readers.context import BATCH_CELLS, LINE, MAX_TITLE_ROWS, NATIVE, ReadContext
-from pidrp.feeds.readers.headers import (
-    Cells,
-    filled,
-    header_row,
-    header_score,
-    locate_columns,
-    note_title_rows,
-)
+from pidrp.feeds.readers.headers import Cells, filled
 from pidrp.feeds.readers.merged_cells import Merge, filled_down, spread_merges, whole_header
 from pidrp.feeds.spellings.durations import as_durations
 
@@ -81,10 +76,10 @@ def find_columns(
     if not any(map(filled, head)):
         raise UnreadableError(f"a header row, but the sheet {sheet} is empty")
     shown = filled_down(head, merges)
-    start = header_row(shown, context)
+    start = headers.header_row(shown, context)
     header, last = whole_header(shown, start, merges, context)
-    positions = locate_columns(header, start + 1, context)
-    note_title_rows(head[:start], positions, context)
+    positions = headers.locate_columns(header, start + 1, context)
+    headers.note_title_rows(head[:start], positions, context)
     return last, positions
 
 
@@ -109,10 +104,8 @@ def choose_sheet(
     elif not fitting and not context.source.sheet:
         if len(names) == 1:
             return names[0]
-        scores = {
-            name: max((header_score(cells, context) for cells in head_of(name)), default=-1.0)
-            for name in names
-        }
+        score = partial(headers.header_score, context=context)
+        scores = {name: max(map(score, head_of(name)), default=-1.0) for name in names}
         fitting = [name for name in names if scores[name] == max(scores.values())]
     if len(fitting) != 1:
         choices = ", ".join(fitting or names)

@@ -33,9 +33,8 @@ def read_xml(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
         reason = str(error).partition(":")[0]
         raise UnreadableError(f"whole XML ({reason})", error.position[0]) from None
     except ValueError:
-        raise UnreadableError(
-            "whole numbers in ss:Index, ss:MergeAcross and ss:MergeDown"
-        ) from None
+        expected = "whole numbers in ss:Index, ss:MergeAcross and ss:MergeDown"
+        raise UnreadableError(expected) from None
     return read_sheets(sheets or {"1": Sheet()}, context)
 
 

@@ -4,18 +4,22 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
-from pidrp.config import Config, Workspace
+import pyarrow as pa
+
+from pidrp.config import CONFIG_FILE, Config, Workspace
 from pidrp.config.address import Url
-from pidrp.feeds.sources.added_rows import snapshot_added_rows
+from pidrp.config.feeds import SitesSource
+from pidrp.config.suggestions import suggest_or_list
+from pidrp.errors import InputError
+from pidrp.feeds.schema import load_contracts
+from pidrp.feeds.sources.databases import NUMBER_OR_TEXT, write_batches
 from pidrp.feeds.sources.files import matching_files, snapshot_files
 from pidrp.feeds.sources.objects import snapshot_objects
 from pidrp.feeds.sources.postgres import snapshot_databases
-from pidrp.feeds.sources.store import Snapshot, SnapshotFile
+from pidrp.feeds.sources.store import Snapshot, SnapshotFile, keep
 from pidrp.remote import RemoteError, UnavailableError
 from pidrp.remote.storage import Storage
 from pidrp.remote.urls import resolve
-
-__all__ = ["Snapshot", "SnapshotFile", "feed_files", "snapshot_feeds"]
 
 
 def feed_files(workspace: Workspace) -> dict[str, list[Path]]:
@@ -42,7 +46,7 @@ def snapshot_feeds(workspace: Workspace, store: Path) -> Snapshot:
     files += _from_storage({f: url for f, url in urls.items() if f not in databases}, config, store)
     files += snapshot_databases(databases, config, store)
     if "sites" in sources and config.feeds.sites.added_rows:
-        files.append(snapshot_added_rows(config.feeds.sites, store))
+        files.append(_added_rows(config.feeds.sites, store))
     return tuple(sorted(files, key=lambda file: list(sources).index(file.feed)))
 
 
@@ -62,3 +66,28 @@ def _from_storage(urls: Mapping[str, Url], config: Config, store: Path) -> Itera
                 if isinstance(error, UnavailableError) and not storage.has_answered:
                     down[bucket] = fault
         yield SnapshotFile(feed=feed, path=storage.url_of(storage.root), fault=fault)
+
+
+def _added_rows(source: SitesSource, store: Path) -> SnapshotFile:
+    """The sites that the configuration adds to an export, as one more file of that feed."""
+    columns, rows = load_contracts("feeds")["sites"].columns, source.added_rows
+    for name in {name for row in rows for name in row} - columns.keys():
+        raise InputError(
+            f"unknown key feeds.sites.added_rows.{name}{suggest_or_list(name, columns)}"
+        )
+    cells = {
+        header: pa.array([_cell(row.get(name), column.is_numeric) for row in rows], NUMBER_OR_TEXT)
+        for name, column in columns.items()
+        if (header := source.columns.get(name, name))
+        and (column.required or name in source.columns or any(name in row for row in rows))
+    }
+    write = partial(write_batches, [pa.record_batch(cells)])
+    return keep(store, "sites", f"{CONFIG_FILE}#added_rows", write)
+
+
+def _cell(text: str | None, is_numeric: bool) -> tuple[str | None, str | None]:
+    """A number in TOML has a point, whatever mark the export uses."""
+    try:
+        return (str(float(text)), None) if is_numeric and text else (None, text)
+    except ValueError:
+        return None, text

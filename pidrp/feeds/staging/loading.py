@@ -1,6 +1,5 @@
 """Load a snapshot into DuckDB: read every cell as text, then give it its contract's type."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from zoneinfo import ZoneInfo
@@ -9,14 +8,13 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from pidrp.config import Config
-from pidrp.config.feeds import FeedSource
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import MAX_ROWS_PER_FEED, ROW_LIMIT
 from pidrp.feeds.readers.context import LINE, FaultLog, ReadContext
 from pidrp.feeds.readers.formats import read_file
 from pidrp.feeds.readers.grids import unpivoted
 from pidrp.feeds.schema import Contract, load_contracts
-from pidrp.feeds.sources.snapshot import Snapshot, SnapshotFile
+from pidrp.feeds.sources.store import Snapshot, SnapshotFile
 from pidrp.feeds.sql import connect, insert, staging_sql
 from pidrp.feeds.staging.cells import note_decimal_marks, tidied, with_evident_numbers
 from pidrp.feeds.staging.defaults import check_settings, with_defaults
@@ -30,16 +28,13 @@ from pidrp.feeds.staging.timestamps import with_times_apart
 def ingest(snapshot: Snapshot, store: Path, config: Config) -> StagedFeeds:
     """Stage every feed. What is wrong with a file is kept for `validate`, and never raised."""
     staged = StagedFeeds(connect(), config)
-    sources = config.feeds.sources
     try:
         # The sites come first, because their ids tell a square table of distances.
         contracts = load_contracts("feeds")
         for feed, contract in ({"sites": contracts["sites"]} | contracts).items():
             staged.connection.execute(staging_sql("create", contract=contract))
-            if feed in sources:
-                check_settings(contract, sources[feed])
-                files = [file for file in snapshot if file.feed == feed]
-                staged.feeds[feed] = _stage(staged, contract, sources[feed], files, store)
+            if feed in config.feeds.sources:
+                staged.feeds[feed] = _stage(staged, contract, snapshot, store)
         settle(staged)
     except BaseException:
         staged.close()
@@ -47,50 +42,34 @@ def ingest(snapshot: Snapshot, store: Path, config: Config) -> StagedFeeds:
     return staged
 
 
-def _stage(
-    staged: StagedFeeds,
-    contract: Contract,
-    source: FeedSource,
-    files: list[SnapshotFile],
-    store: Path,
-) -> StagedFeed:
+def _stage(staged: StagedFeeds, contract: Contract, snapshot: Snapshot, store: Path) -> StagedFeed:
     connection, log = staged.connection, FaultLog()
+    source = staged.config.feeds.sources[contract.name]
+    check_settings(contract, source)
+    files = [file for file in snapshot if file.feed == contract.name]
     connection.execute(staging_sql("raw", contract=contract))
     site_ids = frozenset(site for (site,) in connection.sql("SELECT site_id FROM sites").fetchall())
     contexts = [ReadContext(file.path, contract, source, log, site_ids) for file in files]
-    file_rows = [0] * len(files)
-
-    def load(path: Path, number: int) -> None:
-        try:
-            for rows in _batches(path, contexts[number]):
-                file_rows[number] += rows.height
-                if sum(file_rows) > MAX_ROWS_PER_FEED:
-                    raise UnreadableError(ROW_LIMIT)
-                insert(connection, "raw", rows.with_columns(_file=number))
-        except UnreadableError as error:
-            contexts[number].fault("readable", str(error), line=error.line)
-
     for number, (file, context) in enumerate(zip(files, contexts, strict=True)):
         for expected in file.warnings:
             context.fault("on_the_roads", expected)
         if file.stored_as is None:
             context.fault("readable", file.fault or "a file")
         elif not file.is_for_query:
-            load(store / file.stored_as, number)
+            _load(connection, store / file.stored_as, contexts, number)
     queried: dict[str, int] = {}
     if (inputs := [file for file in files if file.is_for_query]) and not log.counts["readable"]:
         contexts.append(ReadContext(f"the query of {source.path}", contract, source, log, site_ids))
-        file_rows.append(0)
         with TemporaryDirectory(prefix="pidrp-") as folder:
             result = Path(folder, "result")
             queried = run_query(inputs, store, contexts[-1], staged.config.plan.timezone, result)
             if result.exists() and not log.counts["readable"]:
-                load(result, len(files))
-    rows_read = sum(file_rows)
-    for number, file in enumerate(files):
-        file_rows[number] += queried.get(file.path, 0)
-        if source.has_transactions and file_rows[number] and not file.is_joined:
-            _refuse_copy(file, files[:number], contexts[number])
+                _load(connection, result, contexts, len(files))
+    rows_read = sum(context.rows for context in contexts)
+    for number, (file, context) in enumerate(zip(files, contexts, strict=False)):
+        context.rows += queried.get(file.path, 0)
+        if source.has_transactions and context.rows and not file.is_joined:
+            _refuse_copy(file, files[:number], context)
 
     _spell_out(connection, contract, contexts, ZoneInfo(staged.config.plan.timezone))
     note_decimal_marks(connection, contexts)
@@ -98,19 +77,26 @@ def _stage(
     if (count := len(connection.table(contract.name))) != rows_read:
         expected = f"{rows_read:,} rows, as were read, but {count:,} were staged"
         log.add("readable", file=source.path, expected=expected)
-    return StagedFeed(contract, source, contexts, file_rows, log)
+    return StagedFeed(contract, source, contexts, log)
 
 
-def _batches(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
-    """Yield a file's rows as the table `raw` takes them."""
-    read = 0
-    for batch in read_file(path, context):
-        read += batch.height
-        rows = with_evident_numbers(tidied(unpivoted(batch, context), context), context)
-        if rows.height:
-            context.last_line = rows[LINE][-1]
-            yield with_times_apart(with_defaults(rows, context), context)
-    context.check_stated_rows(read)
+def _load(database: DuckDBPyConnection, path: Path, files: list[ReadContext], number: int) -> None:
+    """Add the rows of one of the feed's `files` to the table `raw`."""
+    context, read = files[number], 0
+    try:
+        for batch in read_file(path, context):
+            read += batch.height
+            rows = with_evident_numbers(tidied(unpivoted(batch, context), context), context)
+            if rows.height:
+                context.rows += rows.height
+                context.last_line = rows[LINE][-1]
+                if sum(file.rows for file in files) > MAX_ROWS_PER_FEED:
+                    raise UnreadableError(ROW_LIMIT)
+                rows = with_times_apart(with_defaults(rows, context), context)
+                insert(database, "raw", rows.with_columns(_file=number))
+        context.check_stated_rows(read)
+    except UnreadableError as error:
+        context.fault("readable", str(error), line=error.line)
 
 
 def _refuse_copy(file: SnapshotFile, earlier: list[SnapshotFile], context: ReadContext) -> None:
@@ -128,9 +114,9 @@ def _spell_out(
             for number, found in connection.sql(query).fetchall():
                 texts[number][name] = found
     rows = [
-        (number, name, *spelling)
+        (number, *spelling)
         for number, context in enumerate(contexts)
-        for name, spelling in spell_out(texts[number], context, zone)
+        for spelling in spell_out(texts[number], context, zone)
     ]
     schema = {"_file": pl.Int32} | dict.fromkeys(["name", "text", "meaning", "hint"], pl.String)
     insert(connection, "spellings", pl.DataFrame(rows, schema, orient="row"))

@@ -1,4 +1,4 @@
-"""The part of the staged feeds that one night's plan is about."""
+"""The part of the staged feeds that one night's plan is about, and its Problem."""
 
 import datetime as dt
 
@@ -7,6 +7,8 @@ import polars as pl
 from pidrp.feeds.sql import staging_sql
 from pidrp.feeds.staging.road_table import RoadTable
 from pidrp.feeds.staging.staged import StagedFeeds
+from pidrp.model.problem import Problem
+from pidrp.model.problem.resources import Production
 
 # Stock that is counted from this hour on is past that day's sales and deliveries.
 CLOSING_HOUR = 18
@@ -53,6 +55,38 @@ def describe_night(staged: StagedFeeds, plan_date: dt.date) -> None:
     staged.connection.execute(staging_sql("night"))
     if config.feeds.inventory.missing_is_zero:
         staged.connection.execute(staging_sql("sold_out"))
+
+
+def build_problem(
+    staged: StagedFeeds,
+    plan_date: dt.date,
+    *,
+    demand: pl.DataFrame | None = None,
+    inventory: pl.DataFrame | None = None,
+) -> Problem:
+    """Take the horizon's rows of each feed, and each pair's latest stock up to `plan_date`.
+
+    `demand` and `inventory` stand in for those feeds: a forecast, and stock rolled forward.
+    """
+    plan, line = staged.config.plan, staged.config.production
+    stand_ins = {"demand": demand, "inventory": inventory}
+    frames = tonights_frames(staged, plan_date)
+    frames |= {feed: frame for feed, frame in stand_ins.items() if frame is not None}
+    frames["inventory"] = frames["inventory"].with_columns(date=plan_date)
+    sites = frames["sites"]
+    on_globe = not sites["latitude"].has_nulls() and not sites["longitude"].has_nulls()
+    frames["sites"] = sites.drop("x", "y") if on_globe else sites.drop("latitude", "longitude")
+    return Problem.from_frames(
+        **frames,
+        start_date=plan_date,
+        horizon_days=plan.horizon_days,
+        production=Production(**line.model_dump(exclude_none=True)) if line else None,
+        storage_limit=plan.storage_limit,
+        shortage_cost=plan.shortage_cost,
+        safety_stock_cost=plan.safety_stock_cost,
+        detour_factor=plan.detour_factor,
+        timezone=plan.timezone,
+    )
 
 
 def tonights_frames(staged: StagedFeeds, plan_date: dt.date) -> dict[str, pl.DataFrame]:

@@ -29,7 +29,7 @@ Spelling = tuple[str, str | None, str | None]
 
 def spell_out(
     texts: Mapping[str, list[str]], context: ReadContext, zone: dt.tzinfo
-) -> Iterator[tuple[str, Spelling]]:
+) -> Iterator[tuple[str, *Spelling]]:
     """Yield the column and the spelling for each of one file's `texts`, which are by column."""
     columns = context.contract.columns
     times = [text for name in texts if columns[name].type == "time" for text in texts[name]]
@@ -45,13 +45,11 @@ def spell_out(
             case "boolean":
                 spellings = ((text, _truth(text), None) for text in cells)
             case _:
-                plant = context.setting('plant = "ID"')
-                hint = (
-                    f"or name the plant with {plant}" if "plant" in columns[name].choices else None
-                )
-                spellings = ((text, _choice(text, columns[name]), hint) for text in cells)
+                hint = "or name the plant with " + context.setting('plant = "ID"')
+                plant = hint if "plant" in columns[name].choices else None
+                spellings = ((text, _choice(text, columns[name]), plant) for text in cells)
         for text, meaning, advice in spellings:
-            yield name, (text, meaning, None if meaning else advice)
+            yield name, text, meaning, None if meaning else advice
 
 
 def _dates(texts: list[str], context: ReadContext, zone: dt.tzinfo) -> Iterator[Spelling]:
@@ -90,11 +88,8 @@ def _time_hint(text: str) -> str | None:
 
 def _weekdays(texts: list[str]) -> Iterator[Spelling]:
     for text, lists in read_weekdays(texts).items():
-        if len(lists) == 1:
-            yield text, min(lists), None
-        else:
-            doubt = f"this could be {' or '.join(sorted(lists))}: write the names out"
-            yield text, None, doubt if lists else None
+        doubt = f"this could be {' or '.join(sorted(lists))}: write the names out"
+        yield text, min(lists) if len(lists) == 1 else None, doubt if lists else None
 
 
 def _truth(text: str) -> str | None:

@@ -17,12 +17,11 @@ from pidrp.feeds.schema import Contract
 
 @dataclass
 class StagedFeed:
-    """`contexts` and `file_rows` are by file; a staged row's `_file` is an index into them."""
+    """`contexts` are by file; a staged row's `_file` is an index into them."""
 
     contract: Contract
     source: FeedSource
     contexts: list[ReadContext]
-    file_rows: list[int]
     log: FaultLog
     statistics: FeedStatistics = field(init=False)
 
@@ -63,11 +62,7 @@ class StagedFeeds:
     @property
     def file_rows(self) -> dict[tuple[str, str], int]:
         """The number of rows by feed and path."""
-        return {
-            (name, context.path): rows
-            for name, feed in self.feeds.items()
-            for context, rows in zip(feed.contexts, feed.file_rows, strict=True)
-        }
+        return {(name, c.path): c.rows for name, f in self.feeds.items() for c in f.contexts}
 
     def frame(
         self, feed: str, first: dt.date | None = None, last: dt.date | None = None

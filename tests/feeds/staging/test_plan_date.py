@@ -3,6 +3,7 @@
 import datetime as dt
 
 from pidrp import feeds
+from pidrp.feeds.staging.night import tonights_frames
 from tests.feeds.support import PLAN_DATE
 
 TONIGHT = 'defaults = { date = "plan_date" }\n'
@@ -24,7 +25,7 @@ def test_rows_without_a_date_are_of_the_plan_date(folder):
     with folder.stage() as staged:
         assert list(feeds.validate(staged, PLAN_DATE).lines("blocking")) == []
         for day in (PLAN_DATE, PLAN_DATE + dt.timedelta(1)):
-            frames = feeds.tonights_frames(staged, day)
+            frames = tonights_frames(staged, day)
             dates = {feed: frames[feed]["date"].to_list() for feed in UNDATED}
             assert dates == {feed: [day] * 2 for feed in UNDATED} | {"production_days": [day]}
             assert frames["orders"]["quantity"].to_list() == [7, 6]
@@ -34,4 +35,4 @@ def test_undated_transactions_add_to_those_of_that_day(plain):
     plain.write("demand", "site_id,date,quantity\nA-4,,5\nA-4,2027-03-08,2\nA-4,2027-03-09,1")
     plain.source("demand", TONIGHT + "rows = 'transactions'")
     with plain.stage() as staged:
-        assert feeds.tonights_frames(staged, PLAN_DATE)["demand"]["quantity"].to_list() == [7, 1]
+        assert tonights_frames(staged, PLAN_DATE)["demand"]["quantity"].to_list() == [7, 1]

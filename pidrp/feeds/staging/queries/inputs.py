@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from itertools import count
 from pathlib import Path, PurePosixPath
 
 import polars as pl
@@ -145,11 +146,9 @@ def sql_names(headers: dict[str, str]) -> dict[str, str]:
     names: dict[str, str] = {}
     taken: set[str] = set()
     for at, header in headers.items():
-        name = first = header.replace("\0", "") or f"column{at}"
-        repeats = 0
-        while name.lower() in taken:
-            repeats += 1
-            name = f"{first}_{repeats}"
+        first = header.replace("\0", "") or f"column{at}"
+        numbered = (f"{first}_{repeats}" if repeats else first for repeats in count())
+        name = next(name for name in numbered if name.lower() not in taken)
         names[at] = name
         taken.add(name.lower())
     return names
