@@ -1,13 +1,12 @@
 """The sections and keys of `pidrp.toml`. docs/configuration.md says what each is for."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import BeforeValidator, Field, JsonValue, SecretStr, field_validator, model_validator
 from pydantic_core import to_jsonable_python
 
 from pidrp.config.feeds import FeedsConfig
-from pidrp.config.forecast import ForecastConfig
 from pidrp.config.operations import LineageConfig, RetentionConfig, ScheduleConfig, WatchdogConfig
 from pidrp.config.remote import PublishConfig, RemoteConfig, RoadsConfig, with_roads_as_feed
 from pidrp.config.report import ReportConfig
@@ -15,12 +14,8 @@ from pidrp.config.section import Amount, Section
 from pidrp.config.suggestions import did_you_mean
 from pidrp.model.settings import MAX_WORKERS, Method
 
-
-def _dates_as_text(value: Any) -> Any:
-    return to_jsonable_python(value, inf_nan_mode="constants")
-
-
-RuleSetting = Annotated[JsonValue, BeforeValidator(_dates_as_text)]
+_dates_as_text = BeforeValidator(lambda value: to_jsonable_python(value, inf_nan_mode="constants"))
+RuleSetting = Annotated[JsonValue, _dates_as_text]
 
 MAX_HORIZON_DAYS = 366
 
@@ -54,6 +49,11 @@ class ProductionConfig(Section):
     lead_time_days: int = Field(default=0, ge=0, le=MAX_HORIZON_DAYS)
 
 
+class ForecastConfig(Section):
+    # How far back the demand feed is read as history.
+    history_days: int = Field(default=730, ge=7, le=3660)
+
+
 class SolverConfig(Section):
     method: Method = "default"
     time_limit: Amount | None = Field(default=None, gt=0)
@@ -85,10 +85,7 @@ class Config(Section):
     lineage: LineageConfig = LineageConfig.model_validate({})
     retention: RetentionConfig = RetentionConfig.model_validate({})
 
-    @model_validator(mode="before")
-    @classmethod
-    def _roads_are_a_feed(cls, settings: Any) -> Any:
-        return with_roads_as_feed(settings)
+    _roads_are_a_feed = model_validator(mode="before")(with_roads_as_feed)
 
     @model_validator(mode="after")
     def _production_days_need_a_line(self) -> Self:

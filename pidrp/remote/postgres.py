@@ -118,10 +118,10 @@ class Postgres(Server):
         sql = self._psycopg.sql
         with self._savepoint():
             if query:
-                return self._describe(self._declare(query), None, query)
+                return self._declare(query, None, query)
             name = self._find(table)
-            cursor = self._declare(sql.SQL("SELECT * FROM {}").format(sql.Identifier(*name)))
-            return self._describe(cursor, ".".join(name), None)
+            whole = sql.SQL("SELECT * FROM {}").format(sql.Identifier(*name))
+            return self._declare(whole, ".".join(name), None)
 
     def tables_of(self, selection: Selection) -> list[str]:
         """Name the tables behind a selection, for lineage; none if the server does not tell."""
@@ -179,15 +179,13 @@ class Postgres(Server):
             raise
         self._execute("RELEASE feed")
 
-    def _declare(self, query: Any) -> Any:
-        cursor = self._connection.cursor(f"feed_{len(self._cursors)}", scrollable=False)
-        self._cursors.append(cursor)
-        return self.call(lambda: cursor.execute(query))
-
-    def _describe(self, cursor: Any, table: str | None, query: str | None) -> Selection:
+    def _declare(self, statement: Any, table: str | None, query: str | None) -> Selection:
         """Keep the server's own spelling of values: Python has no date "infinity", for one."""
         from psycopg.types.string import TextLoader
 
+        cursor = self._connection.cursor(f"feed_{len(self._cursors)}", scrollable=False)
+        self._cursors.append(cursor)
+        self.call(lambda: cursor.execute(statement))
         numbers = []
         for column in cursor.description:
             known = cursor.adapters.types.get(column.type_code)

@@ -50,7 +50,9 @@ def _service_settings(service: str | None) -> dict[str, str]:
     """libpq tells a service's host only on connecting, and psycopg would put PGHOST before it."""
     if not service:
         return {}
-    for path in _service_files():
+    own = os.environ.get("PGSERVICEFILE") or "~/.pg_service.conf"
+    folder = os.environ.get("PGSYSCONFDIR")
+    for path in [own, f"{folder}/pg_service.conf"] if folder else [own]:
         # libpq reads the file too, and says what is wrong with it.
         with suppress(OSError, UnicodeError, RuntimeError):
             text = Path(path).expanduser().read_text("utf-8")
@@ -59,9 +61,3 @@ def _service_settings(service: str | None) -> dict[str, str]:
                     # Of a repeated keyword, the first counts.
                     return dict(reversed(re.findall(r"(?m)^\s*(\w+)=(.*?)[ \t]*$", section)))
     return {}
-
-
-def _service_files() -> list[str]:
-    own = os.environ.get("PGSERVICEFILE") or "~/.pg_service.conf"
-    folder = os.environ.get("PGSYSCONFDIR")
-    return [own, f"{folder}/pg_service.conf"] if folder else [own]

@@ -3,8 +3,9 @@
 import posixpath
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from glob import has_magic
 from typing import Any
 
@@ -65,9 +66,13 @@ class Storage(Server):
     def matching(self) -> list[StoredObject]:
         """List the object that the URL names, or those that its pattern matches."""
         # As with files, "demand [new].csv" is a name before it is a pattern.
-        found = {} if "*" in self.root else self.call(lambda: self._details(self.root))
+        found = {} if "*" in self.root else self._details(self.root)
         if not found and has_magic(self.root):
-            found = dict(self._glob())
+            # fsspec's own glob skips a folder that it cannot list, and takes hidden files.
+            parent, slash, start = literal_start(self.root).rpartition("/")
+            top = parent + slash
+            pattern = Pattern.parse(self.root.removeprefix(top))
+            found = dict(self._matches(top, pattern, self._list(top, pattern, start) or []))
         return [
             StoredObject(path, info["size"], str([info.get(key) for key in _STAMPS]))
             for path, info in sorted(found.items())
@@ -75,7 +80,7 @@ class Storage(Server):
         ]
 
     def exists(self, name: str) -> bool:
-        return bool(self.call(lambda: self._details(posixpath.join(self.root, name))))
+        return bool(self._details(posixpath.join(self.root, name)))
 
     def blocks(self, path: str) -> Iterator[bytes]:
         file = self.call(lambda: self._files.open(path, "rb", cache_type="none"))
@@ -95,17 +100,9 @@ class Storage(Server):
         self.call(lambda: self._files.pipe_file(unfinished, content))
         self.call(lambda: self._files.mv(unfinished, path))
 
-    def _glob(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        """fsspec's own skips a folder that it cannot list, and takes hidden files."""
-        parent, slash, start = literal_start(self.root).rpartition("/")
-        top = parent + slash
-        pattern = Pattern.parse(self.root.removeprefix(top))
-        yield from self._matches(top, pattern, self._list(top, pattern, start))
-
-    def _matches(
-        self, folder: str, pattern: Pattern, entries: list[Entry] | None
-    ) -> Iterator[tuple[str, dict[str, Any]]]:
-        for name, info in entries or []:
+    def _matches(self, folder: str, pattern: Pattern, entries: list[Entry]) -> Iterator[Entry]:
+        """Yield the matching files among and below the `entries`, with their whole paths."""
+        for name, info in entries:
             path, rest = folder + name, pattern.after(name)
             if info["type"] != "directory":
                 if rest.is_matched:
@@ -126,8 +123,7 @@ class Storage(Server):
         """None if there is no such folder. Names that lack the `start` may be left out."""
         if self.url.scheme in S3_SCHEMES and folder:
             return self._list_s3(folder, start, with_subfolders=pattern.has_any_depth)
-        infos = self.call(partial(_unless_missing, lambda: self._files.ls(folder, detail=True)))
-        if infos is None:
+        if (infos := self._look(lambda: self._files.ls(folder, detail=True))) is None:
             return None
         paths = ((info["name"].rstrip("/"), info) for info in infos)
         return [(posixpath.basename(path), info) for path, info in paths if f"{path}/" != folder]
@@ -142,7 +138,7 @@ class Storage(Server):
             return self._files.call_s3("list_objects_v2", **request, **self._files.req_kw)
 
         entries: list[Entry] = []
-        while page := self.call(partial(_unless_missing, next_page)):
+        while page := self._look(next_page):
             for below in page.get("CommonPrefixes", []):
                 entries.append((below["Prefix"][len(prefix) : -1], {"type": "directory"}))
             for info in page.get("Contents", []):
@@ -156,8 +152,17 @@ class Storage(Server):
         return None
 
     def _details(self, path: str) -> dict[str, Any]:
-        info = _unless_missing(lambda: self._files.info(path))
+        info = self._look(lambda: self._files.info(path))
         return {path: info} if info else {}
+
+    def _look(self, step: Callable[[], Any]) -> Any:
+        """Like `call`, but None for what is not there."""
+
+        def unless_missing() -> Any:
+            with suppress(FileNotFoundError):
+                return step()
+
+        return self.call(unless_missing)
 
     @cached_property
     def _files(self) -> Any:
@@ -187,13 +192,6 @@ class Storage(Server):
         files.connect_timeout = self.connect_seconds
         files.read_timeout = self.limits.timeout_seconds
         return files
-
-
-def _unless_missing(look: Callable[[], Any]) -> Any:
-    try:
-        return look()
-    except FileNotFoundError:
-        return None
 
 
 def _driver(scheme: str) -> Any:

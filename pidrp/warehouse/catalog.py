@@ -4,6 +4,7 @@ import glob
 import secrets
 import shutil
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 from string import Template
 
@@ -13,11 +14,10 @@ import polars as pl
 from pidrp import __version__
 from pidrp.bundled import bundled_path
 from pidrp.config.text import identifier, literal
-from pidrp.warehouse.columns import ColumnIndex, FileGroup
-from pidrp.warehouse.connection import OFFLINE
+from pidrp.warehouse.columns import ColumnIndex
 from pidrp.warehouse.files import move, sync
 from pidrp.warehouse.history import History
-from pidrp.warehouse.layout import CATALOG_NAME, Warehouse
+from pidrp.warehouse.layout import CATALOG_NAME, OFFLINE, Warehouse
 from pidrp.warehouse.tables import ALL_SCHEMAS, describe_columns, empty_table
 
 # Clients as old as DuckDB 1.0 can open this version.
@@ -30,14 +30,13 @@ def write_catalog(history: History, path: Path) -> ColumnIndex:
     index = ColumnIndex(warehouse, (run["run_id"] for run in history.runs))
     with duckdb.connect(path, config=OFFLINE | OLD_CLIENTS) as catalog:
         catalog.execute("BEGIN")
-        for table in dict.fromkeys([*ALL_SCHEMAS, *index.groups]):
-            groups = index.groups[table]
+        for table in dict.fromkeys([*ALL_SCHEMAS, *index.files]):
             known = empty_table(table) if table in ALL_SCHEMAS else None
             if table == "runs":
                 catalog.register("run_rows", _run_rows(history))
                 catalog.execute(_sql("table.sql", name=table, rows="FROM run_rows"))
             else:
-                rows = _rows(catalog, known, groups)
+                rows = _rows(catalog, known, index.files[table])
                 catalog.execute(_sql("view.sql", name=identifier(table), rows=rows))
             current = f"FROM {identifier(table)} WHERE false"
             if in_force and (file := warehouse.table(in_force["run_id"], table)).exists():
@@ -95,14 +94,15 @@ def _run_rows(history: History) -> pl.DataFrame:
 
 
 def _rows(
-    catalog: duckdb.DuckDBPyConnection, known: pl.DataFrame | None, groups: Sequence[FileGroup]
+    catalog: duckdb.DuckDBPyConnection, known: pl.DataFrame | None, files: list[tuple[str, str]]
 ) -> str:
     """Select the `known` columns, then any others. A file that lacks a column reads NULL.
 
     DuckDB's own `union_by_name` would open every file each time that the view is named.
     """
-    parts = [_read(group.paths) for group in groups]
-    if known is not None and not (groups and groups[0].columns == describe_columns(known.schema)):
+    alike = groupby(files, key=lambda file: file[0])
+    parts = [_read([path for _, path in group]) for _, group in alike]
+    if known is not None and not (files and files[0][0] == describe_columns(known.schema)):
         empty = catalog.from_arrow(known)
         columns = zip(empty.columns, empty.types, strict=True)
         nulls = ", ".join(f"NULL::{kind} AS {identifier(name)}" for name, kind in columns)

@@ -10,7 +10,6 @@ from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import polars as pl
 
@@ -19,21 +18,14 @@ from pidrp.warehouse.layout import STARTED_BATCHES_FILE, Warehouse
 from pidrp.warehouse.tables import describe_columns, reading
 
 
-class FileGroup(NamedTuple):
-    """Files of one table, from successive runs, that have the same columns."""
-
-    columns: str
-    paths: list[str]
-
-
 class ColumnIndex:
-    """`groups` holds each table's files, in the order of `run_ids`."""
+    """`files` holds the columns and the path of each table's files, in the order of `run_ids`."""
 
     def __init__(self, warehouse: Warehouse, run_ids: Iterable[str]) -> None:
         self._path = warehouse.column_index
         self._layouts: list[dict[str, str]] = []
         self._runs: dict[str, tuple[int, int]] = {}
-        self.groups: dict[str, list[FileGroup]] = defaultdict(list)
+        self.files: dict[str, list[tuple[str, str]]] = defaultdict(list)
         remembered = self._load()
         for run_id in run_ids:
             folder = warehouse.runs / run_id
@@ -46,7 +38,7 @@ class ColumnIndex:
                 self._layouts.append(layout)
             self._runs[run_id] = stamp, self._layouts.index(layout)
             for table, columns in layout.items():
-                self._add(table, columns, files[table].path)
+                self.files[table].append((columns, files[table].path))
 
     def save(self) -> None:
         content = {"layouts": self._layouts, "runs": self._runs}
@@ -58,12 +50,6 @@ class ColumnIndex:
             layouts = [dict(layout) for layout in content["layouts"]]
             return {run: (stamp, layouts[n]) for run, (stamp, n) in content["runs"].items()}
         return {}
-
-    def _add(self, table: str, columns: str, path: str) -> None:
-        groups = self.groups[table]
-        if not groups or groups[-1].columns != columns:
-            groups.append(FileGroup(columns, []))
-        groups[-1].paths.append(path)
 
 
 def _table_files(folder: Path) -> dict[str, os.DirEntry[str]]:

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import json
-from collections.abc import Collection
 from typing import Any
 
 import polars as pl
@@ -20,11 +19,10 @@ class History:
 
     def __init__(self, warehouse: Warehouse, runs: list[RunRow] | None = None) -> None:
         self.warehouse = warehouse
-        runs = _read_runs(warehouse) if runs is None else runs
+        if runs is None:
+            files = [warehouse.table(run_id, "runs") for run_id in warehouse.run_ids()]
+            runs = read_together("runs", files).to_dicts()
         self.runs = sorted(runs, key=lambda run: (run["run_number"], run["started_at"]))
-
-    def without(self, run_ids: Collection[str]) -> "History":
-        return History(self.warehouse, [run for run in self.runs if run["run_id"] not in run_ids])
 
     def table(self, run_id: str, name: str) -> pl.DataFrame:
         """One run's table in this version's columns; empty if the run has none of that name."""
@@ -70,11 +68,6 @@ class History:
             if not succession or run["plan_date"] >= succession[-1]["plan_date"]:
                 succession.append(run)
         return succession
-
-
-def _read_runs(warehouse: Warehouse) -> list[RunRow]:
-    files = [warehouse.table(run_id, "runs") for run_id in warehouse.run_ids()]
-    return read_together("runs", files).to_dicts()
 
 
 def _lead_time_days(run: RunRow) -> int:

@@ -3,6 +3,7 @@
 import json
 import os
 from pathlib import Path
+from typing import Any
 
 from pidrp.errors import InputError
 from pidrp.warehouse.files import write_atomically
@@ -10,6 +11,8 @@ from pidrp.warehouse.files import write_atomically
 FORMAT_VERSION = 1
 WAREHOUSE_FOLDER = "warehouse"
 CATALOG_NAME = "plans.duckdb"
+# DuckDB would otherwise download any extension that a statement names.
+OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 # What a published run keeps beside its tables, so that it needs no other run to be replayed.
 PREVIOUS_FOLDER = "previous"
 STARTED_BATCHES_FILE = "started_batches.parquet"

@@ -17,16 +17,11 @@ import polars as pl
 
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
+from pidrp.warehouse import layout
 from pidrp.warehouse.catalog import swap_catalog
 from pidrp.warehouse.files import move, sync, write_atomically
 from pidrp.warehouse.history import History, RunRow
-from pidrp.warehouse.layout import (
-    MOVEMENTS_FILE,
-    PREVIOUS_FOLDER,
-    SEARCH_FILE,
-    STARTED_BATCHES_FILE,
-    Warehouse,
-)
+from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.problem_file import write_problem
 from pidrp.warehouse.tables import LINEAGE_SCHEMAS, read_table, utc_now, write_table
 
@@ -93,15 +88,15 @@ class PendingRun:
     ) -> None:
         """Keep what the solver was given, and how its search went."""
         write_problem(problem, self._files, self.warehouse.matrices)
-        write_table(self._files / STARTED_BATCHES_FILE, started_batches)
+        write_table(self._files / layout.STARTED_BATCHES_FILE, started_batches)
         for name, table in previous.tables.items() if previous else ():
-            write_table(self._files / PREVIOUS_FOLDER / f"{name}.parquet", table)
+            write_table(self._files / layout.PREVIOUS_FOLDER / f"{name}.parquet", table)
         search = {"notes": plan.notes, "record": plan.record and asdict(plan.record)}
-        self.add_file(SEARCH_FILE, json.dumps(search))
+        self.add_file(layout.SEARCH_FILE, json.dumps(search))
 
     def add_movements(self, movements: pl.DataFrame) -> None:
         """Keep what old stock readings were rolled forward through."""
-        write_table(self._files / MOVEMENTS_FILE, movements)
+        write_table(self._files / layout.MOVEMENTS_FILE, movements)
 
     def take_back_plan(self) -> None:
         """Undo a commit that did not finish, and keep only the record of what went in."""

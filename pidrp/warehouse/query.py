@@ -9,8 +9,7 @@ import duckdb
 
 from pidrp import __version__
 from pidrp.errors import InputError
-from pidrp.warehouse.connection import OFFLINE
-from pidrp.warehouse.layout import CATALOG_NAME, Warehouse
+from pidrp.warehouse.layout import CATALOG_NAME, OFFLINE, Warehouse
 
 # DuckDB files PIVOT under MULTI. A read-only database alone would still let COPY write files.
 READING_STATEMENTS = {"SELECT", "MULTI", "PRAGMA"}

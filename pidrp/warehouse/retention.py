@@ -27,7 +27,7 @@ def expired_runs(history: History, keep_days: int) -> list[str]:
 
 def remove_runs(history: History, run_ids: list[str]) -> None:
     warehouse = history.warehouse
-    kept = history.without(run_ids)
+    kept = History(warehouse, [run for run in history.runs if run["run_id"] not in run_ids])
     if run_ids:
         # The catalog goes first, so that it never names a file that is gone.
         swap_catalog(kept)

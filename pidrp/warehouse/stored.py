@@ -11,15 +11,10 @@ import polars as pl
 from pidrp.errors import InputError
 from pidrp.model.plan import SCHEMAS, Plan, SolveRecord
 from pidrp.model.problem import Problem
+from pidrp.warehouse import layout
 from pidrp.warehouse.forecast_errors import recent_errors
 from pidrp.warehouse.history import History, RunRow
-from pidrp.warehouse.layout import (
-    MOVEMENTS_FILE,
-    PREVIOUS_FOLDER,
-    SEARCH_FILE,
-    STARTED_BATCHES_FILE,
-    Warehouse,
-)
+from pidrp.warehouse.layout import Warehouse
 from pidrp.warehouse.problem_file import read_problem
 from pidrp.warehouse.tables import conformed, empty_table, read_table
 
@@ -67,7 +62,7 @@ class StoredRun:
     @cached_property
     def movements(self) -> pl.DataFrame | None:
         """What old stock readings were rolled forward through; None if none was rolled."""
-        path = self.folder / MOVEMENTS_FILE
+        path = self.folder / layout.MOVEMENTS_FILE
         return read_table(path) if path.exists() else None
 
 
@@ -92,10 +87,10 @@ def read_run(history: History, run: RunRow) -> StoredRun:
     def table(name: str) -> pl.DataFrame:
         return history.table(run["run_id"], name).drop("run_id")
 
-    previous = folder / PREVIOUS_FOLDER
+    previous = folder / layout.PREVIOUS_FOLDER
     started = empty_table("production")
     if published:
-        started = conformed(read_table(folder / STARTED_BATCHES_FILE), started.schema)
+        started = conformed(read_table(folder / layout.STARTED_BATCHES_FILE), started.schema)
     return StoredRun(
         history=history,
         folder=folder,
@@ -120,7 +115,7 @@ def read_plan(folder: Path) -> Plan:
 
 def read_published_plan(warehouse: Warehouse, run: RunRow) -> Plan:
     folder = warehouse.runs / run["run_id"]
-    search = json.loads((folder / SEARCH_FILE).read_bytes())
+    search = json.loads((folder / layout.SEARCH_FILE).read_bytes())
     return replace(
         read_plan(folder),
         lower_bound=run["lower_bound"],
