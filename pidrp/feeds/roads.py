@@ -21,9 +21,9 @@ from pidrp.feeds.sources.store import Snapshot, SnapshotFile, keep
 from pidrp.feeds.staging.loading import ingest
 from pidrp.model.arrays import Bools, Floats
 from pidrp.model.problem.geography import great_circle_km
-from pidrp.remote import RemoteError
 from pidrp.remote.osrm import NoSegmentError, Osrm
 from pidrp.remote.road_cache import RoadTable, road_table
+from pidrp.remote.server import RemoteError
 from pidrp.remote.urls import resolve
 
 FEED = "distances"

@@ -76,9 +76,14 @@ def road_table(osrm: Osrm, coordinates: Floats, cache: Path) -> RoadTable:
     wanted = dict.fromkeys(map(tuple, coordinates.tolist()))
     absent = [point for point in map(tuple, known.points.tolist()) if point not in wanted]
     table = known.between(np.array([*wanted, *absent[:MOST_ABSENT_POINTS]]))
-    gaps = np.isnan(table.meters).sum()
+    gaps, everyone = np.isnan(table.meters).sum(), np.arange(len(wanted))
     try:
-        _fill(osrm, table, len(wanted))
+        if np.isnan(table.meters[: len(wanted), : len(wanted)]).any():
+            unseen = everyone[np.isnan(table.meters[everyone, everyone])]
+            with osrm.connected():
+                # Rows first, or a new point's row and column together would span every known pair.
+                _fill(osrm, table, unseen, everyone)
+                _fill(osrm, table, everyone, everyone)
     finally:
         # Also after a failure, so that the next try goes on from here.
         if np.isnan(table.meters).sum() < gaps:
@@ -86,37 +91,23 @@ def road_table(osrm: Osrm, coordinates: Floats, cache: Path) -> RoadTable:
     return table.between(coordinates)
 
 
-def _fill(osrm: Osrm, table: RoadTable, count: int) -> None:
-    """Ask for the gaps among the first `count` points."""
-    meters, everyone = table.meters[:count, :count], np.arange(count)
-    if not np.isnan(meters).any():
-        return
-    with osrm.connected():
-        # Rows first, or a new point's row and column together would span every known pair.
-        _fill_block(osrm, table, np.flatnonzero(np.isnan(meters.diagonal())), everyone)
-        _fill_block(osrm, table, everyone, everyone)
-
-
-def _fill_block(osrm: Osrm, table: RoadTable, rows: Ints, columns: Ints) -> None:
+def _fill(osrm: Osrm, table: RoadTable, rows: Ints, columns: Ints) -> None:
     gaps = np.isnan(table.meters[np.ix_(rows, columns)])
     rows, columns, size = rows[gaps.any(axis=1)], columns[gaps.any(axis=0)], osrm.block_size
     if max(len(rows), len(columns)) > size:
         for row, column in product(range(0, len(rows), size), range(0, len(columns), size)):
-            _fill_block(osrm, table, rows[row : row + size], columns[column : column + size])
+            _fill(osrm, table, rows[row : row + size], columns[column : column + size])
     elif len(rows):
         try:
-            _ask(osrm, table, rows, columns)
+            answer = osrm.table(table.points[rows], table.points[columns])
         except TooBigError:
             osrm.block_size = max(len(rows), len(columns)) // 2
             if not osrm.block_size:
                 raise
-            _fill_block(osrm, table, rows, columns)
-
-
-def _ask(osrm: Osrm, table: RoadTable, rows: Ints, columns: Ints) -> None:
-    answer = osrm.table(table.points[rows], table.points[columns])
-    table.seconds[np.ix_(rows, columns)] = answer.seconds
-    table.meters[np.ix_(rows, columns)] = answer.meters
-    # A point on a small island of roads snaps farther once a request has points beyond it.
-    np.maximum.at(table.snap_meters, rows, answer.source_snaps)
-    np.maximum.at(table.snap_meters, columns, answer.destination_snaps)
+            _fill(osrm, table, rows, columns)
+            return
+        table.seconds[np.ix_(rows, columns)] = answer.seconds
+        table.meters[np.ix_(rows, columns)] = answer.meters
+        # A point on a small island of roads snaps farther once a request has points beyond it.
+        np.maximum.at(table.snap_meters, rows, answer.source_snaps)
+        np.maximum.at(table.snap_meters, columns, answer.destination_snaps)

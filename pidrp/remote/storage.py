@@ -12,7 +12,7 @@ from typing import Any
 from pidrp.config.address import Url
 from pidrp.config.remote import RemoteConfig
 from pidrp.errors import InputError
-from pidrp.remote.patterns import Pattern, literal_start
+from pidrp.remote.patterns import Ways, after
 from pidrp.remote.server import RemoteError, Server, UnavailableError, missing_extra
 
 BLOCK_BYTES = 4 << 20
@@ -69,9 +69,9 @@ class Storage(Server):
         found = {} if "*" in self.root else self._details(self.root)
         if not found and has_magic(self.root):
             # fsspec's own glob skips a folder that it cannot list, and takes hidden files.
-            parent, slash, start = literal_start(self.root).rpartition("/")
+            parent, slash, start = re.split(r"[*?[]", self.root)[0].rpartition("/")
             top = parent + slash
-            pattern = Pattern.parse(self.root.removeprefix(top))
+            pattern = {tuple(self.root.removeprefix(top).split("/"))}
             found = dict(self._matches(top, pattern, self._list(top, pattern, start) or []))
         return [
             StoredObject(path, info["size"], str([info.get(key) for key in _STAMPS]))
@@ -100,17 +100,17 @@ class Storage(Server):
         self.call(lambda: self._files.pipe_file(unfinished, content))
         self.call(lambda: self._files.mv(unfinished, path))
 
-    def _matches(self, folder: str, pattern: Pattern, entries: list[Entry]) -> Iterator[Entry]:
+    def _matches(self, folder: str, pattern: Ways, entries: list[Entry]) -> Iterator[Entry]:
         """Yield the matching files among and below the `entries`, with their whole paths."""
         for name, info in entries:
-            path, rest = folder + name, pattern.after(name)
+            path, rest = folder + name, after(pattern, name)
             if info["type"] != "directory":
-                if rest.is_matched:
+                if () in rest:
                     yield path, info
-            elif rest.goes_deeper:
+            elif any(rest):
                 yield from self._matches(f"{path}/", rest, self._list_found(f"{path}/", rest))
 
-    def _list_found(self, folder: str, pattern: Pattern) -> list[Entry]:
+    def _list_found(self, folder: str, pattern: Ways) -> list[Entry]:
         """The login has just listed this folder's parent, so even a refusal may pass."""
         try:
             if (entries := self._list(folder, pattern)) is None:
@@ -119,10 +119,11 @@ class Storage(Server):
             raise UnavailableError(f"cannot list {self.url_of(folder)}: {error}") from None
         return entries
 
-    def _list(self, folder: str, pattern: Pattern, start: str = "") -> list[Entry] | None:
+    def _list(self, folder: str, pattern: Ways, start: str = "") -> list[Entry] | None:
         """None if there is no such folder. Names that lack the `start` may be left out."""
         if self.url.scheme in S3_SCHEMES and folder:
-            return self._list_s3(folder, start, with_subfolders=pattern.has_any_depth)
+            has_any_depth = any("**" in way[:1] for way in pattern)
+            return self._list_s3(folder, start, with_subfolders=has_any_depth)
         if (infos := self._look(lambda: self._files.ls(folder, detail=True))) is None:
             return None
         paths = ((info["name"].rstrip("/"), info) for info in infos)

@@ -13,6 +13,7 @@ from pidrp.warehouse.layout import CATALOG_NAME, OFFLINE, Warehouse
 
 # DuckDB files PIVOT under MULTI. A read-only database alone would still let COPY write files.
 READING_STATEMENTS = {"SELECT", "MULTI", "PRAGMA"}
+_ZONE = "SELECT any_value(configuration ->> '$.plan.timezone') FROM current_runs"
 
 
 @contextmanager
@@ -26,18 +27,14 @@ def query(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyConnection]
                 raise InputError("expected a statement that only reads, such as SELECT")
             # Relative paths, such as those in `run_inputs.snapshot`, then work from anywhere.
             connection.execute("SET file_search_path = ?", [str(warehouse.folder)])
-            connection.execute("SET TimeZone = ?", [_zone(connection)])
+            # The stops' times are to be shown in the workspace's time zone.
+            zone = connection.execute(_ZONE).fetchall()[0][0]
+            connection.execute("SET TimeZone = ?", [zone or "UTC"])
             yield connection.execute(sql)
         except duckdb.InterruptException:
             raise KeyboardInterrupt from None
         except duckdb.Error as error:
             raise InputError(str(error)) from None
-
-
-def _zone(connection: duckdb.DuckDBPyConnection) -> str:
-    """The workspace's time zone, in which the stops' times are to be shown."""
-    found = connection.execute("SELECT configuration ->> '$.plan.timezone' FROM current_runs")
-    return str((found.fetchone() or [None])[0] or "UTC")
 
 
 @contextmanager

@@ -7,8 +7,7 @@ import shutil
 import polars as pl
 import pytest
 
-from pidrp.remote import UnavailableError
-from pidrp.remote.server import Server
+from pidrp.remote.server import Server, UnavailableError
 from pidrp.remote.storage import Storage
 from tests.remote.servers import *  # noqa: F403
 from tests.remote.servers import MAIN_ROAD, PASSWORD

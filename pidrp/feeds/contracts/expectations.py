@@ -14,7 +14,7 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 from pidrp.config.text import identifier
 from pidrp.errors import InputError
 from pidrp.feeds.contracts import validator
-from pidrp.feeds.contracts.screening import suspects, suspicion
+from pidrp.feeds.contracts.screening import any_of, suspicion
 from pidrp.feeds.faults import MAX_FAULTS_KEPT
 from pidrp.feeds.schema import Rule
 
@@ -57,21 +57,25 @@ def evaluate(
     database: DuckDBPyConnection, table: str, rules: Mapping[str, Rule], feed: str
 ) -> dict[str, Failure]:
     """Return the rules that fail. Those that SQL can screen are judged on its suspects alone."""
-    screened = {name: rule for name, rule in rules.items() if suspicion(rule, table)}
-    others = {name: rule for name, rule in rules.items() if name not in screened}
+    conditions = {name: sql for name, rule in rules.items() if (sql := suspicion(rule, table))}
+    others = {name: rule for name, rule in rules.items() if name not in conditions}
     failures = _judge(database.table(table), others, feed) if others else {}
-    if screened:
-        query = suspects(screened.values(), table)
+    if conditions:
+        query = f"FROM {table} WHERE {any_of(conditions.values())} ORDER BY rowid"
         database.execute(f"CREATE OR REPLACE TEMPORARY TABLE suspects AS {query}")
         if len(found := database.table("suspects")):
-            failures |= _judge(found, screened, feed)
+            failures |= _judge(found, {name: rules[name] for name in conditions}, feed)
     return failures
 
 
 def _judge(table: DuckDBPyRelation, rules: Mapping[str, Rule], feed: str) -> dict[str, Failure]:
     suite = {name: (rule.expect, rule.severity, rule.arguments) for name, rule in rules.items()}
+    request = _drawn(table, rules.values()), suite, feed, MAX_FAULTS_KEPT
     with _ONE_AT_A_TIME:
-        failures = _failures(_drawn(table, rules.values()), suite, feed, MAX_FAULTS_KEPT)
+        answer = _ask(_second_processes[-1], request) if _second_processes else None
+        if isinstance(answer, InputError):
+            raise answer
+        failures = validator.failures(*request) if answer is None else answer
     numbered = table.select("*, row_number() OVER () - 1 AS _at")
     return {
         name: Failure(count, numbered.filter(f"list_contains({rows}, _at)").pl(), observed)
@@ -85,13 +89,6 @@ def _drawn(table: DuckDBPyRelation, rules: Collection[Rule]) -> Any:
     if any("row_condition" in rule.arguments or rule.is_about_columns for rule in rules):
         names = table.columns
     return table.select(", ".join(map(identifier, names))).to_arrow_table()
-
-
-def _failures(*request: Any) -> validator.Failures:
-    answer = _ask(_second_processes[-1], request) if _second_processes else None
-    if isinstance(answer, InputError):
-        raise answer
-    return validator.failures(*request) if answer is None else answer
 
 
 def _ask(process: subprocess.Popen[bytes], request: Any) -> validator.Failures | InputError | None:

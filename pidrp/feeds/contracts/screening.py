@@ -28,7 +28,7 @@ def suspicion(rule: Rule, table: str) -> str | None:
                 if (bound := rule.arguments.get(f"{end}_value")) is not None
             ]
             # To pandas NaN is no value, so it breaks another rule of its column.
-            return _any([*beyond, f"isnan({columns})"])
+            return any_of([*beyond, f"isnan({columns})"])
         case "expect_compound_columns_to_be_unique" | "expect_column_values_to_be_unique":
             repeated = f"SELECT hash({columns}) FROM {table} GROUP BY ALL HAVING count(*) > 1"
             return f"hash({columns}) IN ({repeated})"
@@ -42,11 +42,5 @@ def _has_plain_limits(rule: Rule) -> bool:
     return are_numbers and "mostly" not in rule.arguments
 
 
-def suspects(rules: Iterable[Rule], table: str) -> str:
-    """Return a query for the rows that may break one of `rules`."""
-    conditions = _any(filter(None, (suspicion(rule, table) for rule in rules)))
-    return f"FROM {table} WHERE {conditions} ORDER BY rowid"
-
-
-def _any(conditions: Iterable[str]) -> str:
+def any_of(conditions: Iterable[str]) -> str:
     return " OR ".join(f"({condition})" for condition in conditions)

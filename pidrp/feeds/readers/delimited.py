@@ -58,18 +58,16 @@ def _find_header(head: list[str], context: ReadContext) -> tuple[int, str]:
     best, best_score = (0, ","), 0.0
     for start in starts:
         for delimiter in DELIMITERS:
-            if (
-                score := headers.header_score(_first_row(head[start:], delimiter), context)
-            ) > best_score:
+            score = headers.header_score(_first_row(head[start:], delimiter), context)
+            if score > best_score:
                 best, best_score = (start, delimiter), score
         if best_score == 1:
             break
     if best_score:
         return best
     # Where no name is known, the delimiter is the one that gives the most rows one width.
-    found = {
-        d: headers.first_full_row([_first_row([head[at]], d) for at in starts]) for d in DELIMITERS
-    }
+    rows = {d: [_first_row([head[at]], d) for at in starts] for d in DELIMITERS}
+    found = {d: headers.first_full_row(rows[d]) for d in DELIMITERS}
     usable = [d for d in reversed(DELIMITERS) if found[d][1]]
     delimiter = max(usable, key=lambda d: found[d][1], default=",")
     return starts[found[delimiter][0]], delimiter

@@ -22,7 +22,10 @@ from pidrp.feeds.readers.sheet_size import refuse_oversized
 WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Stands for #DIV/0! and the like, which must not pass for an empty cell.
 FORMULA_ERROR = "#ERROR"
-_DAMAGED = (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, ExpatError, EOFError)
+_DAMAGED = (
+    fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, OleFileError, ExpatError, ParseError,
+    struct.error, EOFError, RuntimeError, ValueError, LookupError,
+)  # fmt: skip
 
 
 def read_workbook(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
@@ -35,15 +38,7 @@ def read_workbook(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
         )
         details = sheet_details(path, sheet, workbook.sheet_names.index(sheet))
         frame = _read(workbook, sheet, details, context)
-    except (
-        *_DAMAGED,
-        RuntimeError,
-        ValueError,
-        LookupError,
-        ParseError,
-        struct.error,
-        OleFileError,
-    ):
+    except _DAMAGED:
         raise UnreadableError("a whole Excel workbook without a password") from None
     yield frame
 

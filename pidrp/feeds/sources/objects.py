@@ -8,7 +8,7 @@ from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES
 from pidrp.feeds.sources.files import copy_file, count_fault, is_lock_file
 from pidrp.feeds.sources.store import SnapshotFile, keep, scratch_file
-from pidrp.remote import UnavailableError
+from pidrp.remote.server import UnavailableError
 from pidrp.remote.storage import Storage, StoredObject
 
 

@@ -18,10 +18,10 @@ from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.limits import FILE_SIZE_LIMIT, MAX_FILE_BYTES
 from pidrp.feeds.sources.databases import NUMBER_OR_TEXT, write_batches
 from pidrp.feeds.sources.store import SnapshotFile, keep
-from pidrp.remote import RemoteError, UnavailableError
 from pidrp.remote.names import table_path
 from pidrp.remote.postgres import Postgres, Selection
 from pidrp.remote.postgres_address import connection_settings
+from pidrp.remote.server import RemoteError, UnavailableError
 
 
 def snapshot_databases(
@@ -152,6 +152,5 @@ def _spelled(value: Any) -> str:
 def _as_number(digits: pa.Array) -> pa.Array:
     """The digits stay text, since an id may have more of them than a float holds."""
     known = pc.if_else(pc.equal(digits, "NaN"), None, digits)
-    return pa.StructArray.from_arrays(
-        [known, pa.nulls(len(digits), pa.string())], type=NUMBER_OR_TEXT
-    )
+    no_text = pa.nulls(len(digits), pa.string())
+    return pa.StructArray.from_arrays([known, no_text], type=NUMBER_OR_TEXT)

@@ -17,7 +17,7 @@ from pidrp.feeds.sources.files import matching_files, snapshot_files
 from pidrp.feeds.sources.objects import snapshot_objects
 from pidrp.feeds.sources.postgres import snapshot_databases
 from pidrp.feeds.sources.store import Snapshot, SnapshotFile, keep
-from pidrp.remote import RemoteError, UnavailableError
+from pidrp.remote.server import RemoteError, UnavailableError
 from pidrp.remote.storage import Storage
 from pidrp.remote.urls import resolve
 

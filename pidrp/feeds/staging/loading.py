@@ -37,7 +37,7 @@ def ingest(snapshot: Snapshot, store: Path, config: Config) -> StagedFeeds:
                 staged.feeds[feed] = _stage(staged, contract, snapshot, store)
         settle(staged)
     except BaseException:
-        staged.close()
+        staged.connection.close()
         raise
     return staged
 

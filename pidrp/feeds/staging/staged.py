@@ -84,11 +84,8 @@ class StagedFeeds:
         query += " ORDER BY feed.rowid" if join else ""
         return pl.DataFrame(self.connection.sql(query, params=span).to_arrow_table())
 
-    def close(self) -> None:
-        self.connection.close()
-
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
+        self.connection.close()
