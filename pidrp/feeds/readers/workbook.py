@@ -11,7 +11,6 @@ from xml.parsers.expat import ExpatError
 
 import fastexcel
 import polars as pl
-from olefile.olefile import OleFileError
 
 from pidrp.feeds.faults import UnreadableError
 from pidrp.feeds.readers.context import LINE, MAX_TITLE_ROWS, NATIVE, ReadContext
@@ -23,8 +22,8 @@ WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Stands for #DIV/0! and the like, which must not pass for an empty cell.
 FORMULA_ERROR = "#ERROR"
 _DAMAGED = (
-    fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, OleFileError, ExpatError, ParseError,
-    struct.error, EOFError, RuntimeError, ValueError, LookupError,
+    fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, ExpatError, ParseError,
+    struct.error, EOFError, OSError, RuntimeError, ValueError, LookupError,
 )  # fmt: skip
 
 
