@@ -18,8 +18,10 @@ def published_movements(
 ) -> pl.DataFrame | None:
     """What the plans in force said since the oldest reading; None if all readings are fresh."""
     oldest = min(stock_readings(staged, plan_date)["date"], default=plan_date)
-    if oldest == plan_date:
-        return None
+    return None if oldest == plan_date else movements_since(oldest, plan_date, history)
+
+
+def movements_since(oldest: dt.date, plan_date: dt.date, history: History) -> pl.DataFrame:
     since = pl.col("date").is_between(oldest, plan_date, closed="left")
     found = [("production", history.started_batches(oldest).filter(since))]
     for run, until in history.plans_in_force(oldest, plan_date):
@@ -34,12 +36,15 @@ def published_movements(
 
 
 def rolled_forward(
-    staged: StagedFeeds, plan_date: dt.date, movements: pl.DataFrame
+    staged: StagedFeeds,
+    plan_date: dt.date,
+    movements: pl.DataFrame,
+    readings: pl.DataFrame | None = None,
 ) -> pl.DataFrame:
-    """The `inventory` feed, as it would read on `plan_date`."""
+    """The `inventory` feed, or other `readings`, as it would read on `plan_date`."""
     from pidrp.forecasting import roll_forward  # slow to load, and most nights need none
 
-    readings = stock_readings(staged, plan_date)
+    readings = stock_readings(staged, plan_date) if readings is None else readings
     products = readings["product"].unique().to_list()
     movements = with_products(movements, products)
     days = (plan_date - min(readings["date"])).days

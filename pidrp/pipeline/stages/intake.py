@@ -6,7 +6,9 @@ from pidrp import feeds
 from pidrp.errors import FeedsRejectedError
 from pidrp.feeds import Fault, Snapshot, StagedFeeds, ValidationReport
 from pidrp.feeds.results import RuleResult
+from pidrp.pipeline.announcing.notify import best_effort
 from pidrp.pipeline.inputs.demand import Forecast, checked_forecast, recent_sales
+from pidrp.pipeline.inputs.odd_readings import odd_readings
 from pidrp.pipeline.inputs.solve_request import SolveRequest, build_request, read_carryover
 from pidrp.pipeline.inputs.statistics import keep_statistics, previous_statistics
 from pidrp.pipeline.stages.run import Run
@@ -67,6 +69,9 @@ def forecast(run: Run, staged: StagedFeeds) -> Forecast:
 
 def build_problem(run: Run, staged: StagedFeeds, forecast: Forecast) -> SolveRequest:
     """Also keep what the problem rests on, while the feeds are still at hand."""
+    with best_effort("compare the stock with the last readings"):
+        readings = odd_readings(staged, run.plan_date, run.history)
+        run.add_contract_results(ValidationReport((readings,)))
     carryover = read_carryover(staged, run.plan_date, run.history)
     request = build_request(staged, run.plan_date, carryover, forecast)
     assumed = given_demand(request.problem) if forecast.rows is None else forecast.rows
