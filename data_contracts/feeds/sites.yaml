@@ -23,6 +23,9 @@ columns:
   window_end: *window_end
   vehicle_types: {type: text, required: false, description: "The types that may stop here, such as `van, rigid`. Default: all."}
   max_stops: {type: whole, required: false, min: 1, max: 1000, description: "Stops a day, on different trips. Default: 1."}
+  address: {type: text, required: false, lenient: true, description: "For the route sheets."}
+  phone: {type: text, required: false, lenient: true, description: "For the route sheets."}
+  note: {type: text, required: false, lenient: true, description: "For the driver, on the route sheets."}
 key: [site_id]
 rules:
   not_empty: *not_empty

@@ -16,7 +16,8 @@ class Column(BaseModel):
     """`aliases` are other headers that mean this column, and `synonyms` other words for a choice.
 
     Numbers lie from `min` to `max`, or are `infinite`. A required column may have `blank` cells
-    only if it says so. A `timed` date may come with a time of day.
+    only if it says so. A `timed` date may come with a time of day. A `lenient` column is newer than
+    some files that have its name and mean something else, so nothing in it rejects a feed.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -32,6 +33,7 @@ class Column(BaseModel):
     blank: bool = False
     infinite: bool = False
     timed: bool = False
+    lenient: bool = False
 
     @property
     def needs_value(self) -> bool:

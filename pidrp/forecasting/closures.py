@@ -25,28 +25,34 @@ class Closures(NamedTuple):
     weekly: Bools
 
 
+def dates_of(closures: Table, history: History, horizon: int) -> list[Bools]:
+    """By series, which days of the history and which of the horizon the rows name."""
+    row_of, n_days = _site_numbers(history), history.sales.shape[1]
+    dated = np.zeros((len(row_of), n_days + horizon), dtype=bool)
+    days = closures.days_from(history.start) + n_days
+    for site_id, day in zip(closures.column("site_id", pl.String), days, strict=True):
+        if site_id in row_of and 0 <= day < dated.shape[1]:
+            dated[row_of[site_id], day] = True
+    return np.hsplit(dated[history.site], [n_days])
+
+
+def _site_numbers(history: History) -> dict[str, int]:
+    return {site_id: row for row, site_id in enumerate(history.keys["site_id"].unique().sort())}
+
+
 def read_closures(
     history: History, horizon: int, sites: Frame | None = None, closures: Frame | None = None
 ) -> Closures:
-    site_ids, n_days = history.keys["site_id"].unique().sort(), history.sales.shape[1]
-    row_of = {site_id: row for row, site_id in enumerate(site_ids)}
-    dated = np.zeros((len(site_ids), n_days + horizon), dtype=bool)
-    table = Table("closures", closures)
-    days = table.days_from(history.start) + n_days
-    for site_id, day in zip(table.column("site_id", pl.String), days, strict=True):
-        if site_id in row_of and 0 <= day < dated.shape[1]:
-            dated[row_of[site_id], day] = True
-
-    weekly = np.zeros((len(site_ids), 7), dtype=bool)
+    row_of = _site_numbers(history)
+    weekly = np.zeros((len(row_of), 7), dtype=bool)
     table = Table("sites", sites)
     texts = table.column("closed_weekdays", pl.String, optional=True)
     for site_id, text in zip(table.column("site_id", pl.String), texts, strict=True):
         if text and site_id in row_of:
             columns = [(weekday - history.start.weekday()) % 7 for weekday in parse_weekdays(text)]
             weekly[row_of[site_id], columns] = True
-    return Closures(
-        dated[history.site, :n_days], dated[history.site, n_days:], weekly[history.site]
-    )
+    past, ahead = dates_of(Table("closures", closures), history, horizon)
+    return Closures(past & ~history.idle, ahead, weekly[history.site])
 
 
 def weekdays_open(closures: Closures, sales: Floats) -> Bools:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from pidrp.forecasting.averages import pooled
-from pidrp.forecasting.closures import read_closures
+from pidrp.forecasting.closures import dates_of, read_closures
 from pidrp.forecasting.frames import as_frame
 from pidrp.forecasting.history import (
     KEYS,
@@ -21,6 +21,7 @@ from pidrp.forecasting.history import (
 )
 from pidrp.forecasting.method import ENDED_DAYS, predict
 from pidrp.model.problem.frames import Frame
+from pidrp.model.problem.frames.opening_hours import without_trade
 from pidrp.model.problem.frames.table import Table
 
 SHORT_HISTORY_DAYS = 28
@@ -83,11 +84,14 @@ def complete_demand(
     given = given.with_columns(source=pl.lit("feed"))
     more = pl.DataFrame({k: wanted.column(k, pl.String, optional=k == "product") for k in KEYS})
     keys = series_in(rows, more)
+    idle = without_trade(Table("closures", closures))
+    given = _with_idle_days(given, keys, idle, dates)
     incomplete = join(keys, given.group_by(KEYS).len().filter(len=horizon_days), how="anti")
     if incomplete.is_empty():
         return CompletedDemand(given.sort(*KEYS, "date"), FALLBACK_SCHEMA.to_frame())
 
     history = read_history(rows, keys, plan_date, history_days, missing_is_zero)
+    history = history.without(dates_of(idle, history, horizon_days)[0])
     prediction = predict(
         history, horizon_days, read_closures(history, horizon_days, sites, closures)
     )
@@ -97,6 +101,20 @@ def complete_demand(
     made = join(made, fallbacks).with_columns(source=source.otherwise(pl.lit("fallback")))
     rows = pl.concat([given, made.select(given.columns)])
     return CompletedDemand(rows.sort(*KEYS, "date"), fallbacks)
+
+
+def _with_idle_days(
+    given: pl.DataFrame, keys: pl.DataFrame, idle: Table, dates: pl.Series
+) -> pl.DataFrame:
+    """A site that is not trading sells nothing, whatever the feed says."""
+    days = pl.DataFrame(
+        {"site_id": idle.column("site_id", pl.String), "date": idle.column("date", pl.Date)}
+    )
+    days = days.filter(pl.col("date").is_between(dates[0], dates[-1])).unique()
+    nothing = keys.join(days, on="site_id").with_columns(
+        quantity=0.0, std=0.0, source=pl.lit("feed")
+    )
+    return pl.concat([join(given, nothing, "date", how="anti"), nothing.select(given.columns)])
 
 
 def _fallbacks(history: History) -> pl.DataFrame:

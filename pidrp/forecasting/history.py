@@ -25,12 +25,16 @@ class History:
     """`sales` has a row per row of `keys`, and NaN where nothing is known.
 
     Its columns are whole weeks that end on the day before `start`, so column `c` has the weekday of
-    day `c % 7` of the forecast.
+    day `c % 7` of the forecast. `idle` marks the days on which the site was not trading.
     """
 
     keys: pl.DataFrame
     sales: Floats
     start: dt.date
+    idle: Bools
+
+    def without(self, idle: Bools) -> "History":
+        return History(self.keys, np.where(idle, np.nan, self.sales), self.start, idle)
 
     @cached_property
     def group(self) -> Ints:
@@ -49,8 +53,9 @@ class History:
 
     @cached_property
     def silent_days(self) -> Ints:
-        """By series, the days since its last known one; 0 if it has none."""
+        """By series, the trading days since its last known one; 0 if it has none."""
         days: Ints = np.isnan(self.sales)[:, ::-1].argmin(axis=1)
+        days -= (self.idle[:, ::-1] & (np.arange(self.idle.shape[1]) < days[:, None])).sum(axis=1)
         return days
 
     @property
@@ -113,7 +118,7 @@ def read_history(
         site_id, product, date = rows.filter(pl.struct("row", "date").is_duplicated()).row(0)[:3]
         raise InputError(f"history has several rows for {name_of(site_id, product)} on {date}")
     sales[_days_without_sales(sales, missing_is_zero)] = 0
-    return History(keys, sales, start)
+    return History(keys, sales, start, np.zeros(sales.shape, dtype=bool))
 
 
 def _require_recent(rows: pl.DataFrame, start: dt.date) -> None:

@@ -13,6 +13,7 @@ from pidrp.feeds.schema import Column, Contract, Rule, holds_minutes, load_contr
 # Staging keeps text that does not fit its column's type in a twin with this suffix.
 UNREAD = "__unread"
 _OURS_ALONE = {"rows", "needs", "show", "fixed"}
+_LENIENT = {"severity": "warning", "fixed": False}
 _THRESHOLDS = ["min_value", "max_value", "mostly"]
 _EXPECTED_BY_TYPE = {
     "text": "a value",
@@ -57,7 +58,10 @@ def _column_rules(name: str, column: Column) -> Iterator[tuple[str, Rule]]:
         rule = _fixed(
             "expect_column_values_to_be_null", f"{expected}, or nothing", column=name + UNREAD
         )
-        yield f"{name}_valid", rule.model_copy(update={"show": name})
+        yield (
+            f"{name}_valid",
+            rule.model_copy(update={"show": name} | (_LENIENT if column.lenient else {})),
+        )
     if column.is_numeric:
         limits = {"min_value": column.min, "max_value": None if column.infinite else column.max}
         expected = f"a number from $min_value to {column.max:.12g}"

@@ -103,6 +103,9 @@ class ReadContext:
     def is_duration(self, name: str) -> bool:
         return name in self.contract.columns and holds_minutes(name)
 
+    def is_lenient(self, name: str) -> bool:
+        return name in self.contract.columns and self.contract.columns[name].lenient
+
     def is_numeric(self, name: str) -> bool:
         column = self.contract.columns.get(name)
         return column.is_numeric if column else name in self.across

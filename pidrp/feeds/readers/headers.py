@@ -68,7 +68,8 @@ def locate_columns(cells: Cells, line: int | None, context: ReadContext) -> dict
         if plain[at] and count > 1:
             advice = f"set {context.setting(f'columns.{name}')} to a header that is there once"
             expected = f"one column named {name}, but there are {count}; {advice}"
-            context.fault("required_columns", expected, line=line)
+            rule = "nothing_overlooked" if context.is_lenient(name) else "required_columns"
+            context.fault(rule, expected, line=line)
     if found and (unit := _unit_column(cells, positions, line, context)) is not None:
         found[UNIT] = positions[UNIT] = unit
     in_order = sorted(found, key=lambda name: positions.get(name, len(cells)))

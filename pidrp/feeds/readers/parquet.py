@@ -40,7 +40,10 @@ def read_parquet(path: Path, context: ReadContext) -> Iterator[pl.DataFrame]:
                     cells = (
                         _durations(batch[own_name]) if own_name in intervals else batch[own_name]
                     )
-                    text, number = _text_and_number(pl.Series(cells))
+                    values = pl.Series(cells)
+                    if context.is_lenient(name) and not _is_plain(values):
+                        values = pl.Series([None] * len(values), dtype=pl.String)
+                    text, number = _text_and_number(values)
                     columns.append(text.alias(name))
                     if context.is_numeric(name):
                         columns.append(number.alias(name + NATIVE))
@@ -68,6 +71,12 @@ def _durations(intervals: pa.Array) -> pl.Series:
 
     cells = intervals.to_pylist()
     return pl.Series([c and spelled(*struct.unpack("<3I", c)) for c in cells], dtype=pl.String)
+
+
+def _is_plain(values: pl.Series) -> bool:
+    return values.dtype == _NUMBER_OR_TEXT or not (
+        values.dtype.is_nested() or values.dtype == pl.Binary
+    )
 
 
 def _text_and_number(values: pl.Series) -> tuple[pl.Series, pl.Series]:

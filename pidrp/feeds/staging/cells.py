@@ -15,7 +15,9 @@ def tidied(batch: pl.DataFrame, context: ReadContext) -> pl.DataFrame:
         return batch.clear()
     batch = batch.with_columns(_trimmed(batch[name]) for name in context.headers)
     named = {name: header for name, header in context.headers.items() if name != UNIT}
-    is_empty = pl.all_horizontal(pl.col(*named) == "")
+    # A remark below the table, in a column of notes, is no row.
+    telling = [name for name in named if not context.is_lenient(name)] or list(named)
+    is_empty = pl.all_horizontal(pl.col(*telling) == "")
     headers = zip(named, _trimmed(pl.Series([*named.values()])), strict=True)
     is_header = pl.all_horizontal(pl.col(name) == header for name, header in headers)
     return batch.remove(is_empty | is_header).with_columns(

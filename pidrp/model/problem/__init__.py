@@ -224,6 +224,7 @@ class Problem:
         self.timezone, self.storage_limit = checked_timezone(given.timezone), given.storage_limit
         self.site_ids = tuple(map(str, range(self.n_sites) if ids is None else ids))
         self.site_names = self.site_ids if names is None else tuple(names)
+        self.site_details = {str(k): dict(v) for k, v in (given.site_details or {}).items()}
         places, self.geographic = given.coordinates, given.geographic
         self.coordinates = None if places is None else np.array(places, dtype=np.float64)
 

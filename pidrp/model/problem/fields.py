@@ -3,7 +3,7 @@
 import datetime as dt
 import inspect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Concatenate, Literal, ParamSpec, TypeVar, get_type_hints
 
@@ -109,6 +109,8 @@ class Arguments:
     ] = 1
     timezone: str = "UTC"
     outer_windows: ArrayLike | None = None
+    # By site id: the `address`, `phone` and `note` for the route sheets.
+    site_details: Mapping[str, Mapping[str, str]] | None = None
 
 
 Kind = TypeVar("Kind")

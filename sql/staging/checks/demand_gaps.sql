@@ -18,5 +18,8 @@ LEFT JOIN given ON given.site_id = pairs.site_id AND given.date = days.date
     AND given.product IS NOT DISTINCT FROM pairs.product
 -- A date that could not be read has been reported already, and may be the missing one.
 WHERE pairs.site_id NOT IN (SELECT site_id FROM demand WHERE date IS NULL AND site_id IS NOT NULL)
+    AND NOT EXISTS (
+        FROM closures WHERE site_id = pairs.site_id AND date = days.date AND trading = 'no'
+    )
 GROUP BY item
 ORDER BY item

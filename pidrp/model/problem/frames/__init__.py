@@ -66,6 +66,7 @@ def arguments_from_frames(given: Frames) -> dict[str, Any]:
         "start_date": start,
         "site_ids": site_ids,
         "site_names": sites.column("name", pl.String, optional=True).fill_null(ids).to_list(),
+        "site_details": _details(sites, site_ids),
         "storage_capacity": sites.numbers("storage_capacity"),
         **{name: sites.numbers(column, default) for name, column, default in columns_by("site")},
         **{
@@ -75,6 +76,15 @@ def arguments_from_frames(given: Frames) -> dict[str, Any]:
         "fleet": read_fleet(tables["fleet"], tables["fleet_days"], sites, horizon),
         "production": read_line(given.production, tables["production_days"], horizon),
     }
+
+
+def _details(sites: Table, site_ids: list[str]) -> dict[str, dict[str, str]]:
+    details: dict[str, dict[str, str]] = {}
+    for column in "address", "phone", "note":
+        for site_id, text in zip(site_ids, sites.parsed(column, str, ""), strict=True):
+            if text:
+                details.setdefault(site_id, {})[column] = text
+    return details
 
 
 def _plant_first(sites: Table) -> Table:

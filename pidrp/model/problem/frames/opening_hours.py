@@ -13,7 +13,7 @@ from pidrp.errors import InputError
 from pidrp.model.arrays import Bools, Floats, Ints
 from pidrp.model.problem.clock import MINUTES_PER_DAY
 from pidrp.model.problem.frames.table import Horizon, Table
-from pidrp.model.problem.spellings import parse_time, parse_weekdays
+from pidrp.model.problem.spellings import parse_time, parse_weekdays, parse_yes_no
 
 
 def read_opening_hours(
@@ -36,6 +36,17 @@ def read_opening_hours(
         "outer_windows": outer,
         "closed": _read_closures(sites, closures, site_ids, horizon),
     }
+
+
+def without_trade(closures: Table) -> Table:
+    """The closures on which the site sells nothing. A `trading` that is no yes or no is blank."""
+
+    def stops(cell: Any) -> bool:
+        with suppress(InputError):
+            return not parse_yes_no(cell)
+        return False
+
+    return closures.where(pl.Series(closures.parsed("trading", stops, False), dtype=pl.Boolean))
 
 
 def _read_closures(sites: Table, closures: Table, site_ids: list[str], horizon: Horizon) -> Bools:

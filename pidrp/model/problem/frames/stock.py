@@ -9,6 +9,7 @@ import numpy as np
 from pidrp.errors import InputError
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem.fields import columns_by
+from pidrp.model.problem.frames.opening_hours import without_trade
 from pidrp.model.problem.frames.products import product_of_rows, read_products
 from pidrp.model.problem.frames.table import Horizon, Table
 from pidrp.model.problem.items import refuse_too_many
@@ -85,13 +86,16 @@ def read_stock(
             f"demand.std is {std[item, day]:g} for {items.describe(item)} on "
             f"{np.datetime64(horizon.start) + day}; a standard deviation is 0 or more"
         )
+    trades = np.ones((len(site_ids), horizon.n_days), dtype=bool)
+    idle = without_trade(tables["closures"].within(*horizon))
+    trades[idle.positions("site_id", site_ids), idle.days_from(horizon.start)] = False
     needed = np.concatenate([items.of_rows["demand"], items.of_rows["orders"]])
     item_capacity = items.column(own, "storage_capacity")
     return {
         "products": products,
         "pairs": np.column_stack([items.site, items.product]),
-        "demand": by_day(demand, demand.numbers("quantity"), 0.0),
-        "demand_std": std,
+        "demand": by_day(demand, demand.numbers("quantity"), 0.0) * trades[items.site],
+        "demand_std": std * trades[items.site],
         "orders": by_day(orders, orders.numbers("quantity"), math.nan),
         "opening_stock": _opening_stock(inventory, items, items.product[needed], horizon),
         "item_capacity": np.where(np.isnan(item_capacity), math.inf, item_capacity),
