@@ -15,7 +15,8 @@ import time
 from pathlib import Path
 
 import duckdb
-from plain_demo import write_plain_demo
+
+from pidrp.samples import write_plain_demo
 
 USUAL_SIZES = (1_250_000, 2_500_000, 5_000_000)
 CUSTOMERS = 2_000

@@ -19,10 +19,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
-from plain_demo import write_plain_demo
 
 import pidrp
 from pidrp.cli.launcher import set_prefect_defaults
+from pidrp.samples import write_plain_demo
 from pidrp.warehouse import load_run
 
 CUSTOMERS, DAYS, RUNS_OF_HISTORY = 200, 20, 365

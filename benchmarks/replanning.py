@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from plain_demo import write_plain_demo
 from printing import print_table
 
 from pidrp import solve
@@ -17,6 +16,7 @@ from pidrp.backtest.scenario import Scenario
 from pidrp.model.plan.carryover import with_end_stock
 from pidrp.model.settings import SolverSettings
 from pidrp.report.wording import money
+from pidrp.samples import write_plain_demo
 
 FIRST_NIGHT = dt.date(2027, 3, 8)
 FORECAST_ERROR = 0.2

@@ -12,6 +12,7 @@ from pidrp.samples import network
 from pidrp.samples.drinks import PRODUCTS, sales_on, usual_sales
 from pidrp.samples.files import Rows, write_workspace
 from pidrp.samples.network import PLANT_ID, USUAL_STORES, Store
+from pidrp.samples.plain import write_plain_demo
 
 DAYS_OF_SALES = 112
 # An earlier stock count, from which a backtest can start.
@@ -26,12 +27,19 @@ def demo_today() -> dt.date:
     return dt.datetime.now(ZoneInfo("Europe/London")).date()
 
 
+def write_demo(
+    folder: Path, first_date: dt.date | None = None, customers: int = USUAL_STORES
+) -> Workspace:
+    """Write the network with one product and known demand, which `build_problem` takes as it is."""
+    _require_empty(folder)
+    return write_plain_demo(folder, first_date or demo_today(), customers)
+
+
 def write_full_demo(
     folder: Path, first_date: dt.date | None = None, customers: int = USUAL_STORES
 ) -> Workspace:
     """Write the workspace of `pidrp demo`, with its sales up to and its stock on `first_date`."""
-    if folder.is_dir() and any(folder.iterdir()):
-        raise InputError(f"{folder} is not empty; choose another folder")
+    _require_empty(folder)
     first, (stores, _) = first_date or demo_today(), network.new_stores(customers)
     past = [first - dt.timedelta(days) for days in range(DAYS_OF_SALES, 0, -1)]
     events = network.one_off_events(stores, first)
@@ -71,6 +79,11 @@ def advance_stock(folder: Path, inventory: pl.DataFrame, date: dt.date) -> None:
         .select(*key, date=pl.lit(str(date)), on_hand=on_hand)
     )
     _write(path, pl.concat([earlier, readings]))
+
+
+def _require_empty(folder: Path) -> None:
+    if folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"{folder} is not empty; choose another folder")
 
 
 def _record_sales(folder: Path, date: dt.date) -> pl.DataFrame:

@@ -6,12 +6,17 @@ import numpy as np
 import polars as pl
 import pytest
 
-from benchmarks.plain_demo import write_plain_demo
 from pidrp import InputError
 from pidrp.config.schema import Config
 from pidrp.feeds import build_problem, read_feeds
 from pidrp.model.plan.tables import plan_from_decisions
-from pidrp.samples import advance_stock, write_full_demo, write_starter
+from pidrp.samples import (
+    advance_stock,
+    write_demo,
+    write_full_demo,
+    write_plain_demo,
+    write_starter,
+)
 from pidrp.samples.demo import DAYS_SINCE_STOCKTAKE
 from tests.samples.nights import problem_on
 
@@ -35,7 +40,7 @@ def test_the_demo_uses_the_rules_and_starts_from_sales_alone(tmp_path):
 
 
 def test_the_one_product_demo_needs_no_forecast(tmp_path):
-    with read_feeds(write_plain_demo(tmp_path, MONDAY, customers=5), MONDAY) as (staged, report):
+    with read_feeds(write_demo(tmp_path, MONDAY, customers=5), MONDAY) as (staged, report):
         assert report.table["passed"].all()
         problem = build_problem(staged, MONDAY + dt.timedelta(28))
     assert problem.n_products == 1 and problem.demand[1:].all() and not problem.has_windows
@@ -61,10 +66,11 @@ def test_the_next_nights_stock_follows_from_the_sales(tmp_path, write):
     assert (used[: problem.n_products] == -problem.product_receipts[:, 0]).all()
 
 
-def test_the_demo_leaves_a_used_folder_alone(tmp_path):
+@pytest.mark.parametrize("write", [write_full_demo, write_demo])
+def test_the_demo_leaves_a_used_folder_alone(tmp_path, write):
     (tmp_path / "notes.txt").touch()
     with pytest.raises(InputError, match="not empty"):
-        write_full_demo(tmp_path)
+        write(tmp_path)
 
 
 def test_the_starter_shows_products_and_the_clock_in_four_files(tmp_path):
