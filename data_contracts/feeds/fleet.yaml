@@ -12,6 +12,8 @@ columns:
   max_trips: {type: whole, required: false, min: 1, max: 1000, description: "Trips per truck and day. Default: 1."}
   max_weight: {type: number, required: false, description: "The heaviest load, in the unit of a product's `weight`. Default: no limit."}
   cost_per_minute: {type: number, required: false, description: "Per minute of a truck's day, waiting included. Default: 0."}
+  peak_cost: {type: number, required: false, lenient: true, description: "Once in the horizon, for each truck that is out on the type's busiest day. Default: 0."}
+  paid_minutes: {type: number, required: false, lenient: true, description: "A truck that goes out is paid `cost_per_minute` for at least this long. Default: 0."}
 key: [vehicle_type]
 volume: sum(count * capacity)
 rules:

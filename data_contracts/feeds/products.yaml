@@ -4,13 +4,15 @@ columns:
   name: {type: text, required: false, aliases: [product_name], description: "Shown in reports. Default: the id."}
   size: {type: number, required: false, min: 1.0e-9, description: "The room that a unit takes on a truck and in a store. Default: 1."}
   weight: {type: number, required: false, description: "Of a unit. Default: 0."}
-  made: {type: boolean, required: false, description: "`no` if it comes only by receipts. Default: `yes`."}
-  setup_cost: {type: number, required: false, description: "Per batch. Default: that of `[production]`."}
-  unit_cost: {type: number, required: false, description: "Per unit made. Default: that of `[production]`."}
+  made: {type: boolean, required: false, description: "`no` if it comes only by receipts or purchases. Default: `yes`."}
+  setup_cost: {type: number, required: false, description: "Per batch or purchase. Default: that of `[production]`."}
+  unit_cost: {type: number, required: false, description: "Per unit made or bought. Default: that of `[production]`."}
   line_use: {type: number, required: false, description: "What a unit takes of the line's `daily_capacity`. Default: 1."}
   setup_use: {type: number, required: false, description: "What a batch's setup takes of it. Default: 0."}
   holding_cost: {type: number, required: false, description: "Per unit of closing stock and day. Default: the site's."}
   shortage_cost: {type: number, required: false, description: "Per unit lost. Default: the site's."}
+  unit: {type: text, required: false, lenient: true, description: "Such as `case`, shown beside its quantities."}
+  purchase_lead_days: {type: whole, required: false, lenient: true, max: 366, description: "With it, a product that is not made can be bought, and arrives that many days after the order."}
 key: [product]
 rules:
   not_empty: *not_empty

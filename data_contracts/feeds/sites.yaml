@@ -26,6 +26,7 @@ columns:
   address: {type: text, required: false, lenient: true, description: "For the route sheets."}
   phone: {type: text, required: false, lenient: true, description: "For the route sheets."}
   note: {type: text, required: false, lenient: true, description: "For the driver, on the route sheets."}
+  minutes_per_unit: {type: number, required: false, lenient: true, description: "Added to a stop for each unit of room dropped; at the plant, loaded. Default: 0."}
 key: [site_id]
 rules:
   not_empty: *not_empty

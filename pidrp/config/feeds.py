@@ -100,6 +100,7 @@ class QuantitySource(FeedSource):
 
 class InventorySource(QuantitySource):
     missing_is_zero: bool = False
+    estimate_missing: bool = False
 
 
 class DemandSource(QuantitySource):
@@ -125,6 +126,10 @@ class FeedsConfig(Formats):
     products: FeedSource | None = None
     site_products: FeedSource | None = None
     windows: FeedSource | None = None
+
+    @property
+    def has_sparse_demand(self) -> bool:
+        return self.demand is not None and self.demand.is_sparse
 
     @property
     def sources(self) -> dict[str, FeedSource]:

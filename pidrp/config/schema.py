@@ -12,6 +12,7 @@ from pidrp.config.remote import PublishConfig, RemoteConfig, RoadsConfig, with_r
 from pidrp.config.report import ReportConfig
 from pidrp.config.section import Amount, Section
 from pidrp.config.suggestions import did_you_mean
+from pidrp.model.problem.resources import Production
 from pidrp.model.settings import MAX_WORKERS, Method
 
 _dates_as_text = BeforeValidator(lambda value: to_jsonable_python(value, inf_nan_mode="constants"))
@@ -30,6 +31,9 @@ class PlanConfig(Section):
     change_cost: Amount = 0
     end_stock_days: float = Field(default=0, ge=0, le=MAX_HORIZON_DAYS)
     detour_factor: float = Field(default=1.3, ge=1, le=10)
+    rescue_trips: bool = False
+    fair_share: bool = False
+    finish_in_window: bool = False
 
     @field_validator("timezone")
     @classmethod
@@ -47,6 +51,15 @@ class ProductionConfig(Section):
     unit_cost: Amount = 0
     daily_capacity: Amount | None = None
     lead_time_days: int = Field(default=0, ge=0, le=MAX_HORIZON_DAYS)
+    frozen_days: int | None = Field(default=None, ge=0, le=MAX_HORIZON_DAYS)
+    change_cost: Amount = 0
+
+    @property
+    def line(self) -> Production:
+        """What the problem holds. The other keys are about replanning."""
+        return Production(
+            **self.model_dump(exclude={"frozen_days", "change_cost"}, exclude_none=True)
+        )
 
 
 class ForecastConfig(Section):

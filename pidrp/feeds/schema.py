@@ -46,7 +46,7 @@ class Column(BaseModel):
 
 def holds_minutes(column: str) -> bool:
     """Such a column also takes durations, such as 0:20."""
-    return column.endswith("minutes")
+    return "minutes" in column
 
 
 class Rule(BaseModel):

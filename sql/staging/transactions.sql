@@ -11,7 +11,7 @@ SELECT
     count({{ total }}) > 0 AS is_read,
     nullif(bool_and(_on_plan_date IS NOT NULL), false) AS _on_plan_date,
     {% for name, column in contract.columns.items() %}
-    {% if not column.is_numeric %}"{{ name }}",{% endif %}
+    {% if name not in (total, "std") %}"{{ name }}",{% endif %}
     {% if column.type != "text" %}{{ name }}__unread,{% endif %}
     {% endfor %}
     date IS NULL AND {{ contract.name }}._on_plan_date IS NULL AS is_undated,

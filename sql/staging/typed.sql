@@ -12,6 +12,9 @@ SELECT
     {% for name, column in contract.columns.items() %}
     {% set cell = 'raw."' ~ name ~ '"' %}
     {% set number = "coalesce(" ~ name ~ "__native, of_" ~ name ~ ".value)" %}
+    {% if column.lenient and column.is_numeric %}
+    {% set number = "if(%s BETWEEN %s AND %s, %s, NULL)" % (number, column.min, column.max, number) %}
+    {% endif %}
     {% if column.type == "text" %}
     , nfc_normalize({{ cell }})
     {% else %}

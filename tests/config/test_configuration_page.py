@@ -6,7 +6,7 @@ from typing import get_args
 import pytest
 
 from pidrp.config import Config, load_workspace
-from pidrp.config.feeds import DemandSource, Formats, SitesSource
+from pidrp.config.feeds import DemandSource, Formats, InventorySource, SitesSource
 from tests.feeds.support import Folder
 from tests.feeds.test_docs import section, table_rows
 from tests.manual import blocks, page
@@ -19,7 +19,7 @@ def sections_of_the_configuration():
         if name not in ("feeds", "contracts"):
             yield name, (get_args(field.annotation) or [field.annotation])[0].model_fields
     yield "feeds", Formats.model_fields
-    keys = DemandSource.model_fields | SitesSource.model_fields
+    keys = DemandSource.model_fields | InventorySource.model_fields | SitesSource.model_fields
     own = {k: v for k, v in keys.items() if k not in Formats.model_fields}
     yield "feeds.NAME", own
 

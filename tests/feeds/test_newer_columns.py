@@ -1,4 +1,4 @@
-"""`trading`, `address`, `phone` and `note`, which older files may have with another meaning."""
+"""Columns that older files may have with another meaning."""
 
 import polars as pl
 import pytest
@@ -48,3 +48,14 @@ def test_an_address_in_parts_is_left_out(plain):
     sites = plain.table("sites").with_columns(address=["1 High St", "Leeds"], note=pl.lit("Ring"))
     sites.write_parquet(plain.path / "feeds/sites.csv")
     assert planned(plain)[0].site_details["017"] == {"note": "Ring"}
+
+
+def test_values_that_mean_something_else_are_named_and_count_as_blank(plain):
+    plain.write("fleet", plain.table("fleet").with_columns(peak_cost=pl.lit("high")).write_csv())
+    plain.write("sites", plain.table("sites").with_columns(minutes_per_unit=-1).write_csv())
+    plain.write("orders", "site_id,date,quantity,kind,size\n017,2027-03-09,5,standard,XL\n")
+    plain.source("orders")
+    problem, warnings = planned(plain)
+    assert problem.orders[problem.site_ids.index("017"), 1] == 5
+    assert all(f'found "{value}"' in warnings for value in ("high", "-1", "standard", "XL"))
+    assert plain.read("sites")["minutes_per_unit"].is_null().all()

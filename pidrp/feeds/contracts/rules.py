@@ -13,7 +13,6 @@ from pidrp.feeds.schema import Column, Contract, Rule, holds_minutes, load_contr
 # Staging keeps text that does not fit its column's type in a twin with this suffix.
 UNREAD = "__unread"
 _OURS_ALONE = {"rows", "needs", "show", "fixed"}
-_LENIENT = {"severity": "warning", "fixed": False}
 _THRESHOLDS = ["min_value", "max_value", "mostly"]
 _EXPECTED_BY_TYPE = {
     "text": "a value",
@@ -52,21 +51,35 @@ def _column_rules(name: str, column: Column) -> Iterator[tuple[str, Rule]]:
     expected = " or ".join(column.choices) or _EXPECTED_BY_TYPE[column.type]
     if holds_minutes(name):
         expected = "a number of minutes or a duration such as 0:20"
+    if column.lenient:
+        if column.type != "text":
+            yield f"{name}_valid", _lenient_rule(name, column, expected)
+        return
     if column.needs_value:
         yield f"{name}_valid", _fixed("expect_column_values_to_not_be_null", expected, column=name)
     elif column.type != "text":
         rule = _fixed(
             "expect_column_values_to_be_null", f"{expected}, or nothing", column=name + UNREAD
         )
-        yield (
-            f"{name}_valid",
-            rule.model_copy(update={"show": name} | (_LENIENT if column.lenient else {})),
-        )
+        yield f"{name}_valid", rule.model_copy(update={"show": name})
     if column.is_numeric:
         limits = {"min_value": column.min, "max_value": None if column.infinite else column.max}
         expected = f"a number from $min_value to {column.max:.12g}"
         rule = _fixed("expect_column_values_to_be_between", expected, column=name, **limits)
         yield f"{name}_in_range", rule
+
+
+def _lenient_rule(name: str, column: Column, expected: str) -> Rule:
+    """Staging has left unread what is out of range, too."""
+    limits = f" from {column.min:g} to {column.max:.12g}" if column.is_numeric else ""
+    return Rule(
+        expect="expect_column_values_to_be_null",
+        severity="warning",
+        expected=f"{expected}{limits}, so this counts as blank; if the column means something "
+        f'else, set `columns.{name} = ""` for this feed',
+        show=name,
+        **{"column": name + UNREAD},
+    )
 
 
 def _key_rule(key: list[str], contract: Contract) -> Rule:

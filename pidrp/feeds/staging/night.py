@@ -8,7 +8,6 @@ from pidrp.feeds.sql import staging_sql
 from pidrp.feeds.staging.road_table import RoadTable
 from pidrp.feeds.staging.staged import StagedFeeds
 from pidrp.model.problem import Problem
-from pidrp.model.problem.resources import Production
 
 # Stock that is counted from this hour on is past that day's sales and deliveries.
 CLOSING_HOUR = 18
@@ -68,7 +67,7 @@ def build_problem(
 
     `demand` and `inventory` stand in for those feeds: a forecast, and stock rolled forward.
     """
-    plan, line = staged.config.plan, staged.config.production
+    plan, production = staged.config.plan, staged.config.production
     stand_ins = {"demand": demand, "inventory": inventory}
     frames = tonights_frames(staged, plan_date)
     frames |= {feed: frame for feed, frame in stand_ins.items() if frame is not None}
@@ -80,7 +79,7 @@ def build_problem(
         **frames,
         start_date=plan_date,
         horizon_days=plan.horizon_days,
-        production=Production(**line.model_dump(exclude_none=True)) if line else None,
+        production=production.line if production else None,
         storage_limit=plan.storage_limit,
         shortage_cost=plan.shortage_cost,
         safety_stock_cost=plan.safety_stock_cost,

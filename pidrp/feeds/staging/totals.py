@@ -15,6 +15,7 @@ _IS_CANDIDATE = pl.col("is_labelled") | pl.col("lacks_id")
 def drop_totals(staged: StagedFeeds, feed: StagedFeed) -> None:
     contract, connection = feed.contract, staged.connection
     keys = [n for n, c in contract.columns.items() if n in contract.key or c.type == "date"]
+    keys = [name for name in keys if not contract.columns[name].lenient]
     keys += ["product"] * (contract.name == "receipts")
     numbers = [n for n, c in contract.columns.items() if c.is_numeric and n in feed.present]
     numbers = [contract.adds_up] if contract.adds_up else numbers
