@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pidrp.model.checker import check
     from pidrp.model.plan import Plan
     from pidrp.model.problem import Problem
+    from pidrp.model.problem.order_lines import OrderLine
     from pidrp.model.problem.resources import Product, Production, VehicleType
     from pidrp.solver import solve
 
@@ -21,6 +22,7 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "NoPlanError",
+    "OrderLine",
     "PidrpError",
     "Plan",
     "Problem",
@@ -34,6 +36,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "OrderLine": "pidrp.model.problem.order_lines",
     "Plan": "pidrp.model.plan",
     "Problem": "pidrp.model.problem",
     "Product": "pidrp.model.problem.resources",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import checked_number
@@ -46,16 +46,36 @@ class Replanning:
     """Start from `previous`, matched to tonight's problem by date, site id and vehicle type.
 
     The routes and batches of tonight's first `frozen_days` days are kept, as far as the previous
-    plan covers them. After those, each visit added or dropped weighs `change_cost`.
+    plan covers them. After those, each visit added or dropped weighs `change_cost`. With
+    `rescue_trips`, a frozen day may gain trips. The line may have frozen days of its own, and each
+    unit by which a later batch differs weighs `production_change_cost`.
     """
 
     previous: Plan
     frozen_days: int = 0
     change_cost: float = 0.0
+    rescue_trips: bool = False
+    production_frozen_days: int | None = None
+    production_change_cost: float = 0.0
 
     def __post_init__(self) -> None:
         _require_whole("frozen_days", self.frozen_days, 0, 2**31 - 1)
+        _require_whole("production_frozen_days", self.production_frozen_days, 0, 2**31 - 1)
         checked_number("change_cost", self.change_cost)
+        checked_number("production_change_cost", self.production_change_cost)
+
+    def freeze(self, days_covered: int) -> "Freeze":
+        line = self.frozen_days if (own := self.production_frozen_days) is None else own
+        days, line_days = (min(days, days_covered) for days in (self.frozen_days, line))
+        return Freeze(days, line_days, self.rescue_trips)
+
+
+class Freeze(NamedTuple):
+    """The leading days on which the previous plan's trips, and the batches that start, are kept."""
+
+    days: int = 0
+    line_days: int = 0
+    rescue_trips: bool = False
 
 
 def _require_whole(name: str, value: int | None, least: int, most: int) -> None:

@@ -52,6 +52,9 @@ def solve(
     change_cost: float = 0,
     trace: str | None = None,
     progress: Progress | None = None,
+    rescue_trips: bool = False,
+    production_frozen_days: int | None = None,
+    production_change_cost: float = 0,
 ) -> Plan:
     """Return the cheapest plan found. It has passed `check`.
 
@@ -60,7 +63,9 @@ def solve(
     search is repeated by passing its `plan.record.trace`.
 
     A `previous` plan is the starting point. Its routes and batches are kept on the first
-    `frozen_days` days, and after those each visit added or dropped weighs `change_cost`.
+    `frozen_days` days, and after those each visit added or dropped weighs `change_cost`. With
+    `rescue_trips`, a frozen day may gain trips. The line may have `production_frozen_days` of its
+    own, after which each unit of change in a batch weighs `production_change_cost`.
 
     `progress` is called with the phase, the share done and the best cost so far. Raises
     `NoPlanError` only if the problem forbids shortages, as `paper` always does.
@@ -75,7 +80,14 @@ def solve(
     )
     replanning = None
     if previous is not None:
-        replanning = Replanning(previous=previous, frozen_days=frozen_days, change_cost=change_cost)
+        replanning = Replanning(
+            previous=previous,
+            frozen_days=frozen_days,
+            change_cost=change_cost,
+            rescue_trips=rescue_trips,
+            production_frozen_days=production_frozen_days,
+            production_change_cost=production_change_cost,
+        )
     return route(allocate(problem, settings, replanning, progress), progress)
 
 

@@ -92,7 +92,7 @@ def _supply(problem: Problem, daily: Floats) -> _Supply:
     room = np.bincount(site, daily * problem.size[product])[site]
     lot, rescue = STOP_SHARE * trip, RESCUE_SHARE * trip
     holding[plant] = (daily * problem.holding_cost)[plant]
-    lot[plant] = np.where(problem.is_made, problem.setup_cost, np.inf)
+    lot[plant] = np.where(problem.is_supplied, problem.setup_cost, np.inf)
     rescue[plant] = RESCUE_SHARE * problem.setup_cost
     cycle = np.minimum.reduce(
         [
@@ -117,7 +117,7 @@ def _supply(problem: Problem, daily: Floats) -> _Supply:
 def _delay(problem: Problem, frozen_days: int) -> Ints:
     """By item, the days from the last word on a lot to its arrival."""
     is_plant = problem.item_site[:, None] == PLANT
-    delay: Ints = frozen_days + is_plant * problem.lead_time_days
+    delay: Ints = frozen_days + is_plant * problem.lead_days[problem.item_product, None]
     return delay
 
 

@@ -7,14 +7,16 @@ from typing import Any, NamedTuple, Protocol, Self
 import numpy as np
 
 from pidrp.errors import NoPlanError
-from pidrp.model.arrays import Floats
+from pidrp.model.arrays import Bools, Floats, Ints
 from pidrp.model.diagnosis.limits import Limits, delivery_limits
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem.order_lines import NO_PRODUCT
 from pidrp.model.problem.prices import last_resort_price
 from pidrp.model.quantities import floor_to_grid
-from pidrp.model.rules.stock import StockLevels, leftover_stock
+from pidrp.model.rules.stock import StockLevels, delivered_by_day, leftover_stock
 from pidrp.model.rules.storage import consumed_before_limit
 from pidrp.model.rules.trips import Trip
+from pidrp.solver.order_prices import OrderPrices, order_prices
 from pidrp.solver.risk import StockTiers, stock_tiers
 
 BREACH_FACTOR = 10
@@ -34,10 +36,10 @@ class Decisions(NamedTuple):
 
     @classmethod
     def from_record(cls, record: list[Any]) -> "Decisions":
-        trips = [
-            Trip(day, vehicle, tuple(sites), tuple(quantities), *rest)
-            for day, vehicle, sites, quantities, *rest in record[0]
-        ]
+        def frozen(value: Any) -> Any:
+            return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value
+
+        trips = [Trip(*frozen(fields)) for fields in record[0]]
         return cls(trips, np.array(record[1], dtype=np.float64))
 
 
@@ -56,6 +58,20 @@ class Method(Protocol):
     def route(self) -> MethodResult: ...
 
 
+class Batches(NamedTuple):
+    """What the previous plan asks of the line. Each is by product and day of arrival."""
+
+    committed: Floats  # at least this is made; like a receipt, it may overflow the plant
+    is_frozen: Bools  # and no more
+    planned: Floats
+    change_cost: Floats  # per unit of difference from that
+
+    @classmethod
+    def free(cls, problem: Problem) -> "Batches":
+        nothing = np.zeros_like(problem.product_receipts)
+        return cls(nothing, nothing > 0, nothing, nothing)
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """The days still open to planning, with what steers the search besides their cost."""
@@ -66,6 +82,16 @@ class Task:
     start: Decisions | None = None
     # For a problem that is cut from another, whose forecast errors it must be priced by.
     given_tiers: StockTiers | None = None
+    # By site and day: the room that a visit must bring to count as kept. So no token drop does.
+    given_visit_room: Floats | None = None
+    given_batches: Batches | None = None
+    # By vehicle type: the trucks that earlier days have employed already.
+    given_peak: Ints | None = None
+    # Loaded trips, which every answer holds unchanged. On the first `frozen_days` days nothing
+    # else is driven, but with `rescue_trips` by idle trucks, and by others after their own trips.
+    frozen: tuple[Trip, ...] = ()
+    frozen_days: int = 0
+    rescue_trips: bool = False
 
     @classmethod
     def plain(cls, problem: Problem) -> Self:
@@ -76,6 +102,22 @@ class Task:
         return self.given_tiers or stock_tiers(self.problem)
 
     @cached_property
+    def kept_visit_room(self) -> Floats:
+        """Never 0, as an empty stop keeps no visit."""
+        least = float((self.problem.size * 10.0**-self.problem.product_decimals).min())
+        given = self.given_visit_room
+        return np.maximum(np.zeros(self.visit_cost.shape) if given is None else given, least)
+
+    @cached_property
+    def batches(self) -> Batches:
+        return self.given_batches or Batches.free(self.problem)
+
+    @cached_property
+    def least_peak(self) -> Ints:
+        given = self.given_peak
+        return np.zeros(len(self.problem.fleet), np.int64) if given is None else given
+
+    @cached_property
     def limits(self) -> Limits:
         return delivery_limits(self.problem)
 
@@ -84,7 +126,37 @@ class Task:
         """Per unit missing from a firm order or overflowing the plant: above every real cost."""
         stated = self.problem.shortage_cost
         dearest = float(stated[np.isfinite(stated)].max(initial=0))
+        dearest = max(dearest, float(np.nan_to_num(self.problem.lines.price).max(initial=0)))
         return BREACH_FACTOR * max(last_resort_price(self.problem), dearest)
+
+    @property
+    def order_prices(self) -> Floats:
+        """By item, per unit missing from a commitment. None is below the breach price."""
+        return self._prices.by_item
+
+    @property
+    def miss_prices(self) -> Floats:
+        """By order line, of missing all of it."""
+        return self._prices.by_line
+
+    @cached_property
+    def ordered(self) -> Floats:
+        """By item and day, the plain orders and the open lines that can wait no longer.
+
+        Extra lines stand in the plant's rows, as in `delivered_by_day`.
+        """
+        problem, lines = self.problem, self.problem.lines
+        own = lines.open[lines.product[lines.open] != NO_PRODUCT]
+        ordered = np.nan_to_num(problem.orders)
+        items = np.where(lines.is_extra, lines.product, lines.item)[own]
+        np.add.at(ordered, (items, lines.last[own]), lines.quantity[own])
+        return ordered
+
+    @cached_property
+    def wanted(self) -> Floats:
+        """By item, all that could be of use. The plant's includes the extra lines."""
+        wanted = (self.problem.demand + self.ordered).sum(axis=1)
+        return np.asarray(wanted + self.tiers.levels.max(axis=(1, 2)))
 
     def by_product(self, values: Floats) -> Floats:
         """Add up rows of items."""
@@ -110,7 +182,7 @@ class Task:
     def usual_quantity(self) -> Floats:
         """By item, as a column: about a day's flow, by which the SCIP models are scaled."""
         problem = self.problem
-        flow = (problem.demand + np.nan_to_num(problem.orders) + problem.safety_stock).mean(axis=1)
+        flow = (problem.demand + self.ordered + problem.safety_stock).mean(axis=1)
         total = self.by_product(flow)
         total = np.where(total > 0, total, problem.product_receipts.mean(axis=1))
         flow[: problem.n_products] = total
@@ -170,11 +242,17 @@ class Task:
     @cached_property
     def largest_batch(self) -> Floats:
         """By product and day of arrival, with the line to itself, and no more than is of use."""
-        problem = self.problem
-        wanted = problem.demand.sum(axis=1) + np.nansum(problem.orders, axis=1)
-        useful = self.by_product(wanted + self.tiers.levels.max(axis=(1, 2)))
-        most = np.minimum(self.limits.most_made, useful[:, None])
-        return floor_to_grid(most, problem.product_decimals)
+        problem, batches = self.problem, self.batches
+        # Frozen drops, and batches that are dear to change, are of use whatever the demand.
+        wanted = self.wanted + delivered_by_day(problem, self.frozen).sum(axis=1)
+        kept = batches.planned * (batches.change_cost > 0)
+        most = np.minimum(self.limits.most_made, np.maximum(self.by_product(wanted)[:, None], kept))
+        most = floor_to_grid(most, problem.product_decimals) * ~batches.is_frozen
+        return np.maximum(most, batches.committed)
+
+    @cached_property
+    def _prices(self) -> OrderPrices:
+        return order_prices(self.problem, self.breach_price)
 
     @cached_property
     def _unserved(self) -> StockLevels:

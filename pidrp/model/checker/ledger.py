@@ -7,7 +7,7 @@ import polars as pl
 
 from pidrp.errors import InputError
 from pidrp.model.arrays import Floats, Ints
-from pidrp.model.plan import COST_COMPONENTS, Plan
+from pidrp.model.plan import Plan, cost_components
 from pidrp.model.problem import Problem
 
 # What a sum of floats may be off by, as a share of it.
@@ -30,7 +30,7 @@ class Ledger:
         self.problem = problem
         self.plan = plan
         self.violations: list[Violation] = []
-        self.costs = dict.fromkeys(COST_COMPONENTS, 0.0)
+        self.costs = dict.fromkeys(cost_components(problem), 0.0)
         self.delivered = np.zeros((problem.n_items, problem.n_days))
         self.made = np.zeros((problem.n_products, problem.n_days))
         # What the plan's own tables should hold.

@@ -14,18 +14,20 @@ from pidrp.model.diagnosis.reasons import Reason, Reasons
 from pidrp.model.plan import Plan
 from pidrp.model.plan.decisions import item_and_day, stock_of
 from pidrp.model.problem import Problem
+from pidrp.model.settings import Freeze
 
 # A limit that provably causes this share of a loss is named as its reason, though not as proven.
 MAIN_SHARE = 0.5
 OPTIMALITY_TOLERANCE = 1e-9
 
 
-def with_shortage_reasons(problem: Problem, plan: Plan, frozen_days: int = 0) -> Plan:
+def with_shortage_reasons(problem: Problem, plan: Plan, freeze: Freeze | None = None) -> Plan:
     """Fill in `reason` and `proven` of a valid plan's shortages.
 
     `proven` says that no plan loses less to this limit. `dearer_to_serve` is proven only if the
     plan's `lower_bound` shows it to be optimal, and no day is frozen.
     """
+    frozen_days = freeze.days if freeze else 0
     if plan.shortages.is_empty():
         return plan
     stock, limits = stock_of(problem, plan), delivery_limits(problem)

@@ -65,14 +65,16 @@ def delivery_limits(problem: Problem) -> Limits:
 
 def units_made(problem: Problem, spare: Floats) -> Floats:
     """The units that `spare` of the line makes, after the setup; by product and day of arrival."""
-    runs = batch_can_arrive(problem) & (spare >= 0)
+    runs = batch_can_arrive(problem) & ((spare >= 0) | problem.is_bought[:, None])
     units = np.where(runs, ratio(spare, problem.line_use[:, None], np.inf), 0)
     return floor_to_grid(units, problem.product_decimals)
 
 
 def batch_can_arrive(problem: Problem) -> Bools:
-    """By product and day of arrival: it is made, and the plant is open when it would start."""
-    return problem.is_made[:, None] & (_by_arrival(problem, 1.0) > 0)
+    """By product and day of arrival: the plant is open when it would start, or it can be bought."""
+    in_time = np.arange(problem.n_days) >= problem.lead_days[:, None]
+    is_made = problem.is_made[:, None] & (_by_arrival(problem, 1.0) > 0)
+    return np.asarray(is_made | (problem.is_bought[:, None] & in_time))
 
 
 def line_capacity(problem: Problem) -> Floats:

@@ -8,6 +8,7 @@ from pidrp.model.arrays import Bools, Floats
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.problem.roads import shortest_ways
 from pidrp.model.rules.openings import stretches
+from pidrp.model.rules.timetable import latest_starts
 
 # A proof must not rest on a rounding error, so a truck is given this many minutes more.
 SHIFT_TOLERANCE = 1e-3
@@ -59,7 +60,8 @@ def _reach(problem: Problem, vehicle: int, out: Floats, back: Floats) -> Reach:
         for first, last, opens, closes in stretches(problem, day, vehicle):
             minutes = min(last - first, truck.max_minutes) + SHIFT_TOLERANCE
             starts = np.maximum(first + out, opens)
-            in_time = (starts <= closes + SHIFT_TOLERANCE) & (
+            latest = latest_starts(problem, closes, problem.service_minutes)
+            in_time = (starts <= latest + SHIFT_TOLERANCE) & (
                 starts + back <= last + SHIFT_TOLERANCE
             )
             reachable[:, day] |= in_time.any(axis=0) & np.isfinite(quickest) & (quickest <= minutes)

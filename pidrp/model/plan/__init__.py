@@ -9,7 +9,7 @@ from typing import Any, Self
 import polars as pl
 
 from pidrp.errors import InputError
-from pidrp.model.problem import Problem
+from pidrp.model.problem import Problem, Rule
 
 _DAY = {"period": pl.Int32, "date": pl.Date}
 _TEXT, _WHOLE, _NUMBER = pl.String, pl.Int32, pl.Float64
@@ -41,8 +41,20 @@ SCHEMAS: dict[str, dict[str, Any]] = {
     "stops": _STOP
     | dict.fromkeys(["load", "arrival_minute", "start_minute", "departure_minute"], _NUMBER)
     | dict.fromkeys(["arrival_time", "start_time", "departure_time"], _MOMENT),
+    "purchases": _DAY
+    | {"order_date": pl.Date, "site_id": _TEXT}
+    | _PRODUCT
+    | {"quantity": _NUMBER},
+    "order_status": dict.fromkeys(["order_id", "site_id", "product"], _TEXT)
+    | {"date": pl.Date, "route_id": _WHOLE, "quantity": _NUMBER, "days_late": _WHOLE}
+    | {"reason": _TEXT, "kind": _TEXT, "due_date": pl.Date, "latest_date": pl.Date}
+    | {"ordered_quantity": _NUMBER, "note": _TEXT, "line": _WHOLE},
 }
-COST_COMPONENTS = ("setup", "production", "routing", "holding", "safety_stock", "shortage")
+_COST_RULES = {"orders": Rule.ORDER_LINES, "peak": Rule.PEAK_COST}
+COST_COMPONENTS = (
+    *("setup", "production", "routing", "holding", "safety_stock", "shortage"),
+    *_COST_RULES,
+)
 CUT_SHORT = (
     "The time limit cut the search off while it was still improving fast, so a longer one is "
     "likely to find a cheaper plan. Raise time_limit under [solver], or --time-limit."
@@ -60,6 +72,12 @@ class SolveRecord:
     seconds: float
     trace: str = field(repr=False)
     cut_short: bool = False
+
+
+def cost_components(problem: Problem) -> list[str]:
+    """The rows of `costs`. Some are there only for a problem that uses their rule."""
+    unused = [name for name, rule in _COST_RULES.items() if not problem.uses(rule)]
+    return [name for name in COST_COMPONENTS if name not in unused]
 
 
 def dated_table(problem: Problem, table: str, rows: Iterable[Sequence[Any]]) -> pl.DataFrame:
@@ -84,7 +102,8 @@ class Plan:
 
     `exceptions` lists the commitments that could not be kept, by `rule`: `firm_order`,
     `frozen_day` or `plant_storage`. To `check` someone else's plan, `deliveries` and `production`
-    are enough, with `routes` if there are several vehicle types or a truck makes several trips.
+    are enough, with `routes` if there are several vehicle types or a truck makes several trips,
+    `purchases` if it buys, and `order_status` if there are order lines to decide on.
     """
 
     deliveries: pl.DataFrame = field(default_factory=_empty("deliveries"))
@@ -95,6 +114,8 @@ class Plan:
     exceptions: pl.DataFrame = field(default_factory=_empty("exceptions"))
     costs: pl.DataFrame = field(default_factory=_empty("costs"))
     stops: pl.DataFrame = field(default_factory=_empty("stops"))
+    purchases: pl.DataFrame = field(default_factory=_empty("purchases"))
+    order_status: pl.DataFrame = field(default_factory=_empty("order_status"))
     lower_bound: float | None = None
     notes: tuple[str, ...] = ()
     record: SolveRecord | None = None
@@ -107,6 +128,15 @@ class Plan:
     def cut_short(self) -> bool:
         """Whether the time limit ended the search while it was still improving fast."""
         return bool(self.record and self.record.cut_short)
+
+    @property
+    def intakes(self) -> pl.DataFrame:
+        """The batches and the purchases, with the columns of `production`."""
+        if self.purchases.is_empty():
+            return self.production
+        bought = self.purchases.rename({"order_date": "start_date"}, strict=False)
+        bought = bought.drop("site_id", strict=False)
+        return pl.concat([self.production, bought], how="diagonal_relaxed")
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:

@@ -27,8 +27,8 @@ _KEY = [*_VISIT, "product"]
 def plan_changes(previous: Plan | None, plan: Plan) -> pl.DataFrame:
     """List the visits and batches added, dropped or resized on the days that both plans cover.
 
-    There is a row per product; one that joins or leaves a visit resizes it. A batch stands under
-    the plant's id, on the day when it is available. `period` is `plan`'s.
+    There is a row per product; one that joins or leaves a visit resizes it. A batch or a
+    purchase stands under the plant's id, on the day when it is available. `period` is `plan`'s.
     """
     if previous is None:
         return pl.DataFrame(schema=SCHEMA)
@@ -37,8 +37,8 @@ def plan_changes(previous: Plan | None, plan: Plan) -> pl.DataFrame:
     plant = pl.lit(plan.inventory["site_id"].first(), pl.String).alias("site_id")
     products = with_products(plan.inventory, ())["product"].unique().to_list()
     # A batch that is already under way has turned into a receipt; it was not dropped.
-    not_started = previous.production.filter(pl.col("start_date") >= days["date"].min())
-    batches = (rows.with_columns(plant) for rows in (not_started, plan.production))
+    not_started = previous.intakes.filter(pl.col("start_date") >= days["date"].min())
+    batches = (rows.with_columns(plant) for rows in (not_started, plan.intakes))
     changes = [
         _differences("batch", _KEY, *(_totals(rows, products) for rows in batches)),
         _differences("visit", _VISIT, *(_totals(p.deliveries, products) for p in (previous, plan))),

@@ -1,11 +1,15 @@
 """Read a plan's tables back into trips, and arrays by item and day."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
 from pidrp.model.arrays import Floats, Ints
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
+from pidrp.model.problem.order_lines import NO_PRODUCT
 from pidrp.model.rules.stock import StockLevels, stock_levels
 from pidrp.model.rules.trips import Trip
 
@@ -18,8 +22,8 @@ def item_and_day(problem: Problem, table: pl.DataFrame) -> tuple[Ints, Ints]:
 
 
 def made_by_product(problem: Problem, plan: Plan) -> Floats:
-    """Return the plan's production, by product and day of arrival."""
-    made, batches = np.zeros_like(problem.product_receipts), plan.production
+    """Return the plan's batches and purchases, by product and day of arrival."""
+    made, batches = np.zeros_like(problem.product_receipts), plan.intakes
     np.add.at(made, (_products(problem, batches), _days(batches)), batches["quantity"].to_numpy())
     return made
 
@@ -27,6 +31,10 @@ def made_by_product(problem: Problem, plan: Plan) -> Floats:
 def stock_of(problem: Problem, plan: Plan) -> StockLevels:
     delivered, drops = np.zeros_like(problem.demand), plan.deliveries.filter(pl.col("quantity") > 0)
     np.add.at(delivered, item_and_day(problem, drops), drops["quantity"].to_numpy())
+    lines = problem.lines
+    for line, _, day, quantity in _lines_brought(problem, plan):
+        if lines.is_extra[line] and lines.item[line] != NO_PRODUCT:
+            delivered[[lines.item[line], lines.product[line]], day] += -quantity, quantity
     return stock_levels(problem, delivered, made_by_product(problem, plan))
 
 
@@ -39,16 +47,30 @@ def trips_of(problem: Problem, plan: Plan) -> list[Trip]:
     routes = plan.routes.join(by_route, on="route_id", maintain_order="left").rows(named=True)
     # Plans without second trips may not have these columns.
     shared = {route["truck_id"] for route in routes if (route.get("trip") or 1) > 1}
-    trips = []
+    trips, lines, on_board = [], problem.lines, defaultdict(list)
+    for line, route_id, _, quantity in _lines_brought(problem, plan):
+        on_board[route_id].append((line, quantity))
     for route in routes:
         sites = tuple(dict.fromkeys(route["site"]))
         drops = {i: q for i, q in zip(route["item"], route["quantity"], strict=True) if q}
+        for line, quantity in on_board[route["route_id"]]:
+            if lines.is_extra[line] and (item := lines.item[line]) in drops:
+                drops[item] = round(drops[item] - quantity, problem.decimals)
         quantities = tuple(drops.get(item, 0.0) for item in problem.items_of(sites).tolist())
         trip = Trip(route["period"] - 1, vehicles[route["vehicle_type"]], sites, quantities)
+        trip = trip._replace(lines=tuple(on_board[route["route_id"]]))
         if route.get("truck_id") in shared:
             trip = trip._replace(truck=route["truck_id"], turn=route["trip"] - 1)
         trips.append(trip)
     return trips
+
+
+def _lines_brought(problem: Problem, plan: Plan) -> Iterator[tuple[int, int, int, float]]:
+    """Each open line that comes, with its `route_id`, its day and its quantity."""
+    rows = plan.order_status.drop_nulls(["line", "date"])
+    for number, route_id, date, quantity in rows["line", "route_id", "date", "quantity"].rows():
+        if problem.lines.is_open[number - 1]:
+            yield number - 1, route_id, (date - problem.start_date).days, quantity
 
 
 def _days(table: pl.DataFrame) -> Ints:

@@ -27,6 +27,7 @@ from pidrp.model.problem.clock import MINUTES_PER_DAY, checked_span, checked_tim
 from pidrp.model.problem.fields import ARRAYS, Arguments, StorageLimit, taking
 from pidrp.model.problem.frames import Frames, arguments_from_frames
 from pidrp.model.problem.items import PLANT, ItemLayout, lay_out_items
+from pidrp.model.problem.order_lines import NO_PRODUCT, OrderBook, named_pairs
 from pidrp.model.problem.prices import last_resort_price, supply_price
 from pidrp.model.problem.refusals import refuse_contradictions, refuse_repeats
 from pidrp.model.problem.resources import Product, Production, VehicleType
@@ -51,6 +52,8 @@ class Problem:
     last resort. `orders` holds firm deliveries, and NaN where the solver is free to choose.
     `outer_windows` has, by site, the start and end on the day before the first and on the day after
     the last, or NaN for none. Without it those days have the windows of their neighbours.
+    `order_lines` are orders with ids, kinds, ranges of dates or prices; see `OrderLine`. A stop
+    takes `service_minutes`, and `minutes_per_unit` for each unit of room that it drops.
     Treat a problem as immutable, and `replace` what should differ.
     """
 
@@ -66,6 +69,7 @@ class Problem:
     shortage_cost: Floats
     safety_stock_cost: Floats
     service_minutes: Floats
+    minutes_per_unit: Floats
     window_start: Floats
     window_end: Floats
     max_stops: Ints
@@ -85,7 +89,8 @@ class Problem:
         named = [None] if given.products is None else list(given.products)
         if not named:
             raise InputError("products is empty; leave it out for a single product")
-        items = _lay_out_items(given, len(named))
+        goods = [each if isinstance(each, Product) else Product(id=each) for each in named]
+        items = _lay_out_items(given, goods)
         self._set_items(items)
         self._set_labels(given)
         for name, array in ARRAYS.items():
@@ -93,8 +98,14 @@ class Problem:
         # The plant has no demand to be wrong about, whatever one number for all sites says.
         self.demand_std = read_only(self.demand_std * (self.item_site != PLANT)[:, None])
 
-        goods = [each if isinstance(each, Product) else Product(id=each) for each in named]
         self._set_products(goods, given.production, as_numbers("receipts", given.receipts))
+        self.order_lines = tuple(given.order_lines)
+        self.lines = OrderBook(self, self.order_lines)
+        self.orders = read_only(self.lines.with_plain_lines(self.orders))
+        self.finish_in_window, self.fair_share = (
+            bool(given.finish_in_window),
+            bool(given.fair_share),
+        )
         self.has_product_rules = self.uses(*PRODUCT_RULES)
         self._set_roads(given.distance, given.minutes)
         self._set_fleet(list(given.fleet))
@@ -127,6 +138,9 @@ class Problem:
         """Return a copy with some arguments changed. Prices that were derived are derived anew."""
         if changes.keys() & {"window_start", "window_end", "closed"}:
             changes = {"outer_windows": None} | changes
+        if "orders" in changes:  # The plain lines would overrule them.
+            lines = zip(self.order_lines, self.lines.is_plain, strict=True)
+            changes = {"order_lines": [line for line, is_plain in lines if not is_plain]} | changes
         return type(self)(**self.arguments() | changes)
 
     def at_fixed_prices(self) -> Self:
@@ -151,6 +165,7 @@ class Problem:
         sliced = {name: getattr(self, name)[..., days] for name in by_day} | {
             "start_date": self.start_date + dt.timedelta(days=int(first)),
             "outer_windows": outer,
+            **({} if "orders" in changes else {"order_lines": self.order_lines}),
             "fleet": [replace(vehicle, count=count[days]) for vehicle, count in counts],
             "production": line and replace(line, daily_capacity=self.daily_capacity[days]),
         }
@@ -253,8 +268,14 @@ class Problem:
         # By measure and product, as `load_limits` is by vehicle type and measure.
         self.unit_load = read_only(np.array([self.size, self.weight]))
         self.setup_cost, self.unit_cost = by_product("setup_cost"), by_product("unit_cost")
-        self.line_use, self.setup_use = by_product("line_use"), by_product("setup_use")
         self.is_made: Bools = np.array([p.made and line is not None for p in products])
+        self.is_bought: Bools = ~self.is_made & [p.purchase_lead_days is not None for p in products]
+        self.is_supplied: Bools = self.is_made | self.is_bought
+        # From the start of a batch, or from a purchase's order, to its arrival.
+        purchase_days = [product.purchase_lead_days or 0 for product in products]
+        self.lead_days: Ints = np.where(self.is_bought, purchase_days, self.lead_time_days)
+        self.line_use: Floats = by_product("line_use") * ~self.is_bought
+        self.setup_use: Floats = by_product("setup_use") * ~self.is_bought
         # By the day on which a batch starts; all zero for a depot.
         self.daily_capacity = checked_array(
             "daily_capacity", line.daily_capacity if line else 0, (self.n_days,),
@@ -332,12 +353,19 @@ class Problem:
             self.shortage_cost = read_only(np.where(left_open, last_resort_price(self), stated))
 
 
-def _lay_out_items(given: Arguments, n_products: int) -> ItemLayout:
+def _lay_out_items(given: Arguments, products: Sequence[Product]) -> ItemLayout:
+    n_products = len(products)
     stocks = [
         as_numbers("opening_stock", given.opening_stock),
         as_numbers("safety_stock", given.safety_stock),
         1.0 - np.isnan(as_numbers("orders", given.orders)),
     ]
+    if given.order_lines and given.pairs is None and n_products > 1:
+        n_rows = len(as_numbers("demand", given.demand))
+        site_ids = list(map(str, range(n_rows) if given.site_ids is None else given.site_ids))
+        site, product = named_pairs(given.order_lines, site_ids, [each.id for each in products])
+        stocks.append(np.zeros((len(site_ids), n_products)))
+        stocks[-1][site[product != NO_PRODUCT], product[product != NO_PRODUCT]] = 1
     by_site = given.distance if given.site_ids is None else given.site_ids
     n_sites = len(by_site) if given.pairs is not None and isinstance(by_site, Sized) else None
     return lay_out_items(given.demand, n_products, given.pairs, n_sites, stocks)

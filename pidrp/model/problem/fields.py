@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from pidrp.model.arrays import checked_array, checked_counts
 from pidrp.model.problem.items import ItemLayout
+from pidrp.model.problem.order_lines import OrderLine
 from pidrp.model.problem.resources import Product, Production, VehicleType
 
 StorageLimit = Literal["on_delivery", "end_of_day"]
@@ -111,6 +112,12 @@ class Arguments:
     outer_windows: ArrayLike | None = None
     # By site id: the `address`, `phone` and `note` for the route sheets.
     site_details: Mapping[str, Mapping[str, str]] | None = None
+    order_lines: Annotated[Sequence[OrderLine], Record(lambda json: OrderLine(**json))] = ()
+    minutes_per_unit: Annotated[
+        ArrayLike, Array("site", column="minutes_per_unit", is_condensed=True)
+    ] = 0
+    finish_in_window: bool = False
+    fair_share: bool = False
 
 
 Kind = TypeVar("Kind")

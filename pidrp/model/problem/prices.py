@@ -26,7 +26,7 @@ def supply_price(problem: "Problem") -> Floats:
             price = np.maximum(price, 2 * by_measure.max(axis=0))
 
     demand = np.bincount(problem.item_product, problem.demand.sum(axis=1))
-    for product in np.flatnonzero(problem.is_made):
+    for product in np.flatnonzero(problem.is_supplied):
         line = max(problem.daily_capacity.max() - problem.setup_use[product], 0)
         use = problem.line_use[product]
         batch = min(line / use if use else math.inf, demand[product])
@@ -39,10 +39,15 @@ def last_resort_price(problem: "Problem") -> float:
     """A price per unit at which even the smallest loss pays for a batch and a trip of its own."""
     distance, minutes = (float(np.max(trips)) for trips in _reached(problem))
     trip = max(_trip_prices(problem, distance, minutes), default=0.0)
-    fixed = trip + problem.setup_cost * problem.is_made
+    trip += max((vehicle.peak_cost for vehicle in problem.fleet), default=0.0)
+    # A commitment must also be worth coming late.
+    trip += problem.lines.lateness_cost(problem.lines.open, problem.n_days).max(initial=0)
+    fixed = trip + problem.setup_cost * problem.is_supplied
     # One unit may have to be stored throughout, or be taken from someone's safety stock.
     per_unit = problem.n_days * (problem.holding_cost.max() + problem.safety_stock_cost.max())
-    per_unit += problem.unit_cost * problem.is_made
+    unloading = problem.size * 2 * problem.minutes_per_unit.max()
+    per_unit += unloading * max((vehicle.cost_per_minute for vehicle in problem.fleet), default=0)
+    per_unit += problem.unit_cost * problem.is_supplied
 
     total = np.bincount(problem.item_product, problem.demand.sum(axis=1))
     count = np.bincount(problem.item_product, np.count_nonzero(problem.demand, axis=1))
@@ -74,4 +79,7 @@ def _reached(problem: "Problem") -> tuple[Floats, Floats]:
 
 def _trip_prices(problem: "Problem", distance: Any, minutes: Any) -> list[Any]:
     by_speed = problem.minutes is None
-    return [v.price(distance, minutes + by_speed * v.minutes_for(distance)) for v in problem.fleet]
+    return [
+        truck.price(distance, truck.paid(minutes + by_speed * truck.minutes_for(distance)))
+        for truck in problem.fleet
+    ]

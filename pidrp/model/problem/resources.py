@@ -18,7 +18,9 @@ class Product:
 
     `size` is room, in the unit of a truck's `capacity`. A batch takes `setup_use`, plus `line_use`
     per unit, of the day's capacity. Costs left out are those of the `Production`. A product that
-    is not `made` comes only by receipts. Only a problem's sole product may have the `id` None.
+    is not `made` comes by receipts and, with `purchase_lead_days`, can be bought: `setup_cost` is
+    then that of an order. `unit` is a word to show beside its quantities. Only a problem's sole
+    product may have the `id` None.
     """
 
     id: str | None
@@ -30,6 +32,8 @@ class Product:
     unit_cost: float | None = None
     line_use: float = 1.0
     setup_use: float = 0.0
+    unit: str | None = None
+    purchase_lead_days: int | None = None
 
     def __post_init__(self) -> None:
         if self.id is not None:
@@ -43,6 +47,10 @@ class Product:
         if self.made not in (True, False):
             raise InputError(f"made of product {self.id!r} is {self.made!r}; expected a boolean")
         object.__setattr__(self, "made", bool(self.made))
+        if self.purchase_lead_days is not None:
+            label = f"purchase_lead_days of product {self.id!r}"
+            days = checked_counts(label, self.purchase_lead_days, ())
+            object.__setattr__(self, "purchase_lead_days", int(days))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -52,7 +60,8 @@ class VehicleType:
     `count` is one number, or one per day. `speed` is distance per hour, and is used when the
     problem has no table of driving minutes. The shift is in minutes after midnight, and an end
     at or before its start is on the next day. `allowed_sites` has a boolean per site; every truck
-    may load at the plant, whatever its entry says.
+    may load at the plant, whatever its entry says. `peak_cost` is paid once for each truck that is
+    out on the type's busiest day, and a truck that goes out is paid for at least `paid_minutes`.
     """
 
     count: ArrayLike
@@ -68,10 +77,13 @@ class VehicleType:
     max_weight: float = math.inf
     cost_per_minute: float = 0.0
     allowed_sites: ArrayLike | None = None
+    peak_cost: float = 0.0
+    paid_minutes: float = 0.0
 
     def __post_init__(self) -> None:
         limits = ("max_minutes", "max_weight")
-        for field in ("capacity", "cost_per_distance", "fixed_cost", "cost_per_minute", *limits):
+        costs = ("cost_per_distance", "fixed_cost", "cost_per_minute", "peak_cost")
+        for field in ("capacity", "paid_minutes", *costs, *limits):
             label, unlimited = f"{field} of {self.name!r}", field in limits
             value = checked_number(label, getattr(self, field), allow_infinite=unlimited)
             object.__setattr__(self, field, value)
@@ -96,6 +108,10 @@ class VehicleType:
     def minutes_for(self, distance: Any) -> Any:
         """Driving time by `speed`; none without one."""
         return 60 * distance / self.speed if self.speed else np.zeros_like(distance)
+
+    def paid(self, minutes: Any) -> Any:
+        """The minutes that are paid for a truck's day of this length."""
+        return np.maximum(minutes, self.paid_minutes)
 
     def price(self, distance: Any, minutes: Any = 0.0, trucks: float = 1) -> Any:
         """Of this much driving and time, and of sending out `trucks`. Works on arrays too."""

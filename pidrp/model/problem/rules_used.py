@@ -12,10 +12,11 @@ if TYPE_CHECKING:
 
 
 def _has_measures(problem: "Problem") -> bool:
-    measures = [problem.size, problem.weight, problem.line_use, problem.setup_use]
     return bool(
-        (np.transpose(measures) != (1, 0, 1, 0)).any()
-        or not all(product.made for product in problem.products)
+        any(
+            (each.size, each.weight, each.line_use, each.setup_use, each.made) != (1, 0, 1, 0, True)
+            for each in problem.products
+        )
         or np.isfinite(problem.item_capacity).any()
     )
 
@@ -43,13 +44,20 @@ class Rule(Enum):
     SAFETY_STOCK = "safety_stock", lambda p: p.safety_stock.any()
     SECOND_STOPS = "max_stops", lambda p: (p.max_stops[1:] > 1).any()
     MISSING_ROADS = "pairs without a road", lambda p: p.no_road.any()
+    ORDER_LINES = "orders with a kind, a range of dates or a price", lambda p: len(p.lines.open)
+    LINE_MEASURES = "an order's size or weight", lambda p: p.lines.has_measures[p.lines.open].any()
+    PURCHASES = "purchase_lead_days", lambda p: p.is_bought.any()
+    PEAK_COST = "peak_cost", lambda p: any(v.peak_cost for v in p.fleet)
+    UNLOADING_TIME = "minutes_per_unit", lambda p: p.minutes_per_unit.any()
+    FINISH_IN_WINDOW = "finish_in_window", lambda p: p.finish_in_window
+    FAIR_SHARE = "fair_share", lambda p: p.fair_share
 
     def __init__(self, words: str, applies: Callable[["Problem"], object]) -> None:
         self.words, self.applies = words, applies
 
 
 # Without these a unit is a unit everywhere, and capacities are quantities too.
-PRODUCT_RULES = Rule.PRODUCTS, Rule.PRODUCT_MEASURES
+PRODUCT_RULES = Rule.PRODUCTS, Rule.PRODUCT_MEASURES, Rule.LINE_MEASURES
 # With any of these, a truck's day is more than the sum of its legs.
-CLOCK_RULES = Rule.WINDOWS, Rule.SHIFTS, Rule.SECOND_TRIPS, Rule.PAID_MINUTES
+CLOCK_RULES = Rule.WINDOWS, Rule.SHIFTS, Rule.SECOND_TRIPS, Rule.PAID_MINUTES, Rule.UNLOADING_TIME
 TIMED_RULES = *CLOCK_RULES, Rule.MAX_MINUTES

@@ -10,7 +10,7 @@ from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.problem.rules_used import TIMED_RULES
 from pidrp.model.rules.openings import likeliest_windows
-from pidrp.model.rules.timetable import TIME_TOLERANCE, has_driving_times, timetable
+from pidrp.model.rules.timetable import TIME_TOLERANCE, has_driving_times, latest_starts, timetable
 
 Tours = Sequence[Sequence[int]]
 
@@ -42,6 +42,7 @@ class Detours:
     def cost(self, day: int, vehicle: int, tours: Tours, turn: int, to_beat: Floats) -> Floats:
         """By site, the cheapest place in tour `turn`; infinite where every place breaks a rule.
 
+        The goods' handling time is left out.
         Timing is the dear part, so a site is given up if its distance alone costs `to_beat`.
         """
         problem, kind = self.problem, self.problem.fleet[vehicle]
@@ -58,7 +59,8 @@ class Detours:
         if len(hopeful) and self.is_timed and has_driving_times(problem, vehicle):
             before = timetable(problem, day, vehicle, [tour for tour in tours if tour]).minutes
             after = self._minutes(day, vehicle, path, legs, hopeful)
-            cost += _priced(after - before, kind.cost_per_minute)
+            paid = kind.paid(before) if any(tours) else 0
+            cost += _priced(kind.paid(after) - paid, kind.cost_per_minute)
         cheapest[hopeful] = cost.min(axis=0)
         return cheapest
 
@@ -74,9 +76,10 @@ class Detours:
         service, driving = problem.service_minutes[path], pace * self.driving.along(path)
         work = np.append(0, (service[:-1] + driving).cumsum())
         starts, ends = self._windows(day, vehicle).T
+        back_by, ends = ends[PLANT], latest_starts(problem, ends, problem.service_minutes)
         opens = np.where(path == PLANT, 0, starts[path]) - work
         closes = np.where(path == PLANT, np.inf, ends[path]) - work
-        opens[0], closes[-1] = starts[PLANT], ends[PLANT] - work[-1]
+        opens[0], closes[-1] = starts[PLANT], back_by - work[-1]
 
         # A leg without a road is already priced as infinite.
         there, back = (
@@ -87,8 +90,8 @@ class Detours:
         delay = there + problem.service_minutes[sites] + back - driving[legs, None]
         earliest = np.maximum.accumulate(opens)[legs, None]
         latest = ends[sites] - arrival
-        in_time = earliest <= latest + TIME_TOLERANCE
         earliest = np.maximum(earliest, starts[sites] - arrival)
+        in_time = earliest <= latest + TIME_TOLERANCE
         rest_closes = np.minimum.accumulate(closes[::-1])[::-1][legs + 1, None] - delay
         in_time &= earliest <= rest_closes + TIME_TOLERANCE
 

@@ -97,7 +97,8 @@ def _choose_windows(
         return (0, 0), windows
     opens, closes = _joined(opens, closes)
     out, back = _direct_minutes(problem, vehicle)
-    earliest, latest = np.maximum(opens, first + out), np.minimum(closes, last - back)
+    ends = closes - problem.service_minutes * problem.finish_in_window
+    earliest, latest = np.maximum(opens, first + out), np.minimum(ends, last - back)
     length = np.nan_to_num(latest - earliest, nan=-math.inf, neginf=-math.inf)
     length[:, PLANT] = -math.inf
     is_usable = length >= 0

@@ -7,6 +7,7 @@ import numpy as np
 
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import Problem
+from pidrp.model.problem.order_lines import NO_PRODUCT
 from pidrp.model.rules.trips import Trip
 
 
@@ -23,10 +24,12 @@ class StockLevels(NamedTuple):
 def play_day(
     problem: Problem, day: int, opening: Floats, delivered: Floats | float, made: Floats | float = 0
 ) -> StockLevels:
-    """`delivered` is by item, and `made` by product. A plant that overships goes below 0."""
+    """`delivered` is by item, and `made` by product. A plant that overships goes below 0.
+
+    What is delivered to the plant's own items leaves it, and enters no stock: extra orders.
+    """
     plant, demand = slice(problem.n_products), problem.demand[:, day]
     received = np.zeros(problem.n_items) + delivered
-    received[plant] = 0
     shipped = np.bincount(problem.item_product, received)
     received[plant] = made + problem.product_receipts[:, day]
     consumed = np.minimum(opening + received, demand)
@@ -59,8 +62,11 @@ def leftover_stock(problem: Problem) -> StockLevels:
 
 
 def delivered_by_day(problem: Problem, trips: Iterable[Trip]) -> Floats:
-    """Return what the trips bring, by item and day."""
-    delivered = np.zeros_like(problem.demand)
+    """Return what the trips bring, by item and day. Extra orders stand in the plant's rows."""
+    delivered, lines = np.zeros_like(problem.demand), problem.lines
     for trip in trips:
         delivered[problem.items_of(trip.sites), trip.day] += trip.quantities
+        for line, quantity in trip.lines:
+            if lines.is_extra[line] and lines.product[line] != NO_PRODUCT:
+                delivered[lines.product[line], trip.day] += quantity
     return delivered

@@ -64,21 +64,28 @@ Leg = tuple[float, float]  # the minutes of driving, and of the service that fol
 
 
 def timetable(
-    problem: Problem, day: int, vehicle: int, tours: Sequence[Sequence[int]]
+    problem: Problem,
+    day: int,
+    vehicle: int,
+    tours: Sequence[Sequence[int]],
+    rooms: Sequence[Sequence[float]] | None = None,
 ) -> Timetable:
     """Return the shortest day on which one truck drives `tours` in turn.
 
     Of equal ones, that within the day's own windows wins, and else the earliest.
     It is feasible if it keeps the windows, the shift, `max_minutes`, `max_trips`, access and the
     roads. Loads and closed days are not looked at. Unknown driving times count as 0.
+    `rooms` has the room that each stop drops. Without it, goods take no time to handle.
     """
-    truck, loading = problem.fleet[vehicle], float(problem.service_minutes[PLANT])
+    truck = problem.fleet[vehicle]
     sites = [site for tour in tours for site in (*tour, PLANT)]
-    legs = _legs(problem, vehicle, sites)
+    loading, legs = _legs(problem, vehicle, sites, rooms)
     own = own_stretch(problem, day, vehicle, sites)
-    best = _shortest(sites, legs, loading, own.first, [w[0] for w in _windows(sites, own)])
+    windows = [first for first, *_ in _windows(problem, sites, legs, own)]
+    best = _shortest(sites, legs, loading, own.first, windows)
     for stretch in stretches(problem, day, vehicle, sites) if problem.crosses_midnight else ():
-        for windows in _ever_later(sites, legs, loading, stretch):
+        choices = _windows(problem, sites, legs, stretch)
+        for windows in _ever_later(choices, legs, stretch.first + loading):
             other = _shortest(sites, legs, loading, stretch.first, windows)
             if not best.is_feasible or other.minutes < best.minutes - TIME_TOLERANCE:
                 best = other
@@ -97,14 +104,30 @@ def has_driving_times(problem: Problem, vehicle: int) -> bool:
     return problem.minutes is not None or problem.fleet[vehicle].speed is not None
 
 
-def _legs(problem: Problem, vehicle: int, sites: list[int]) -> list[Leg]:
-    driving = problem.driving_minutes(vehicle, ([PLANT, *sites][:-1], sites)).tolist()
-    return list(zip(driving, problem.service_minutes[sites].tolist(), strict=True))
+def latest_starts(problem: Problem, closes: Floats, service: Floats) -> Floats:
+    """Of services this long, at customers whose windows end at `closes`."""
+    return closes - service if problem.finish_in_window else closes
 
 
-def _windows(sites: list[int], stretch: Stretch) -> list[list[Window]]:
-    """Those of each call, the earliest first."""
-    by_call = zip(sites, stretch.opens.T.tolist(), stretch.closes.T.tolist(), strict=True)
+def _legs(
+    problem: Problem, vehicle: int, sites: list[int], rooms: Sequence[Sequence[float]] | None
+) -> tuple[float, list[Leg]]:
+    """The first loading's minutes, and the legs. A later loading is the service of a return."""
+    calls = [PLANT, *sites]
+    service = problem.service_minutes[calls]
+    if rooms:
+        handled = [room for drops in rooms for room in (sum(drops), *drops)]
+        service = service + problem.minutes_per_unit[calls] * [*handled, 0]
+    driving = problem.driving_minutes(vehicle, (calls[:-1], sites)).tolist()
+    return float(service[0]), list(zip(driving, service[1:].tolist(), strict=True))
+
+
+def _windows(
+    problem: Problem, sites: list[int], legs: list[Leg], stretch: Stretch
+) -> list[list[Window]]:
+    """When each call may start, the earliest first."""
+    latest = latest_starts(problem, stretch.closes, np.array([service for _, service in legs]))
+    by_call = zip(sites, stretch.opens.T.tolist(), latest.T.tolist(), strict=True)
     return [
         [(0.0, stretch.last)]
         if site == PLANT
@@ -113,16 +136,13 @@ def _windows(sites: list[int], stretch: Stretch) -> list[list[Window]]:
     ]
 
 
-def _ever_later(
-    sites: list[int], legs: list[Leg], loading: float, stretch: Stretch
-) -> Iterator[list[Window]]:
+def _ever_later(left: list[list[Window]], legs: list[Leg], leaves: float) -> Iterator[list[Window]]:
     """The windows that the calls fall into, for each start of the day that keeps them all."""
-    left = _windows(sites, stretch)
-    while sites:
-        now, waited, slacks = stretch.first + loading, 0.0, []
+    while left:
+        now, waited, slacks = leaves, 0.0, []
         for windows, (driving, service) in zip(left, legs, strict=True):
             now += driving
-            windows[:] = [window for window in windows if now <= window[1] + TIME_TOLERANCE]
+            windows[:] = [w for w in windows if max(now, w[0]) <= w[1] + TIME_TOLERANCE]
             if not windows:
                 return
             slacks.append(waited + windows[0][1] - now)

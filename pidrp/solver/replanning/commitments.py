@@ -11,7 +11,7 @@ from pidrp.model.plan import Plan
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem import Problem
 from pidrp.model.rules.stock import delivered_by_day, stock_levels
-from pidrp.model.settings import Replanning
+from pidrp.model.settings import Freeze, Replanning
 from pidrp.solver.loading import within_limits
 from pidrp.solver.replanning.frozen import FrozenDays
 from pidrp.solver.replanning.orders import missed_orders, within_reach
@@ -103,7 +103,9 @@ class Commitments:
             lower_bound=None if is_faulty else bound,
             notes=outcome.notes if outcome else (),
         )
-        return replace(with_shortage_reasons(problem, plan, first), lower_bound=bound)
+        return replace(
+            with_shortage_reasons(problem, plan, Freeze(first, first)), lower_bound=bound
+        )
 
     def _lower_bound(self, plan: Plan, joined: Decisions, outcome: MethodResult | None) -> float:
         """A bound on all plans that keep the same frozen days."""

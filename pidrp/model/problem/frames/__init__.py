@@ -21,6 +21,7 @@ from pidrp.model.problem.spellings import parse_weekdays
 __all__ = ["Frame", "Frames", "arguments_from_frames", "parse_weekdays"]
 
 Frame = Any  # Polars or pandas; naming the latter would import it.
+_HANDED_ON = "storage_limit", "safety_stock_cost", "timezone", "finish_in_window", "fair_share"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,11 +29,11 @@ class Frames:
     """The arguments of `Problem.from_frames`: a frame for each feed, and what `[plan]` says."""
 
     sites: Frame
-    demand: Frame
-    inventory: Frame
     fleet: Frame
     start_date: dt.date
     horizon_days: int
+    demand: Frame | None = None
+    inventory: Frame | None = None
     production: Production | None = None
     distances: Frame | None = None
     closures: Frame | None = None
@@ -48,6 +49,8 @@ class Frames:
     safety_stock_cost: float | None = None
     detour_factor: float = 1.3
     timezone: str = "UTC"
+    finish_in_window: bool = False
+    fair_share: bool = False
 
 
 def arguments_from_frames(given: Frames) -> dict[str, Any]:
@@ -59,20 +62,17 @@ def arguments_from_frames(given: Frames) -> dict[str, Any]:
     sites = tables["sites"] = _plant_first(tables["sites"])
     ids = sites.column("site_id", pl.String)
     site_ids = ids.to_list()
+    stock = read_stock(tables, site_ids, horizon, given.shortage_cost)
     return {
         **read_geography(sites, tables["distances"], site_ids, given.detour_factor),
-        **read_stock(tables, site_ids, horizon, given.shortage_cost),
+        **stock,
         **read_opening_hours(tables, site_ids, horizon),
         "start_date": start,
         "site_ids": site_ids,
         "site_names": sites.column("name", pl.String, optional=True).fill_null(ids).to_list(),
         "site_details": _details(sites, site_ids),
-        "storage_capacity": sites.numbers("storage_capacity"),
         **{name: sites.numbers(column, default) for name, column, default in columns_by("site")},
-        **{
-            name: getattr(given, name)
-            for name in ("storage_limit", "safety_stock_cost", "timezone")
-        },
+        **{name: getattr(given, name) for name in _HANDED_ON},
         "fleet": read_fleet(tables["fleet"], tables["fleet_days"], sites, horizon),
         "production": read_line(given.production, tables["production_days"], horizon),
     }

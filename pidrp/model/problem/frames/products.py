@@ -12,7 +12,8 @@ from pidrp.model.problem.frames.table import Table
 from pidrp.model.problem.resources import Product
 from pidrp.model.problem.spellings import parse_yes_no
 
-_NUMBERS = [field.name for field in fields(Product) if field.type in (float, float | None)]
+_NUMERIC = float, float | None, int | None
+_NUMBERS = [field.name for field in fields(Product) if field.type in _NUMERIC]
 
 
 def read_products(master: Table, tables: Iterable[Table]) -> tuple[list[Product], Table]:
@@ -36,7 +37,7 @@ def read_products(master: Table, tables: Iterable[Table]) -> tuple[list[Product]
         rows = rows.join(known, on="product", how="left", maintain_order="left")
     master = Table(master.name, rows)
     columns = {name: master.column(name, pl.Float64, optional=True) for name in _NUMBERS}
-    columns["name"] = master.column("name", pl.String, optional=True)
+    columns |= {name: master.column(name, pl.String, optional=True) for name in ("name", "unit")}
     columns["made"] = pl.Series(master.parsed("made", parse_yes_no, True))
     products = [
         Product(id=product, **{name: value for name, value in row.items() if value is not None})
