@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from pidrp import Problem, Product, Production, VehicleType
+from pidrp import OrderLine, Problem, Product, Production, VehicleType
 
 WORKSPACES = Path(__file__).parent / "workspaces"
 PLAN_DATE = dt.date(2027, 3, 8)
@@ -24,6 +24,14 @@ TINY_FAMILIES = {
     "Products": {"products": 3},
     "Clock": {"clock": True},
     "Products and clock": {"products": 3, "clock": True},
+}
+ORDER_AND_STAFFING_FAMILIES = {
+    "Orders": {"orders": True},
+    "Orders, products and purchases": {"orders": True, "products": 3, "purchases": True},
+    "Staffing": {"staffing": True, "clock": True},
+    "Unloading": {"unloading": True, "clock": True},
+    "All together": {"products": 2}
+    | dict.fromkeys(["clock", "orders", "staffing", "unloading", "purchases"], True),
 }
 
 
@@ -43,19 +51,41 @@ def workspace_problem(name):
     return Problem.from_frames(**workspace_arguments(name))
 
 
-def random_problem(seed, customers=None, days=None, all_rules=True, products=1, clock=False):
+def random_problem(
+    seed,
+    customers=None,
+    days=None,
+    all_rules=True,
+    products=1,
+    clock=False,
+    *,
+    orders=False,
+    staffing=False,
+    unloading=False,
+    purchases=False,
+):
     """Directed, non-metric distances, and each planning rule with a fair chance.
 
-    With `products` or `clock`, the sizes left open stay small enough for `exact`.
+    With any of the optional rules, the sizes left open stay small enough for `exact`.
     """
     rng = np.random.default_rng(seed)
-    if products > 1 or clock:
-        customers = rng.integers(2, 5) if customers is None else customers
+    optional = [
+        (clock, _with_clock),
+        (purchases, _with_purchases),
+        (orders, _with_order_lines),
+        (staffing, _with_staffing),
+        (unloading, _with_unloading),
+    ]
+    additions = [add for is_asked, add in optional if is_asked]
+    if products > 1 or additions:
+        customers = rng.integers(2, 4 if unloading else 5) if customers is None else customers
         days = days or rng.integers(2, 4)
     problem = _one_product(rng, customers, days, all_rules)
     if products > 1:
         problem = _with_products(rng, problem, products, all_rules)
-    return _with_clock(rng, problem) if clock else problem
+    for add in additions:
+        problem = add(rng, problem)
+    return problem
 
 
 def _one_product(rng, customers, days, all_rules):
@@ -203,6 +233,68 @@ def _with_clock(rng, problem):
         window_end=np.broadcast_to(closes, (n, days)),
         max_stops=sometimes(rng.integers(1, 3, n), 1, 0.3),
     )
+
+
+def _with_purchases(rng, problem):
+    """At least one product is bought, and not made."""
+    products, surely = list(problem.products), rng.integers(problem.n_products)
+    for index, product in enumerate(products):
+        if index == surely or rng.random() < 0.3:
+            terms = {"purchase_lead_days": rng.integers(0, 3), "setup_cost": rng.integers(0, 120)}
+            products[index] = replace(product, made=False, **terms)
+    return problem.replace(products=products)
+
+
+def _with_order_lines(rng, problem):
+    """Add orders of one to three lines, of each kind, with ranges, prices and own measures."""
+
+    def sometimes(value, otherwise, chance=0.5):
+        return value if rng.random() < chance else otherwise
+
+    dates, lines = problem.dates, []
+    unit = 0.25 if problem.decimals else 1
+    for order in range(rng.integers(2, 2 + problem.n_sites) if problem.n_sites > 1 else 0):
+        site, first = rng.integers(1, problem.n_sites), rng.integers(problem.n_days)
+        stocked = problem.item_product[problem.items_of([site])]
+        order_id = sometimes(f"order {order}", None, 0.7)
+        for _ in range(rng.choice([1, 1, 2, 3])):
+            kind = rng.choice(["exact", "at_least", "extra"]).item()
+            date = dates[sometimes(first, rng.integers(problem.n_days), 0.8)]
+            terms = {
+                "quantity": rng.integers(1, sometimes(70, 25, 0.15)) * unit,
+                "product": problem.product_ids[rng.choice(stocked)],
+                "latest_date": sometimes(date + dt.timedelta(int(rng.integers(1, 3))), None, 0.6),
+                "late_cost": sometimes(rng.choice([2, 15, 60]), 0),
+                "shortage_cost": sometimes(rng.choice([20, 90, 400]), None, 0.4),
+                "size": sometimes(rng.integers(1, 30) * unit, None, 0.2),
+                "weight": sometimes(rng.integers(1, 30), None, 0.1),
+            }
+            if kind == "extra" and rng.random() < 0.2:
+                terms |= {"quantity": 0, "product": None, "size": rng.integers(1, 30) * unit}
+            lines.append(
+                OrderLine(
+                    site_id=problem.site_ids[site], date=date, order_id=order_id, kind=kind, **terms
+                )
+            )
+    return problem.replace(order_lines=lines)
+
+
+def _with_staffing(rng, problem):
+    """Add a price for the busiest day's trucks, and a least paid day."""
+    fleet = []
+    for vehicle in problem.fleet:
+        changes = {"peak_cost": rng.choice([15, 60, 200]), "count": np.add(vehicle.count, 1)}
+        if rng.random() < 0.6:
+            changes |= {"paid_minutes": rng.integers(60, 300), "cost_per_minute": 0.25}
+        fleet.append(replace(vehicle, **changes))
+    return problem.replace(fleet=fleet)
+
+
+def _with_unloading(rng, problem):
+    """Stops, and often loading, take longer the more they bring."""
+    minutes = rng.choice([0, 0.5, 1, 2.5], problem.n_sites) * (4 if problem.decimals else 1)
+    minutes[0], minutes[-1] = minutes[0] / 4, minutes[-1] or 1
+    return problem.replace(minutes_per_unit=minutes, finish_in_window=bool(rng.random() < 0.5))
 
 
 def around_the_clock(problem, seed):
