@@ -44,6 +44,14 @@ def room(limit):
     return {"storage_capacity": [100, limit, 9]}
 
 
+def unloading(max_minutes):
+    return truck(max_minutes=max_minutes) | {"minutes_per_unit": [0.5, 0.5, 0.5]}
+
+
+def finishing(end):
+    return windows(0, end) | {"minutes_per_unit": [0, 1, 0], "finish_in_window": True}
+
+
 def windows(start, end):
     return {"window_start": [0, start, 0], "window_end": [INF, end, 10]}
 
@@ -69,6 +77,10 @@ def windows(start, end):
         ([ELSEWHERE], 10, truck(capacity=5), truck(capacity=5, max_trips=2)),
         ([ELSEWHERE], 10, truck(max_minutes=24), truck(max_minutes=25)),
         ([ELSEWHERE], 10, windows(0, 14), windows(15, 15)),
+        ([NINE], 1, unloading(29), unloading(30)),
+        ([], 10, unloading(20), unloading(21)),
+        ([ELSEWHERE], 10, unloading(30), unloading(31)),
+        ([NINE], 1, finishing(19), finishing(20)),
     ],
 )
 def test_a_missed_order_needs_a_limit_that_binds(trips, short, tight, loose):
@@ -96,9 +108,9 @@ def test_an_overflow_needs_its_true_quantity(limit):
 
 
 @pytest.mark.parametrize(
-    ("lead_time", "batch", "expected"), [(1, 30, set()), (1, 5, {"storage"}), (0, 30, {"storage"})]
+    ("lead_time", "batch", "expected"), [(1, 30, set()), (1, 5, {"storage"}), (0, 30, set())]
 )
-def test_a_batch_may_overfill_the_plant_only_if_an_earlier_day_froze_it(lead_time, batch, expected):
+def test_a_batch_may_overfill_the_plant_only_if_it_is_frozen(lead_time, batch, expected):
     line = Production(lead_time_days=lead_time)
     full = {"orders": FREE, "storage_capacity": [100, 0, 0], "production": line}
     owned_up = [(1, "0", "plant_storage", 30), (1, "0", "frozen_day", batch)]

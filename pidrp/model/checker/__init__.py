@@ -7,9 +7,10 @@ the plan through day by day, and then compares what the plan claims.
 import math
 from dataclasses import dataclass
 
-from pidrp.model.checker.batches import make_batches
+from pidrp.model.checker.batches import buy_goods, make_batches
 from pidrp.model.checker.claims import compare_claims
 from pidrp.model.checker.ledger import Ledger, Violation
+from pidrp.model.checker.order_lines import read_orders
 from pidrp.model.checker.orders import check_orders
 from pidrp.model.checker.routes import drive_routes
 from pidrp.model.checker.stock import play_stock
@@ -43,9 +44,11 @@ class CheckResult:
 def check(problem: Problem, plan: Plan) -> CheckResult:
     """Recompute every stock level, limit and cost of `plan`, and report what is wrong."""
     ledger = Ledger(problem, plan)
-    trucks = drive_routes(ledger)
+    orders = read_orders(ledger)
+    trucks = drive_routes(ledger, orders)
     make_batches(ledger)
-    check_orders(ledger, trucks, play_stock(ledger))
+    buy_goods(ledger)
+    check_orders(ledger, orders, trucks, play_stock(ledger))
     compare_claims(ledger)
     return CheckResult(tuple(ledger.violations), ledger.costs)
 

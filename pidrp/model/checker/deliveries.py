@@ -8,6 +8,8 @@ import polars as pl
 
 from pidrp.model.arrays import MAX_VALUE
 from pidrp.model.checker.ledger import Ledger, positions
+from pidrp.model.checker.order_lines import Order, load_of_line, ordered_quantity
+from pidrp.model.problem.order_lines import NO_PRODUCT
 
 RouteKey = tuple[int, str]  # period and route id
 
@@ -19,7 +21,7 @@ class Stop(NamedTuple):
     weight: float
 
 
-def read_stops(ledger: Ledger) -> dict[RouteKey, list[Stop]]:
+def read_stops(ledger: Ledger, orders: list[Order]) -> dict[RouteKey, list[Stop]]:
     """Book the deliveries, and return each route's stops in the order driven."""
     rows = _book_deliveries(ledger)
     stops = (
@@ -34,6 +36,8 @@ def read_stops(ledger: Ledger) -> dict[RouteKey, list[Stop]]:
             ledger.report("malformed", period, f"route {route_id} repeats a stop number")
         route.append(Stop(number, site, room, weight))
     _count_stops(ledger, routes)
+    if orders:
+        _book_orders(ledger, orders, rows, routes)
     return routes
 
 
@@ -61,8 +65,44 @@ def _book_deliveries(ledger: Ledger) -> pl.DataFrame:
     stocked = items >= 0
     np.add.at(ledger.delivered, (items[stocked], days[stocked]), amounts[stocked])
     return rows.with_columns(
-        room=amounts * problem.size[products], weight=amounts * problem.weight[products]
+        item=items,
+        units=amounts,
+        room=amounts * problem.size[products],
+        weight=amounts * problem.weight[products],
     )
+
+
+def _book_orders(
+    ledger: Ledger, orders: list[Order], drops: pl.DataFrame, routes: dict[RouteKey, list[Stop]]
+) -> None:
+    """Find each order's goods among the drops. Extras enter no stock, and own measures count."""
+    problem = ledger.problem
+    dropped = drops.group_by("period", "route_id", "item").agg(pl.col("units").sum())
+    unclaimed = {row[:-1]: row[-1] for row in dropped.iter_rows()}
+    for order in orders:
+        ordered, (room, weight) = ordered_quantity(ledger, order), load_of_line(ledger, order)
+        # A plain order is judged by its deliveries, so its rows only describe them.
+        rule = "tables" if order.number is None else "order_stop"
+        for period, route_id, quantity in order.parts:
+            stops = routes.get((period, route_id), [])
+            call = next((call for call, stop in enumerate(stops) if stop.site == order.site), None)
+            units = 0 if order.product == NO_PRODUCT else quantity
+            drop = period, route_id, order.item
+            unclaimed[drop] = unclaimed.get(drop, 0) - units
+            if call is None or unclaimed[drop] < -ledger.tolerance:
+                lacks = "does not stop there" if call is None else "drops too little for it"
+                ledger.report(rule, period, f"{order.terms} is on route {route_id}, which {lacks}")
+                continue
+            if order.is_extra and units:
+                left = ledger.delivered[order.item, period - 1] - units
+                ledger.delivered[order.item, period - 1] = round(left, 9)
+                ledger.extras[order.product, period - 1] += units
+            if (order.terms.size, order.terms.weight) != (None, None):
+                share, stop = quantity / ordered if ordered else 1, stops[call]
+                stops[call] = stop._replace(
+                    room=stop.room - units * problem.size[order.product] + share * room,
+                    weight=stop.weight - units * problem.weight[order.product] + share * weight,
+                )
 
 
 def _count_stops(ledger: Ledger, routes: dict[RouteKey, list[Stop]]) -> None:

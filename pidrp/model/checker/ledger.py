@@ -31,8 +31,9 @@ class Ledger:
         self.plan = plan
         self.violations: list[Violation] = []
         self.costs = dict.fromkeys(cost_components(problem), 0.0)
+        # What enters a customer's stock; extra orders only leave the plant's.
         self.delivered = np.zeros((problem.n_items, problem.n_days))
-        self.made = np.zeros((problem.n_products, problem.n_days))
+        self.made, self.bought, self.extras = np.zeros((3, problem.n_products, problem.n_days))
         # What the plan's own tables should hold.
         self.expected: dict[str, pl.DataFrame] = {}
         # Far below the smallest quantity, and above the rounding error of the largest.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +16,14 @@ DAY, HALF_DAY = 1440, 720
 Span = tuple[float, float]
 
 
+class Calls(NamedTuple):
+    path: Ints
+    work_before: Floats
+    to_finish: Floats  # the minutes of each service that must lie within its window
+
+
 def windows_taken(
-    problem: Problem,
-    day: int,
-    kind: VehicleType,
-    path: Ints,
-    work_before: Floats,
-    own: tuple[Floats, Floats],
+    problem: Problem, day: int, kind: VehicleType, calls: Calls, own: tuple[Floats, Floats]
 ) -> tuple[Floats, Floats]:
     """The opening and closing by call: the day's `own`, unless others make a shorter day in time.
 
@@ -30,7 +32,7 @@ def windows_taken(
     """
     if DAY < own[1][-1] - own[0][0] < math.inf:
         return own
-    calls, work = path.tolist(), work_before.tolist()
+    path, work, to_finish = calls.path, calls.work_before.tolist(), calls.to_finish.tolist()
     around = np.stack([problem.windows_on(day + step)[path] for step in (-1, 0, 1)], axis=1)
     if day + 1 < problem.n_days:
         around[problem.closed[path, day + 1], 2] = math.nan
@@ -40,7 +42,7 @@ def windows_taken(
     for first, last in _plant_hours(three_days[0], kind):
         choice: list[list[Span]] = [
             _open_spans(spans, first, last) if site else [(0, math.inf)]
-            for site, spans in zip(calls, three_days, strict=True)
+            for site, spans in zip(path.tolist(), three_days, strict=True)
         ]
         choice[0], choice[-1] = [(first, math.inf)], [(0, last)]
         if choice != as_given:
@@ -51,10 +53,14 @@ def windows_taken(
     shortest, taken = math.inf, own
     for choice in choices:
         first = choice[0][0][0]
-        by_call = zip(choice, work, strict=True)
-        starts = {end - before for spans, before in by_call for span in spans for end in span}
+        starts = {
+            end - before
+            for spans, before, lasts in zip(choice, work, to_finish, strict=True)
+            for opens, closes in spans
+            for end in (opens, closes - lasts)
+        }
         for start in sorted(start for start in starts if first <= start < math.inf):
-            minutes, spans = _play(choice, work, start)
+            minutes, spans = _play(choice, work, to_finish, start)
             if minutes < shortest - MINUTES_TOLERANCE:
                 opens, closes = np.array(spans, dtype=np.float64).T
                 shortest, taken = minutes, (opens, closes)
@@ -84,11 +90,17 @@ def _plant_hours(three_days: list[list[float]], kind: VehicleType) -> Iterator[S
                 yield first, last
 
 
-def _play(choice: list[list[Span]], work: list[float], start: float) -> tuple[float, list[Span]]:
+def _play(
+    choice: list[list[Span]], work: list[float], to_finish: list[float], start: float
+) -> tuple[float, list[Span]]:
     """Serve each call as early as possible. A day that misses one lasts for ever."""
     taken, shifted = [], start
-    for spans, before in zip(choice, work, strict=True):
-        still_open = [span for span in spans if shifted + before <= span[1] + MINUTES_TOLERANCE]
+    for spans, before, lasts in zip(choice, work, to_finish, strict=True):
+        still_open = [
+            (opens, closes)
+            for opens, closes in spans
+            if max(shifted + before, opens) + lasts <= closes + MINUTES_TOLERANCE
+        ]
         if not still_open:
             return math.inf, []
         taken.append(still_open[0])

@@ -7,24 +7,29 @@ a stop that is made anyway, a new stop in a trip, or a new trip.
 import copy
 import math
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
 from pidrp.model.arrays import Floats
 from pidrp.model.checker.deliveries import Stop
 from pidrp.model.checker.ledger import SUM_ROUNDING, Ledger
+from pidrp.model.checker.order_lines import Order, ordered_quantity
 from pidrp.model.checker.routes import Trucks
-from pidrp.model.checker.working_day import legs_with_time, time_working_day
+from pidrp.model.checker.working_day import legs_with_time, path_of, time_working_day
 
 # A further stop is no plain way at a site that has this many that day.
 MOST_PLAIN_STOPS = 100
 # A way must not rest on rounding, so it has far less tolerance than a plan: in units and minutes.
 HAIR = 1e-10
 
+Day = list[list[Stop]]  # one truck's trips
 
-def check_orders(ledger: Ledger, trucks: Trucks, stock: Floats) -> None:
-    problem = ledger.problem
-    missed = problem.orders - ledger.delivered
+
+def check_orders(ledger: Ledger, orders: list[Order], trucks: Trucks, stock: Floats) -> None:
+    problem, plain = ledger.problem, _left_for_plain_orders(ledger, orders)
+    _compare_status(ledger, orders, plain)
+    missed = problem.orders - plain
     for item, day in np.argwhere(np.abs(missed) > ledger.tolerance).tolist():
         (site, product), order = problem.pairs[item].tolist(), problem.orders[item, day]
         stated, short = ledger.owned_up("firm_order", day, site, product), missed[item, day]
@@ -39,8 +44,38 @@ def check_orders(ledger: Ledger, trucks: Trucks, stock: Floats) -> None:
             fault = f", although {way} could bring more"
         else:
             continue
-        amounts = f"{order:.12g} and gets {ledger.delivered[item, day]:.12g}"
+        amounts = f"{order:.12g} and gets {plain[item, day]:.12g}"
         ledger.report("firm_order", day + 1, f"{ledger.name(item)} ordered {amounts}{fault}")
+
+
+def _left_for_plain_orders(ledger: Ledger, orders: list[Order]) -> Floats:
+    """By item and day, the deliveries less the open lines, and less what `at_least` lets in."""
+    left, firm = ledger.delivered.copy(), ledger.problem.orders
+    has_line, may_exceed = np.zeros((2, *left.shape), dtype=bool)
+    for order in (order for order in orders if order.number and not order.is_extra):
+        for period, _, quantity in order.parts:
+            cell = order.item, period - 1
+            left[cell] -= quantity
+            has_line[cell] = True
+            may_exceed[cell] |= order.terms.kind == "at_least"
+    left = np.where(may_exceed, np.minimum(left, np.nan_to_num(firm)), left)
+    for item, day in np.argwhere(has_line & np.isnan(firm) & (left > ledger.tolerance)).tolist():
+        message = f"{ledger.name(item)} gets {left[item, day]:.12g} more than its exact lines"
+        ledger.report("firm_order", day + 1, message)
+    return left
+
+
+def _compare_status(ledger: Ledger, orders: list[Order], plain: Floats) -> None:
+    """A plan need not list its plain orders. One that does must list them truly."""
+    for order in orders:
+        if order.number is None and (order.parts or order.missed):
+            day = (order.terms.date - ledger.problem.start_date).days
+            ordered = ordered_quantity(ledger, order)
+            gets = min(plain[order.item, day], ordered)
+            claims = (gets, order.brought), (ordered - gets, math.fsum(order.missed))
+            if not all(ledger.is_among(true, [stated], ordered) for true, stated in claims):
+                message = f"order_status is wrong about {order.terms}, which gets {gets:.12g}"
+                ledger.report("tables", day + 1, message)
 
 
 def _could_take(ledger: Ledger, stock: Floats, item: int, day: int, more: float) -> bool:
@@ -87,42 +122,48 @@ def _ways(ledger: Ledger, trucks: Trucks, item: int, day: int, more: float) -> I
             not weight or _fits(math.fsum(s.weight for s in trip) + weight, kind.max_weight, weight)
         )
 
+    added = Stop(None, site, room, weight)
     for vehicle, name, trips in today:
-        tours = [[stop.site for stop in trip] for trip in trips]
         turns = [turn for turn, trip in enumerate(trips) if has_room(vehicle, trip)]
-        if any(site in tours[turn] for turn in turns):
+        days: Iterator[Day] = _days_with_larger_drop(trips, turns, added)
+        if takes_stop and problem.allowed[vehicle, site] and has_room(vehicle, []):
+            days = chain(days, _days_with_stop(ledger, day, vehicle, trips, turns, added))
+        if any(_is_drivable(ledger, day, vehicle, fuller) for fuller in days):
             yield name
-        elif takes_stop and problem.allowed[vehicle, site] and has_room(vehicle, []):
-            days = _days_with_stop(ledger, day, vehicle, tours, turns, site)
-            if any(_is_drivable(ledger, day, vehicle, longer) for longer in days):
-                yield name
+
+
+def _days_with_larger_drop(trips: Day, turns: list[int], added: Stop) -> Iterator[Day]:
+    for turn in turns:
+        trip = trips[turn]
+        for call in (call for call, stop in enumerate(trip) if stop.site == added.site):
+            larger = trip[call]._replace(room=trip[call].room + added.room)
+            yield [*trips[:turn], [*trip[:call], larger, *trip[call + 1 :]], *trips[turn + 1 :]]
 
 
 def _days_with_stop(
-    ledger: Ledger, day: int, vehicle: int, tours: list[list[int]], turns: list[int], site: int
-) -> Iterator[list[list[int]]]:
-    """The truck's tours with the site in one of those at `turns`, or on a trip of its own."""
+    ledger: Ledger, day: int, vehicle: int, trips: Day, turns: list[int], added: Stop
+) -> Iterator[Day]:
+    """The truck's trips with the stop in one of those at `turns`, or on a trip of its own."""
     kind = ledger.problem.fleet[vehicle]
-    if turns:
-        path = np.array([0, *(each for tour in tours for each in (*tour, 0))])
-        in_time, first_leg = legs_with_time(ledger.problem, day, kind, path, site), path == 0
-        by_turn = np.split(in_time, np.flatnonzero(first_leg)[1:-1])
+    if turns := [turn for turn in turns if all(stop.site != added.site for stop in trips[turn])]:
+        in_time = legs_with_time(ledger.problem, day, kind, trips, added.site)
+        by_turn = np.split(in_time, np.flatnonzero(path_of(trips) == 0)[1:-1])
         for turn in turns:
             for leg in np.flatnonzero(by_turn[turn]).tolist():
-                longer = [*tours[turn][:leg], site, *tours[turn][leg:]]
-                yield [*tours[:turn], longer, *tours[turn + 1 :]]
-    for turn in range(len(tours) + 1) if len(tours) < kind.max_trips else ():
-        yield [*tours[:turn], [site], *tours[turn:]]
+                longer = [*trips[turn][:leg], added, *trips[turn][leg:]]
+                yield [*trips[:turn], longer, *trips[turn + 1 :]]
+    for turn in range(len(trips) + 1) if len(trips) < kind.max_trips else ():
+        yield [*trips[:turn], [added], *trips[turn:]]
 
 
-def _is_drivable(ledger: Ledger, day: int, vehicle: int, tours: list[list[int]]) -> bool:
-    problem, trial = ledger.problem, copy.copy(ledger)
+def _is_drivable(ledger: Ledger, day: int, vehicle: int, trips: Day) -> bool:
+    problem, trial, path = ledger.problem, copy.copy(ledger), path_of(trips)
     trial.violations = []
-    if any(problem.no_road[[0, *tour], [*tour, 0]].any() for tour in tours):
+    if problem.no_road[path[:-1], path[1:]].any():
         return False
-    times = time_working_day(trial, day + 1, problem.fleet[vehicle], "", tours, 10 * HAIR)
+    times = time_working_day(trial, day + 1, problem.fleet[vehicle], "", trips, 10 * HAIR)
     if times and (noise := SUM_ROUNDING * times[-1].end) > 10 * HAIR:
-        time_working_day(trial, day + 1, problem.fleet[vehicle], "", tours, -noise)
+        time_working_day(trial, day + 1, problem.fleet[vehicle], "", trips, -noise)
     return not trial.violations
 
 

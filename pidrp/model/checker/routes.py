@@ -8,6 +8,7 @@ import polars as pl
 
 from pidrp.model.checker.deliveries import Stop, read_stops
 from pidrp.model.checker.ledger import Ledger
+from pidrp.model.checker.order_lines import Order, load_of_line
 from pidrp.model.checker.working_day import time_working_day
 
 _KEY = {"period": pl.Int64, "route_id": pl.String}
@@ -33,8 +34,8 @@ class Truck(NamedTuple):
 Trucks = dict[Truck, dict[str, list[Stop]]]  # the stops of each route, in turn
 
 
-def drive_routes(ledger: Ledger) -> Trucks:
-    problem, trucks = ledger.problem, _trips_by_truck(ledger)
+def drive_routes(ledger: Ledger, orders: list[Order]) -> Trucks:
+    problem, trucks = ledger.problem, _trips_by_truck(ledger, orders)
     route_rows: list[tuple[Any, ...]] = []
     stop_rows: list[tuple[Any, ...]] = []
     for (period, vehicle, name), trips in trucks.items():
@@ -42,12 +43,12 @@ def drive_routes(ledger: Ledger) -> Trucks:
         if len(trips) > kind.max_trips:
             message = f"{name} makes {len(trips)} trips, and may make {kind.max_trips}"
             ledger.report("max_trips", period, message)
-        tours = [[stop.site for stop in stops] for stops in trips.values()]
-        times = time_working_day(ledger, period, kind, name, tours)
+        times = time_working_day(ledger, period, kind, name, list(trips.values()))
+        unworked = max(kind.paid_minutes - (times[-1].end - times[0].start), 0) if times else 0
         for turn, (route_id, stops) in enumerate(trips.items()):
             load, weight, distance = _drive(ledger, period, vehicle, route_id, stops)
             cost = kind.cost_per_distance * distance if kind.cost_per_distance else 0.0
-            cost += 0 if turn else kind.fixed_cost
+            cost += 0 if turn else kind.fixed_cost + kind.cost_per_minute * unworked
             clock: tuple[float | None, ...] = (None, None, None)
             calls = times[turn].calls if times else [clock] * len(stops)
             if times:
@@ -62,22 +63,43 @@ def drive_routes(ledger: Ledger) -> Trucks:
             ]
     ledger.expected["routes"] = pl.DataFrame(route_rows, _ROUTES, orient="row")
     ledger.expected["stops"] = pl.DataFrame(stop_rows, _STOPS, orient="row")
-
-    for (period, vehicle), count in Counter(truck[:2] for truck in trucks).items():
-        if count > (available := problem.vehicle_counts[vehicle, period - 1]):
-            message = f"{count} trucks for {available} of type {problem.fleet[vehicle].name!r}"
-            ledger.report("fleet_size", period, message)
+    _count_trucks(ledger, trucks)
+    _check_divided_lines(ledger, orders, trucks)
     return trucks
 
 
-def _trips_by_truck(ledger: Ledger) -> Trucks:
+def _count_trucks(ledger: Ledger, trucks: Trucks) -> None:
+    problem, busiest = ledger.problem, [0] * len(ledger.problem.fleet)
+    for (period, vehicle), count in Counter(truck[:2] for truck in trucks).items():
+        busiest[vehicle] = max(busiest[vehicle], count)
+        if count > (available := problem.vehicle_counts[vehicle, period - 1]):
+            message = f"{count} trucks for {available} of type {problem.fleet[vehicle].name!r}"
+            ledger.report("fleet_size", period, message)
+    for kind, count in zip(problem.fleet, busiest, strict=True):
+        if kind.peak_cost:
+            ledger.costs["peak"] += kind.peak_cost * count
+
+
+def _check_divided_lines(ledger: Ledger, orders: list[Order], trucks: Trucks) -> None:
+    """An extra line is divided only among trucks that are too small for it."""
+    fleet = ledger.problem.fleet
+    kinds = {(t.period, route): fleet[t.vehicle] for t, trips in trucks.items() for route in trips}
+    for order in (order for order in orders if order.is_extra):
+        stops, (room, weight) = {part[:2] for part in order.parts}, load_of_line(ledger, order)
+        carriers = [kinds[stop] for stop in stops if stop in kinds] if len(stops) > 1 else []
+        if any(room <= kind.capacity and weight <= kind.max_weight for kind in carriers):
+            message = f"{order.terms} comes on {len(stops)} stops, but fits one truck"
+            ledger.report("order_together", order.parts[0].period, message)
+
+
+def _trips_by_truck(ledger: Ledger, orders: list[Order]) -> Trucks:
     """A route without a `truck_id` has a truck of its own. Each truck's trips come in turn."""
     names = [vehicle.name for vehicle in ledger.problem.fleet]
     rows = ledger.rows("routes", "period", "route_id", "vehicle_type")
     if turns := [column for column in ("trip", "start_minute") if column in rows]:
         rows = rows.sort(turns, maintain_order=True)
     stated = {(row["period"], row["route_id"]): row for row in rows.iter_rows(named=True)}
-    routes = read_stops(ledger)
+    routes = read_stops(ledger, orders)
 
     trucks: Trucks = defaultdict(dict)
     type_of: dict[tuple[int, str], str] = {}

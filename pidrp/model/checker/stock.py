@@ -11,7 +11,8 @@ def play_stock(ledger: Ledger) -> Floats:
     """Return the stock by item, at the start of each day and at the end of the last."""
     problem, plant = ledger.problem, slice(ledger.problem.n_products)
     received, consumed = ledger.delivered.copy(), np.zeros_like(ledger.delivered)
-    received[plant] = ledger.made + problem.product_receipts
+    received[plant] = ledger.made + ledger.bought + problem.product_receipts
+    consumed[plant] = ledger.extras
     np.add.at(consumed, problem.item_product, ledger.delivered)
     customers = slice(plant.stop, None)
     stock = np.zeros((problem.n_items, problem.n_days + 1))
@@ -66,9 +67,10 @@ def _check_storage(ledger: Ledger, level: Floats, received: Floats) -> None:
 def _is_excused(ledger: Ledger, day: int, level: Floats, adds: Bools) -> Bools:
     """By product, whether the plant could not turn its intake away, and owns up to the overflow.
 
-    That goes for receipts, and for a batch that a frozen day started before this one.
+    That goes for receipts, and for a batch or a purchase that is frozen.
     """
-    problem, made, room = ledger.problem, ledger.made[:, day], ledger.problem.size @ level.clip(0)
+    problem, room = ledger.problem, ledger.problem.size @ level.clip(0)
+    made = ledger.made[:, day] + ledger.bought[:, day]
     limits: list[tuple[int | None, float, float]] = [(None, room, problem.storage_capacity[0])]
     limits += [(p, level[p], problem.item_capacity[p]) for p in np.flatnonzero(adds).tolist()]
     is_listed = False
@@ -78,7 +80,7 @@ def _is_excused(ledger: Ledger, day: int, level: Floats, adds: Bools) -> Bools:
         if held > limit and not ledger.is_among(held - limit, [0, *stated], held):
             return np.zeros_like(adds)
     is_frozen = np.zeros_like(adds)
-    for product in np.flatnonzero(made).tolist() if is_listed and problem.lead_time_days else ():
+    for product in np.flatnonzero(made).tolist() if is_listed else ():
         stated = ledger.owned_up("frozen_day", day, 0, product)
         is_frozen[product] = ledger.is_among(made[product], stated, made[product])
     return np.asarray(is_listed & ((made == 0) | (level <= ledger.tolerance) | is_frozen))
