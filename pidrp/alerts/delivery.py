@@ -5,9 +5,10 @@ import os
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import Any
 
-from pidrp.alerts import Alert
+from pidrp.alerts.messages import Alert
 from pidrp.config.address import VARIABLE
 from pidrp.config.schema import AlertsConfig
 
@@ -24,23 +25,28 @@ _NOTIFY_TYPES = {"test": "info"} | dict.fromkeys(_WARNINGS, "warning")
 logger = logging.getLogger(__name__)
 
 
-def send(alert: Alert, config: AlertsConfig) -> dict[str, str | None]:
-    """Send to every URL at once, with retries. A failure is logged and returned, never raised.
+@dataclass(frozen=True)
+class Delivery:
+    """`target` names a URL by its place in the list, which is safe to show."""
 
-    The result names each URL by its place in the list, which is safe to show.
-    """
+    target: str
+    error: str | None = None
+
+
+def send(alert: Alert, config: AlertsConfig) -> list[Delivery]:
+    """Send to every URL at once, with retries. A failure is logged and returned, never raised."""
     urls = [url.get_secret_value() for url in config.urls]
     if not urls:
-        return {}
+        return []
     for name in _TALKATIVE_LOGGERS:
         logging.getLogger(name).disabled = True
     with ThreadPoolExecutor(len(urls)) as pool:
         results = pool.map(lambda url: _deliver(alert, url), urls)
-    errors = {f"alert URL {n}": error for n, error in enumerate(results, 1)}
-    for target, error in errors.items():
-        if error:
-            logger.warning("Could not send to %s: %s", target, error)
-    return errors
+    deliveries = [Delivery(f"alert URL {n}", error) for n, error in enumerate(results, 1)]
+    for delivery in deliveries:
+        if delivery.error:
+            logger.warning("Could not send to %s: %s", delivery.target, delivery.error)
+    return deliveries
 
 
 def _deliver(alert: Alert, url: str) -> str | None:

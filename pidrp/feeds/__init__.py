@@ -12,15 +12,22 @@ from pidrp.feeds.contracts.published import validate_published
 from pidrp.feeds.contracts.validation import validate
 from pidrp.feeds.faults import Fault
 from pidrp.feeds.readers.preview import Preview, preview
-from pidrp.feeds.results import FeedStatistics, ValidationReport
+from pidrp.feeds.results import CONTRACT_RESULTS_SCHEMA, FeedStatistics, ValidationReport
 from pidrp.feeds.roads import snapshot_feeds
 from pidrp.feeds.sources.snapshot import feed_files
 from pidrp.feeds.sources.store import Snapshot, SnapshotFile
 from pidrp.feeds.staging.loading import ingest
-from pidrp.feeds.staging.night import build_problem, demand_history, stock_readings, stocked_pairs
+from pidrp.feeds.staging.night import (
+    build_problem,
+    demand_history,
+    stock_readings,
+    stocked_pairs,
+    tonights_frames,
+)
 from pidrp.feeds.staging.staged import StagedFeeds
 
 __all__ = [
+    "CONTRACT_RESULTS_SCHEMA",
     "Fault",
     "FeedStatistics",
     "Preview",
@@ -37,6 +44,7 @@ __all__ = [
     "snapshot_feeds",
     "stock_readings",
     "stocked_pairs",
+    "tonights_frames",
     "validate",
     "validate_published",
     "validating_aside",

@@ -28,8 +28,8 @@ def rejected(value="abc"):
 
 
 def send(alert, *urls):
-    errors = delivery.send(alert, AlertsConfig(urls=list(map(SecretStr, urls))))
-    return list(errors.values())
+    deliveries = delivery.send(alert, AlertsConfig(urls=list(map(SecretStr, urls))))
+    return [sent.error for sent in deliveries]
 
 
 def test_a_rejection_shows_a_few_rows_and_the_plan_in_force():

@@ -1,7 +1,10 @@
 """What version 0.1.0 offered keeps working."""
 
 import tomllib
+from importlib import import_module
 from pathlib import Path
+
+import pytest
 
 from pidrp.cli import main
 from pidrp.config.messages import known_keys
@@ -25,3 +28,16 @@ def test_every_command_flag_and_key_is_still_there():
 def test_new_columns_stand_at_the_end_of_their_tables():
     for table, columns in RELEASED["columns"].items():
         assert list(ALL_SCHEMAS[table])[: len(columns.split())] == columns.split()
+
+
+@pytest.mark.parametrize(
+    ("package", "names"),
+    [
+        ("alerts", "Alert Delivery Night PlanInForce send shortage_alert"),
+        ("feeds", "CONTRACT_RESULTS_SCHEMA tonights_frames"),
+        ("feeds.contracts", "load_contracts"),
+        ("remote", "RemoteError Server UnavailableError"),
+    ],
+)
+def test_the_packages_still_export_their_names(package, names):
+    assert set(names.split()) <= vars(import_module(f"pidrp.{package}")).keys()
