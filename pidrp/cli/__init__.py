@@ -1,12 +1,13 @@
 """The command line. Each command imports its machinery when it runs, so `--help` is instant."""
 
+from contextlib import ExitStack
 from importlib import import_module
 from typing import Any
 
 import click
 
 from pidrp import __version__
-from pidrp.errors import PidrpError
+from pidrp.errors import PidrpError, keeping_interruptions
 
 # In the order a newcomer meets them. Each is the click command `command` of its own module.
 COMMANDS = (
@@ -30,7 +31,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with ExitStack() as ctx.obj:
+                return super().invoke(ctx)
         except PidrpError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(error.exit_code)
@@ -41,8 +43,12 @@ class _Commands(click.Group):
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="pidrp")
-def main() -> None:
+@click.pass_context
+def main(ctx: click.Context) -> None:
     """Plan production, stock and delivery routes together, every night.
 
     New here? Start with: pidrp demo
     """
+    # `serve` ends in order on Ctrl-C, for which asyncio must find Python's own handler.
+    if ctx.invoked_subcommand != "serve":
+        ctx.obj.enter_context(keeping_interruptions())

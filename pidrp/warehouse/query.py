@@ -31,8 +31,6 @@ def query(warehouse: Warehouse, sql: str) -> Iterator[duckdb.DuckDBPyConnection]
             zone = connection.execute(_ZONE).fetchall()[0][0]
             connection.execute("SET TimeZone = ?", [zone or "UTC"])
             yield connection.execute(sql)
-        except duckdb.InterruptException:
-            raise KeyboardInterrupt from None
         except duckdb.Error as error:
             raise InputError(str(error)) from None
 

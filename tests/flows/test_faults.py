@@ -7,6 +7,7 @@ import signal
 import threading
 import time
 import uuid
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -55,9 +56,10 @@ def test_a_killed_run_blocks_nothing_and_is_recorded_by_the_next(depot, endpoint
     [(signal.SIGINT, 130, []), (signal.SIGTERM, -signal.SIGTERM, ["run crashed for 2027-03-08"])],
 )
 def test_a_stopped_run_records_itself(depot, endpoint, stop, exit_code, alerts):
-    hide_demand(depot)
-    with running("pidrp", "run", depot.folder, *WAITING_RUN) as process:
-        eventually(lambda: any(depot.warehouse.glob("pending/*/files/contract_results.parquet")))
+    script = Path(__file__).with_name("querying_pidrp.py")
+    with running("python", script, "run", depot.folder, *RUN) as process:
+        # DuckDB answers a signal with an error of its own.
+        assert "querying\n" in process.stdout
         os.killpg(process.pid, stop)
         output = process.communicate(timeout=60)[0]
     assert process.returncode == exit_code

@@ -1,5 +1,7 @@
 import datetime as dt
 import json
+import signal
+import threading
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from pidrp.model.rules.trips import Trip
 from pidrp.warehouse.history import History
 from pidrp.warehouse.pending import PendingRun
 from tests.commands import invoke
+from tests.flows.querying_pidrp import ENDLESS
 from tests.warehouse.small_runs import day, publish
 
 
@@ -17,6 +20,18 @@ from tests.warehouse.small_runs import day, publish
 def query(warehouse):
     publish(warehouse, day(8))
     return lambda *given: invoke("query", warehouse.folder.parent, *given)
+
+
+def test_ctrl_c_in_a_query_is_no_failure(query):
+    query("SELECT 1")  # loads the command
+    ctrl_c = threading.Timer(1, signal.raise_signal, [signal.SIGINT])
+    ctrl_c.start()
+    try:
+        result = query(ENDLESS)
+    finally:
+        ctrl_c.cancel()
+    assert (result.exit_code, result.output) == (130, "Interrupted.\n")
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def test_the_formats_keep_text_as_text(query):

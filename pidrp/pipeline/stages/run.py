@@ -12,7 +12,7 @@ import polars as pl
 
 from pidrp.alerts import Night, crashed_alert, failed_alert, rejected_alert
 from pidrp.config import Workspace
-from pidrp.errors import FeedsRejectedError
+from pidrp.errors import FeedsRejectedError, keeping_interruptions
 from pidrp.feeds import ValidationReport
 from pidrp.model.settings import Progress
 from pidrp.pipeline.announcing.copying import copy_runs, uncopied_runs
@@ -93,7 +93,8 @@ class Run:
             self.progress(stage.replace("_", " ").capitalize(), 0, None)
         started_at, clock = utc_now(), time.perf_counter()
         try:
-            yield
+            with keeping_interruptions():
+                yield
         finally:
             self._timings.append((stage, started_at, round(time.perf_counter() - clock, 3)))
 

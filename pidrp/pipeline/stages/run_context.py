@@ -11,7 +11,7 @@ from prefect.runtime import deployment, flow_run
 from prefect.settings import PREFECT_API_URL
 
 from pidrp.config import load_workspace
-from pidrp.errors import PidrpError
+from pidrp.errors import PidrpError, keeping_interruptions
 from pidrp.pipeline.announcing.lineage import emit_start
 from pidrp.pipeline.announcing.no_start import report_no_start
 from pidrp.pipeline.announcing.notify import best_effort, show_in_prefect
@@ -48,18 +48,21 @@ def open_run(
     scheduled, unattended = flow_run.scheduled_start_time, _is_deployed()
     with _plain_disk_errors(), ExitStack() as held:
         try:
-            workspace = load_workspace(folder)
-            plan_date = plan_date or scheduled.astimezone(workspace.timezone).date()
-            if wait_minutes is None:
-                wait_minutes = workspace.config.schedule.wait_minutes if unattended else 0
-            wait_until = scheduled.timestamp() + 60 * wait_minutes
-            warehouse = Warehouse(workspace.warehouse)
-            # A deployment's runs queue here. Unlike Prefect's slots, a lock dies with its run.
-            held.enter_context(locked(warehouse, 60 * wait_minutes if unattended else 0))
-            held.enter_context(watchdog.guarding(str(workspace.folder)))
-            if (context := FlowRunContext.get()) and context.flow_run:
-                require_due(context.flow_run, workspace, warehouse)
-            run = Run(workspace, warehouse, plan_date, watchdog, flow_run.id, wait_until, **flags)
+            with keeping_interruptions():
+                workspace = load_workspace(folder)
+                plan_date = plan_date or scheduled.astimezone(workspace.timezone).date()
+                if wait_minutes is None:
+                    wait_minutes = workspace.config.schedule.wait_minutes if unattended else 0
+                wait_until = scheduled.timestamp() + 60 * wait_minutes
+                warehouse = Warehouse(workspace.warehouse)
+                # A deployment's runs queue here. Unlike Prefect's slots, a lock dies with a run.
+                held.enter_context(locked(warehouse, 60 * wait_minutes if unattended else 0))
+                held.enter_context(watchdog.guarding(str(workspace.folder)))
+                if (context := FlowRunContext.get()) and context.flow_run:
+                    require_due(context.flow_run, workspace, warehouse)
+                run = Run(
+                    workspace, warehouse, plan_date, watchdog, flow_run.id, wait_until, **flags
+                )
         except SkippedNightError:
             raise
         except Exception as error:
