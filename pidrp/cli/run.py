@@ -76,10 +76,11 @@ def print_run(stored: "StoredRun") -> None:
     from pidrp.model.plan.changes import VISIT_CHANGES, count_visits
 
     assert stored.plan
+    assert stored.problem
     assert stored.in_force
     console.print(f"Published the plan for {stored.run['plan_date']} as run {stored.run_id}")
     frozen = stored.previous and json.loads(stored.run["configuration"])["plan"]["frozen_days"]
-    print_plan(stored.plan, frozen_days=bool(frozen))
+    print_plan(stored.problem, stored.plan, frozen_days=bool(frozen))
     if stored.previous:
         added, dropped = (count_visits(stored.plan_changes, [kind]) for kind in VISIT_CHANGES)
         console.print(f"Against the previous plan: {added} visit(s) added, {dropped} dropped")

@@ -46,7 +46,7 @@ def command(file: Path, out: Path | None, trace: TextIO | None, **flags: Any) ->
     with progress_bar() as progress:
         plan = solve(problem, progress=progress, trace=trace.read() if trace else None, **settings)
 
-    print_plan(plan)
+    print_plan(problem, plan)
     if best_known:
         gap = plan.total_cost / best_known - 1
         console.print(f"{gap:+.2%} against the best known, {best_known:,.2f}")

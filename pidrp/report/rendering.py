@@ -11,7 +11,10 @@ from pidrp.errors import InputError
 from pidrp.report import wording
 from pidrp.warehouse.files import write_atomically
 
-FILTERS = "number", "money", "percent", "duration", "window", "day", "full_day", "counted"
+FILTERS = (
+    *("number", "money", "percent", "counted", "quantity"),
+    *("duration", "window", "day", "full_day"),
+)
 
 
 def render(template: str, **values: Any) -> bytes:

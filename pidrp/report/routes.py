@@ -2,8 +2,8 @@
 
 import datetime as dt
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import polars as pl
@@ -15,23 +15,64 @@ from pidrp.model.problem.clock import local_timestamp
 from pidrp.model.problem.resources import VehicleType
 from pidrp.model.rules.openings import stretches
 from pidrp.model.rules.timetable import StopTimes
-from pidrp.model.rules.trips import Trip
+from pidrp.model.rules.trips import Trip, drops_of, stop_rooms
+from pidrp.report.replanning import Truck
 from pidrp.report.wording import number
 
 Span = tuple[float, float]
 
 
+class OrderPart(NamedTuple):
+    """What one stop brings of an order line. `line` is None for a bare firm order.
+
+    A parcel has no `product`. `load` is its room and weight, where the line states its own.
+    """
+
+    line: int | None
+    order_id: str | None
+    product: int | None
+    quantity: float
+    ordered: float
+    kind: str
+    days_late: int
+    note: str | None
+    load: tuple[float, float] | None
+
+
 class Stop(NamedTuple):
-    """`drops` has the units by the index of each product that is unloaded."""
+    """`drops` has the units by the index of each product that is unloaded.
+
+    `stocked` is the part of them that enters the site's stock, which extra orders do not.
+    """
 
     site: int
     drops: dict[int, float]
+    stocked: dict[int, float]
+    room: float
+    orders: tuple[OrderPart, ...]
     window: Span | None
     times: StopTimes | None
 
     @property
     def units(self) -> float:
         return round(math.fsum(self.drops.values()), 9)
+
+    @property
+    def ordered_units(self) -> float:
+        return round(math.fsum(p.quantity for p in self.orders if p.product is not None), 9)
+
+    @property
+    def parcels(self) -> list[OrderPart]:
+        """The lines that no quantity of a product stands for."""
+        return [part for part in self.orders if part.product is None or not part.quantity]
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(part.note for part in self.orders if part.note))
+
+    @property
+    def order_ids(self) -> list[str]:
+        return list(dict.fromkeys(part.order_id for part in self.orders if part.order_id))
 
 
 class Route(NamedTuple):
@@ -74,16 +115,17 @@ class Route(NamedTuple):
         return number(self.weight, 1) + (f" of {number(most)}" if most < math.inf else "")
 
 
-def routes_of(problem: Problem, plan: Plan) -> list[Route]:
+def routes_of(problem: Problem, plan: Plan, numbers: Mapping[Truck, int]) -> list[Route]:
     """Runs that were stored without trucks and times have a truck per route, and no times."""
-    loaded = pl.col("start_minute") + problem.service_minutes[PLANT]
+    loading = problem.service_minutes[PLANT] + problem.minutes_per_unit[PLANT] * pl.col("load")
+    loaded = pl.col("start_minute") + loading
     table = _on_the_clock(plan.routes.with_columns(departure_minute=loaded), problem).with_columns(
         pl.col("truck_id").fill_null(pl.col("route_id")),
         pl.col("trip").fill_null(1),
         pl.col("weight").fill_null(0),
     )
-    trips = Counter(table["truck_id"])
-    table = table.with_columns(number=pl.col("truck_id").rank("dense").over("date", "vehicle_type"))
+    trucks = table.select("date", "vehicle_type", "truck_id").rows()
+    trips, orders = Counter(trucks), _orders_by_stop(problem, plan)
     timed = _on_the_clock(plan.stops, problem).drop_nulls("arrival_minute")
     rows = timed.select("route_id", "stop_number", *(f"{e}_minute" for e in StopTimes._fields))
     times = {(route, stop): StopTimes(*minutes) for route, stop, *minutes in rows.iter_rows()}
@@ -92,15 +134,15 @@ def routes_of(problem: Problem, plan: Plan) -> list[Route]:
         Route(
             day=trip.day,
             vehicle=problem.fleet[trip.vehicle],
-            truck=f"{row['vehicle_type']} #{row['number']}",
-            trips=trips[row["truck_id"]],
+            truck=f"{row['vehicle_type']} #{numbers[truck]}",
+            trips=trips[truck],
             start=row["start_minute"],
             departure=row["departure_minute"],
             end=row["end_minute"],
-            stops=tuple(_stops(problem, trip, row["route_id"], times)),
+            stops=tuple(_stops(problem, trip, row["route_id"], times, orders)),
             **{name: row[name] for name in as_stored},
         )
-        for trip, row in zip(trips_of(problem, plan), table.iter_rows(named=True), strict=True)
+        for trip, truck, row in zip(trips_of(problem, plan), trucks, table.to_dicts(), strict=True)
     ]
 
 
@@ -124,14 +166,47 @@ def _window_at(problem: Problem, trip: Trip, site: int, times: StopTimes | None)
 
 
 def _stops(
-    problem: Problem, trip: Trip, route_id: int, times: dict[tuple[int, int], StopTimes]
+    problem: Problem,
+    trip: Trip,
+    route_id: int,
+    times: dict[tuple[int, int], StopTimes],
+    orders: dict[tuple[int, str], list[OrderPart]],
 ) -> Iterator[Stop]:
-    quantities = iter(trip.quantities)
-    for place, site in enumerate(trip.sites, 1):
-        products = problem.item_product[problem.first_item[site] : problem.first_item[site + 1]]
-        drops = {product: units for product in products.tolist() if (units := next(quantities))}
+    quantities, rooms = drops_of(problem, trip), stop_rooms(problem, trip)
+    for place, (site, room) in enumerate(zip(trip.sites, rooms, strict=True), 1):
+        items = range(*problem.first_item[site : site + 2])
+        stocked = {int(problem.item_product[i]): quantities[i] for i in items if quantities[i]}
+        parts, drops = tuple(orders[route_id, problem.site_ids[site]]), dict(stocked)
+        for part in parts:
+            if part.kind == "extra" and part.product is not None and part.quantity:
+                drops[part.product] = round(drops.get(part.product, 0) + part.quantity, 9)
         served = times.get((route_id, place))
-        yield Stop(site, drops, _window_at(problem, trip, site, served), served)
+        window = _window_at(problem, trip, site, served)
+        yield Stop(
+            site, dict(sorted(drops.items())), stocked, round(room, 9), parts, window, served
+        )
+
+
+def _orders_by_stop(problem: Problem, plan: Plan) -> dict[tuple[int, str], list[OrderPart]]:
+    """By `route_id` and `site_id`."""
+    lines, parts = problem.lines, defaultdict(list)
+    products = {product_id: index for index, product_id in enumerate(problem.product_ids)}
+    for row in plan.order_status.drop_nulls("route_id").iter_rows(named=True):
+        line = None if row["line"] is None else row["line"] - 1
+        load = None
+        if line is not None and lines.has_measures[line]:
+            room, weight = (lines.load[line] * lines.share(line, row["quantity"])).tolist()
+            load = room, weight
+        parts[row["route_id"], row["site_id"]].append(
+            OrderPart(
+                line=line,
+                product=products.get(row["product"]),
+                ordered=row["ordered_quantity"],
+                load=load,
+                **{n: row[n] for n in ("order_id", "quantity", "kind", "days_late", "note")},
+            )
+        )
+    return parts
 
 
 def has_time_of_day(problem: Problem) -> bool:

@@ -2,12 +2,19 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Iterable
 
 from pidrp.model.arrays import MAX_DECIMALS
 from pidrp.model.plan import Plan
 from pidrp.model.problem import Problem
 from pidrp.model.problem.clock import MINUTES_PER_DAY
+
+# A unit is the user's own word. Only these are known to be English, and to have a plural.
+_COUNTED_UNITS = re.compile(
+    r"unit|case|box|crate|carton|pack(age|et)?|pallet|piece|item|bottle|can|keg|barrel|drum|bag|sack"
+    r"|tray|roll|cage|tote|parcel|bundle|cylinder|jar|tub|lit(re|er)|gallon|ton(ne)?|pound|kilo"
+)
 
 
 def number(value: float, decimals: int = MAX_DECIMALS) -> str:
@@ -62,6 +69,22 @@ def full_day(date: dt.date) -> str:
 
 def counted(count: float, noun: str, plural: str | None = None) -> str:
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def unit_for(count: float, unit: str) -> str:
+    if count == 1 or not _COUNTED_UNITS.fullmatch(unit):
+        return unit
+    return unit + ("es" if unit.endswith("x") else "s")
+
+
+def quantity(count: float, unit: str | None, decimals: int = MAX_DECIMALS) -> str:
+    return number(count, decimals) + (f" {unit_for(count, unit)}" if unit else "")
+
+
+def common_unit(problem: Problem, products: Iterable[int] = ()) -> str:
+    """The word for a total over these products, or else over all."""
+    units = {problem.products[index].unit for index in list(products) or range(problem.n_products)}
+    return (units.pop() if len(units) == 1 else None) or "unit"
 
 
 def listed(items: Iterable[str], most: int = 4, joiner: str = "and") -> str:

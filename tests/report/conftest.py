@@ -9,6 +9,7 @@ from pidrp import solve
 from tests.problems import workspace_problem
 from tests.report.drinks import two_nights
 from tests.report.runs import ODD_NAMES, new_workspace, publish, rough_plan
+from tests.report.wholesaler import router, wholesaler
 
 
 @pytest.fixture(scope="session")
@@ -42,6 +43,16 @@ def drinks(tmp_path_factory):
 def odd_drinks(tmp_path_factory):
     names = ODD_NAMES[1], ODD_NAMES[2], ODD_NAMES[0]
     return two_nights(tmp_path_factory.mktemp("odd_drinks"), names=names, truck=ODD_NAMES[2])
+
+
+@pytest.fixture(scope="session")
+def with_orders(tmp_path_factory):
+    return wholesaler(tmp_path_factory.mktemp("orders"))
+
+
+@pytest.fixture(scope="session")
+def only_routed(tmp_path_factory):
+    return router(tmp_path_factory.mktemp("router"))
 
 
 @pytest.fixture

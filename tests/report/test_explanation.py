@@ -108,6 +108,27 @@ def test_names_stay_text(oddly_named):
     assert explained(oddly_named, "017").startswith(ODD_NAMES[1])
 
 
+@pytest.mark.parametrize(
+    ("site", "sentence"),
+    [
+        ("A", "Flour: it opens with 12 kg and uses 6 kg a day on average."),
+        ("A", "45 cases of Cola on route 7"),
+        ("A", "5 cases of Cola on top of its stock. The plan adds 40 cases of Cola for its stock."),
+        ("A", "It has ordered at least 10 kg of Flour. The plan adds 2 kg of Flour"),
+        ("B", "It gets what it orders, and the plan keeps no stock there. Orders"),
+        ("B", "on route 1: 1 day late, for 7.00. Until then it is closed."),
+        ("B", "Tue 9 Mar: 8 cases of Cola and a parcel on route 1"),
+        ("K", "Order SO-3: 1 case of Cola, for Tue 9 Mar. It is missed"),
+        ("K", "That costs its shortage_cost of 9.00."),
+        ("P", "Purchases - Wed 10 Mar: 12 kg of Flour, to be ordered on Mon 8 Mar. Otherwise"),
+        ("P", "ships 53 cases on 2 routes"),
+        ("P", "The type van peaks at 1 truck on Mon 8 Mar, Tue 9 Mar and Wed 10 Mar, for 150.00"),
+    ],
+)
+def test_sentences_on_orders_and_purchases(with_orders, site, sentence):
+    assert sentence in explained(with_orders, site)
+
+
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.sweep(quick=3)
 def test_every_delivery_and_loss_is_told(tmp_path, seed):

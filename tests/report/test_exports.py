@@ -103,8 +103,8 @@ def test_a_sheet_says_what_to_load_and_what_to_drop_when(exported_drinks, visit)
     to_load = "64 Cola (007) 10 Lime (7) 12 Water (W)"
     assert first.locator(".to-load").inner_text().split() == to_load.split()
     assert [" ".join(" ".join(row).split()) for row in cells(first, "tbody tr")] == [
-        "1 Abbey A 06:00–07:00 07:00 07:15 30 40 Cola 10 Lime",
-        "2 Bridge B 09:00–12:00 07:45 wait to 09:00 09:15 30 24 Cola 12 Water",
+        "1 Abbey A 06:00–07:00 07:00 07:15 30 40 Cola 10 Lime Room 60",
+        "2 Bridge B 09:00–12:00 07:45 wait to 09:00 09:15 30 24 Cola 12 Water Room 36",
         "Back to Plant 09:45 30",
     ]
 

@@ -44,14 +44,14 @@ def test_a_search_that_was_cut_short_is_stored_and_shown(tmp_path, best_plan, cu
 
 def test_a_loose_bound_is_no_headline_and_no_saving(tmp_path, best_plan, capsys):
     folder, plan = new_workspace(tmp_path), replace(best_plan, lower_bound=2000)
-    publish(folder, workspace_problem("all_rules"), plan)
+    publish(folder, problem := workspace_problem("all_rules"), plan)
     top, lineage = report(folder).read_text().split('<section id="lineage"')
     assert "bound" not in top.lower()
     assert "2,000.00; a loose floor" in lineage
-    print_plan(plan)
+    print_plan(problem, plan)
     printed = capsys.readouterr().out
     assert "2,000.00; a loose floor" in printed and "%" not in printed
-    print_plan(replace(best_plan, lower_bound=3000))
+    print_plan(problem, replace(best_plan, lower_bound=3000))
     assert "3,000.00; wrong, since it is above the cost" in capsys.readouterr().out
 
 

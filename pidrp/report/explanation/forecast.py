@@ -59,14 +59,17 @@ def most_at_risk(view: PlanView, products: list[int]) -> Iterator[str]:
 
 def _sales_and_forecast(view: PlanView, item: int) -> Iterator[str]:
     problem, demand = view.problem, view.demand
-    decimals = int(problem.product_decimals[problem.item_product[item]])
+    product = problem.item_product[item]
+    decimals = int(problem.product_decimals[product])
     recent = demand.sales[item, -RECENT_DAYS:]
     if (known := recent[~np.isnan(recent)]).size:
-        yield f"It sold {number(known.mean(), decimals + 1)} a day over {_last(len(recent))}."
+        usual = view.quantity(known.mean(), product, decimals + 1)
+        yield f"It sold {usual} a day over {_last(len(recent))}."
     sources = demand.sources.get(item, [])
     whose = "Your forecast" if sources == ["feed"] else "The forecast"
     first = int(problem.demand[item].astype(bool).argmax())
-    text = f"{whose} for {day(view.dates[first])} is {number(problem.demand[item, first])}"
+    expected = view.quantity(problem.demand[item, first], product)
+    text = f"{whose} for {day(view.dates[first])} is {expected}"
     if problem.demand_std[item, first]:
         low, high = (number(edge, decimals) for edge in demand.band(item, first))
         text += f", likely {low} to {high}"

@@ -53,11 +53,24 @@ def broken_commitments(view: PlanView, site: int, items: list[int]) -> list[str]
     return rows_about(view, rows, items)["message"].to_list()
 
 
-def days_of_need(view: PlanView, item: int, start: int) -> tuple[int | None, int | None]:
-    """With no delivery from `start` on: the first day below safety stock, and the first one dry."""
-    levels = view.stock.opening[item, start] - view.problem.demand[item, start:].cumsum()
-    low = first_day_below(levels, view.problem.safety_stock[item, start:], start)
+def days_of_need(
+    view: PlanView, item: int, start: int = 0, until: int | None = None, received: float = 0
+) -> tuple[int | None, int | None]:
+    """The first day below safety stock, and the first one dry, with only `received` on `start`."""
+    days = slice(start, until)
+    levels = view.stock.opening[item, start] + received - view.problem.demand[item, days].cumsum()
+    low = first_day_below(levels, view.problem.safety_stock[item, days], start)
     return low, first_day_below(levels, 0, start)
+
+
+def next_receipt(view: PlanView, item: int, today: int) -> int:
+    return next_day_with(view.stock.received[item], today)
+
+
+def next_day_with(amounts: Floats, today: int) -> int:
+    """The day after the last, if there is none."""
+    later = np.flatnonzero(amounts[today + 1 :])
+    return today + 1 + int(later[0]) if later.size else len(amounts)
 
 
 def room_taken(view: PlanView, site: int, levels: Floats) -> Floats:

@@ -8,19 +8,19 @@ import polars as pl
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT
 from pidrp.report.explanation.forecast import most_at_risk, past_forecasts
+from pidrp.report.explanation.intakes import explain_intake, left_without_intakes
+from pidrp.report.explanation.orders import orders_in_short
 from pidrp.report.explanation.phrases import (
-    TOLERANCE,
     Explanation,
     about,
     broken_commitments,
     cause,
     first_day_below,
-    room_taken,
     rows_about,
 )
 from pidrp.report.explanation.plant_limits import plant_limits
 from pidrp.report.view import PlanView
-from pidrp.report.wording import counted, day, listed, number
+from pidrp.report.wording import counted, day, listed
 
 MOST_PRODUCTS_IN_DETAIL = 6
 
@@ -33,6 +33,7 @@ def explain_plant(view: PlanView, products: list[int]) -> Explanation:
     return outlooks[0] if len(products) == 1 else summary, {
         "Stock": outlooks if len(products) > 1 else [],
         **_supply(view, products),
+        "Orders that do not come on time": list(orders_in_short(view, products)),
         "Shortages at customers": list(_shortages(view, products)),
         "Customers most likely to run short soon": list(most_at_risk(view, products)),
         "Past forecasts": list(past_forecasts(errors)),
@@ -42,15 +43,19 @@ def explain_plant(view: PlanView, products: list[int]) -> Explanation:
 
 
 def _supply(view: PlanView, products: list[int]) -> dict[str, list[str]]:
+    is_bought = view.problem.is_bought[:, None]
+    intakes = {"Batches": view.made * ~is_bought, "Purchases": view.made * is_bought}
     if len(products) > MOST_PRODUCTS_IN_DETAIL:
-        return {
-            "Receipts": list(_by_day(view, view.problem.product_receipts)),
-            "Batches (--product tells why)": list(_by_day(view, view.made)),
+        return {"Receipts": list(_by_day(view, view.problem.product_receipts))} | {
+            f"{title} (--product tells why)": list(_by_day(view, units))
+            for title, units in intakes.items()
         }
-    batches = np.argwhere(view.made[products].T).tolist()
-    return {
-        "Receipts": list(_receipts(view, products)),
-        "Batches": [" ".join(_batch(view, products[index], when)) for when, index in batches],
+    return {"Receipts": list(_receipts(view, products))} | {
+        title: [
+            " ".join(explain_intake(view, products[index], arrival))
+            for arrival, index in np.argwhere(units[products].T).tolist()
+        ]
+        for title, units in intakes.items()
     }
 
 
@@ -61,26 +66,27 @@ def _by_day(view: PlanView, units: Floats) -> Iterator[str]:
 
 
 def _outlook(view: PlanView, product: int) -> str:
-    stock = view.stock
-    routes = sum(product in route.goods for route in view.routes)
-    text = (
-        f"It opens with {number(stock.opening[product, 0])}, ships "
-        f"{number(stock.consumed[product].sum())} on {counted(routes, 'route')} and closes "
-        f"with {number(stock.closing[product, -1])}."
+    problem, stock = view.problem, view.stock
+    routes = counted(sum(product in route.goods for route in view.routes), "route")
+    opening, shipped, closing = (
+        view.quantity(units, product)
+        for units in (
+            stock.opening[product, 0],
+            stock.consumed[product].sum(),
+            stock.closing[product, -1],
+        )
     )
-    if view.problem.production is None:
+    if not view.has_plant_stock:
+        return f"It has what is ordered, and ships {shipped} on {routes}."
+    text = f"It opens with {opening}, ships {shipped} on {routes} and closes with {closing}."
+    if not problem.is_supplied[product] and problem.production is None:
         return f"{text} It makes nothing, and lives on its stock and receipts."
-    if not view.problem.is_made[product]:
+    if not problem.is_supplied[product]:
         return f"{text} The product is not made here, and comes only by receipts."
-    if (dry := _runs_dry(view, product, 0)) is None:
+    if (dry := first_day_below(left_without_intakes(view, product))) is None:
         return f"{text} Its stock and receipts cover these deliveries."
-    return f"{text} Without new batches it would run dry on {day(view.dates[dry])}."
-
-
-def _runs_dry(view: PlanView, product: int, start: int) -> int | None:
-    """The first day whose trucks could not be loaded, with no batch from `start` on."""
-    flow = (view.problem.product_receipts[product] - view.stock.consumed[product])[start:]
-    return first_day_below(view.stock.opening[product, start] + flow.cumsum(), 0, start)
+    intakes = "purchases" if problem.is_bought[product] else "batches"
+    return f"{text} Without new {intakes} it would run dry on {day(view.dates[dry])}."
 
 
 def _receipts(view: PlanView, products: list[int]) -> Iterator[str]:
@@ -89,36 +95,9 @@ def _receipts(view: PlanView, products: list[int]) -> Iterator[str]:
         date, product = view.dates[arrival], products[index]
         batches = rows_about(view, view.stored.started_batches.filter(date=date), [product])
         started = listed(map(day, batches["start_date"]))
-        origin = f" The batch started on {started} is due." if started else ""
+        what = "purchase ordered" if view.problem.is_bought[product] else "batch started"
+        origin = f" The {what} on {started} is due." if started else ""
         yield f"{day(date)}: {view.amount(receipts[product, arrival], product)} arrive.{origin}"
-
-
-def _batch(view: PlanView, product: int, arrival: int) -> Iterator[str]:
-    problem, made = view.problem, view.made[:, arrival]
-    start = arrival - problem.lead_time_days
-    started = f", started on {day(view.dates[start])}" if start < arrival else ""
-    yield f"{day(view.dates[arrival])}: {view.amount(made[product], product)}{started}."
-
-    if (dry := _runs_dry(view, product, arrival)) is not None:
-        when = "that day" if dry == arrival else f"on {day(view.dates[dry])}"
-        yield f"Otherwise the plant would run dry {when}."
-    elif problem.safety_stock[product, arrival:].any():
-        yield "It keeps up the plant's safety stock."
-    elif view.demand.has_band:
-        yield "It is a reserve against higher sales."
-    if start < view.frozen_days:
-        yield "Its start is on a frozen day."
-    step = 10.0 ** -problem.product_decimals[product]
-    line_taken = problem.line_use @ made + problem.setup_use @ (made > 0)
-    room = room_taken(view, PLANT, view.stock.closing)[arrival]
-    if line_taken + step * problem.line_use[product] > problem.daily_capacity[start] + TOLERANCE:
-        yield "The line runs at its capacity."
-    elif room + step * problem.size[product] > problem.storage_capacity[PLANT] + TOLERANCE:
-        yield "The batch fills the plant's storage."
-    elif view.made[product, arrival + 1 :].any():
-        yield "It covers the deliveries until the next batch."
-    else:
-        yield "It covers the deliveries to the horizon's end."
 
 
 def _shortages(view: PlanView, products: list[int]) -> Iterator[str]:

@@ -1,40 +1,31 @@
-"""Why a customer is served on its days, and why with so much."""
+"""What each stop brings a customer, and why so much."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from pidrp.model.arrays import Floats
-from pidrp.model.diagnosis.limits import Limits
-from pidrp.model.problem import PLANT
-from pidrp.model.rules.shortage_risk import shortage_risk
-from pidrp.model.rules.trips import trip_distance
-from pidrp.report.explanation.phrases import TOLERANCE, days_of_need, name_of, room_taken
-from pidrp.report.routes import Route, Stop
+from pidrp.report.explanation.phrases import TOLERANCE, name_of, next_receipt, room_taken
+from pidrp.report.explanation.timing import why_then
+from pidrp.report.routes import OrderPart, Route, Stop
 from pidrp.report.view import PlanView
-from pidrp.report.wording import chance, day, listed, number
-
-# A visit that lowers the chance of running short by less than this was not made for that.
-NOTABLE_RISK = 0.05
+from pidrp.report.wording import day, listed
 
 
-def explain_visits(view: PlanView, limits: Limits, site: int, items: list[int]) -> list[str]:
+def explain_visits(view: PlanView, site: int, items: list[int]) -> list[str]:
     return [
-        " ".join(_visit(view, limits, route, stop, items))
+        " ".join(_visit(view, route, stop, items))
         for route in view.routes
         for stop in route.stops
         if stop.site == site
     ]
 
 
-def _visit(
-    view: PlanView, limits: Limits, route: Route, stop: Stop, items: list[int]
-) -> Iterator[str]:
-    problem = view.problem
-    products = {item: int(problem.item_product[item]) for item in items}
-    brought = [item for item in items if products[item] in stop.drops]
-    goods = [view.amount(stop.drops[products[item]], products[item]) for item in brought]
+def _visit(view: PlanView, route: Route, stop: Stop, items: list[int]) -> Iterator[str]:
+    item_of = {int(view.problem.item_product[item]): item for item in items}
+    orders = [part for part in stop.orders if part.product is None or part.product in item_of]
+    goods = [view.amount(units, p) for p, units in stop.drops.items() if p in item_of]
+    goods += [view.goods(part.quantity, part.product) for part in stop.parcels if part in orders]
     times = stop.times if view.has_time_of_day else None
     when = day(route.date) + (f" at {view.time(times.start)}" if times else "")
     trip = f", trip {route.trip}" if route.trips > 1 else ""
@@ -44,74 +35,46 @@ def _visit(
     )
     if times and view.time(times.arrival) != view.time(times.start):
         yield f"The truck arrives at {view.time(times.arrival)} and waits for the window."
+    if route.route_id in view.rescue_trips:
+        yield "This is a rescue trip, added to a frozen day."
+    yield from _ordered(view, orders, bool(view.is_stocked[items].any()))
 
-    orders = {i: o for i in items if not math.isnan(o := problem.orders[i, route.day])}
-    if ordered := [view.amount(units, products[item]) for item, units in orders.items() if units]:
-        yield f"It has a firm order of {listed(ordered)}."
-    elif not brought:
-        yield "The stop is for other products." if stop.drops else "The truck only passes through."
-    else:
-        yield from _why_then(view, limits, route, stop.site, brought)
-        yield _why_so_much(view, route, stop.site, brought)
-
-
-def _why_then(
-    view: PlanView, limits: Limits, route: Route, site: int, items: list[int]
-) -> Iterator[str]:
-    problem, today = view.problem, route.day
-    needs = {item: days_of_need(view, item, today) for item in items}
-    urgent = [(low, low != dry, item) for item, (low, dry) in needs.items() if low is not None]
-    need, only_low, item = min(urgent, default=(None, False, items[0]))
-    if need is None:
-        yield "It would last without this delivery."
-        if problem.holding_cost[item] < problem.holding_cost[problem.item_product[item]]:
-            yield "Stock is cheaper to hold here than at the plant."
-    else:
-        what = name_of(view, item) if view.has_products else "it"
-        fate = "be below its safety stock" if only_low else "run dry"
-        when = "that day" if need == today else f"on {day(view.dates[need])}"
-        yield f"Otherwise {what} would {fate} {when}."
-
-    if today < view.frozen_days:
-        yield "The day is frozen, as in the previous plan."
-    elif need is None:
-        yield from _why_not_risk_it(view, items, today, problem.n_days)
-    elif need > today:
-        later = slice(today + 1, need + 1)
-        closed = problem.closed[site, later] | problem.closed[PLANT, later]
-        no_truck = (limits.largest_load[site, later] == 0) | (problem.orders[item, later] == 0)
-        if closed.all():
-            who = "the plant" if problem.closed[PLANT, later].all() else "it"
-            yield f"This is the last day before {who} is closed."
-        elif (closed | no_truck).all():
-            yield "No delivery is possible on the days up to then."
-        else:
-            yield from list(_why_not_risk_it(view, items, today, need)) or _detour(
-                view, route, site
-            )
+    # The planner chose only what the stock receives beyond its orders.
+    chosen = {}
+    for product, units in stop.stocked.items():
+        ordered = sum(p.quantity for p in orders if p.product == product and p.kind != "extra")
+        if product in item_of and units > ordered + TOLERANCE:
+            chosen[item_of[product]] = units - ordered
+    if chosen:
+        if orders:
+            rest = [view.amount(chosen[i], p) for p, i in item_of.items() if i in chosen]
+            yield f"The plan adds {listed(rest, most=8)} for its stock."
+        yield from why_then(view, route, stop, chosen)
+        yield _why_so_much(view, route, stop.site, list(chosen))
+    elif not goods and (stop.drops or stop.orders):
+        yield "The stop is for other products."
+    elif not goods and route.day < view.previous.freeze.days:
+        yield "The stop is part of a frozen route."
+    elif not goods:
+        yield "The truck only passes through."
 
 
-def _why_not_risk_it(view: PlanView, items: list[int], today: int, until: int) -> Iterator[str]:
-    if not view.demand.has_band:
-        return
-    received = view.stock.received.copy()
-    received[items, today:] = 0
-    risk = shortage_risk(view.problem, received)[items, today:until]
-    if (risk - view.demand.risk[items, today:until]).max() >= NOTABLE_RISK:
-        when = "before then" if until < view.problem.n_days else "all the same"
-        yield f"Higher sales could empty it {when}: the chance is {chance(risk.max())}."
+def _ordered(view: PlanView, orders: list[OrderPart], has_stock: bool) -> Iterator[str]:
+    sentences = {
+        "exact": "It has a firm order of {}.",
+        "at_least": "It has ordered at least {}.",
+        "extra": "It has ordered {}" + " on top of its stock" * has_stock + ".",
+    }
+    for kind, sentence in sentences.items():
+        goods = [_line_goods(view, part) for part in orders if part.kind == kind]
+        if goods:
+            yield sentence.format(listed(goods, most=8))
 
 
-def _detour(view: PlanView, route: Route, site: int) -> Iterator[str]:
-    if others := [other for other in route.sites if other != site]:
-        detour = route.distance - trip_distance(view.problem, others)
-        alone = trip_distance(view.problem, [site])
-        if math.isfinite(detour) and math.isfinite(alone):
-            yield (
-                f"It comes early on a truck that is out anyway: the stop adds "
-                f"{number(detour, 1)}{view.distance_unit} to the route, against "
-                f"{number(alone, 1)} for a trip of its own."
-            )
+def _line_goods(view: PlanView, part: OrderPart) -> str:
+    if part.product is None or not part.ordered:
+        return view.goods(part.ordered, part.product)
+    return view.amount(part.ordered, part.product)
 
 
 def _why_so_much(view: PlanView, route: Route, site: int, items: list[int]) -> str:
@@ -140,15 +103,16 @@ def _why_so_much(view: PlanView, route: Route, site: int, items: list[int]) -> s
     )
     truck = next((words for words, load, most, each in measures if is_full(load, most, each)), None)
 
-    later_visits = today + 1 + np.flatnonzero(stock.received[items, today + 1 :].any(axis=0))
-    until = later_visits[0] if later_visits.size else problem.n_days
-    short = stock.lost[items, today:until].any(axis=1)
+    until = {item: next_receipt(view, item, today) for item in items}
+    short = np.array([stock.lost[item, today : until[item]].any() for item in items])
     if not short.any():
         subject = "The quantity lasts" if len(items) == 1 else "The quantities last"
-        end = "until the next delivery" if later_visits.size else "to the end of the horizon"
+        is_last = min(until.values()) == problem.n_days
+        end = "to the end of the horizon" if is_last else "until the next delivery"
         return f"{subject} {end}{f', and the truck is {truck}' if truck else ''}."
     if truck:
         return f"The truck is {truck}."
     if not stock.closing[products[short], today:].all():
-        return "The plant has no more to spare."
+        shared = ", and shares it fairly" if problem.fair_share else ""
+        return f"The plant has no more to spare{shared}."
     return "The quantity leaves it short."

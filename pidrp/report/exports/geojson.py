@@ -1,5 +1,6 @@
 """A plan's routes and sites as GeoJSON."""
 
+from collections import Counter
 from typing import Any
 
 from pidrp.errors import InputError
@@ -18,9 +19,12 @@ def feature_collection(view: PlanView) -> dict[str, Any]:
         _feature("LineString", [points[site] for site in route.tour], **_route(view, route), **row)
         for route, row in zip(view.routes, rows.iter_rows(named=True), strict=True)
     ]
+    missed = Counter(view.order_lines.drop_nulls("missed")["site_id"])
     for site, (site_id, name) in enumerate(zip(problem.site_ids, problem.site_names, strict=True)):
         kind = "plant" if site == PLANT else "customer"
-        features.append(_feature("Point", points[site], kind=kind, site_id=site_id, name=name))
+        known = {"kind": kind, "site_id": site_id, "name": name}
+        orders = {"missed_order_lines": missed[site_id]} if problem.order_lines else {}
+        features.append(_feature("Point", points[site], **known, **orders))
     return {"type": "FeatureCollection", "features": features}
 
 
@@ -48,6 +52,10 @@ def _route(view: PlanView, route: Route) -> dict[str, Any]:
             {product_ids[product]: units for product, units in stop.drops.items()}
             for stop in route.stops
         ]
+    if any(view.units):
+        properties["units"] = {product_ids[p] or "": view.units[p] for p in route.goods}
+    if view.problem.order_lines:
+        properties["order_ids"] = [stop.order_ids for stop in route.stops]
     return properties
 
 

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from pidrp.model.diagnosis.reasons import IN_WORDS
 from pidrp.model.problem import Rule
 from pidrp.model.problem.clock import local_timestamp
 from pidrp.report.view import PlanView
@@ -14,6 +15,7 @@ def export_tables(view: PlanView) -> dict[str, pl.DataFrame]:
     tables |= {
         "routes": _routes(view),
         "stops": _stops(view),
+        "order_status": _order_status(view),
         "plan_changes": view.stored.plan_changes,
     }
     if view.problem.product_ids[0] is not None:
@@ -35,15 +37,25 @@ def _routes(view: PlanView) -> pl.DataFrame:
 
 
 def _stops(view: PlanView) -> pl.DataFrame:
-    if not view.problem.has_windows:
-        return view.plan.stops
-    windows = {
-        (route.route_id, number): stop.window and window(stop.window)
-        for route in view.routes
-        for number, stop in enumerate(route.stops, 1)
-    }
-    stops = view.plan.stops.select("route_id", "stop_number").iter_rows()
-    return view.plan.stops.with_columns(pl.Series("window", [windows[s] for s in stops], pl.String))
+    by_route = {route.route_id: route.stops for route in view.routes}
+    numbers = view.plan.stops.select("route_id", "stop_number").iter_rows()
+    stops = [by_route[route_id][number - 1] for route_id, number in numbers]
+    added: dict[str, list[str | None]] = {}
+    if view.problem.has_windows:
+        added["window"] = [window(stop.window) if stop.window else None for stop in stops]
+    if view.problem.order_lines:
+        added["order_ids"] = [", ".join(stop.order_ids) or None for stop in stops]
+        added["notes"] = ["; ".join(stop.notes) or None for stop in stops]
+    return view.plan.stops.with_columns(
+        pl.Series(n, texts, pl.String) for n, texts in added.items()
+    )
+
+
+def _order_status(view: PlanView) -> pl.DataFrame:
+    """What is missed comes first, and then what is late."""
+    return view.plan.order_status.sort(
+        pl.col("date").is_not_null(), pl.col("days_late") == 0, maintain_order=True
+    ).with_columns(reason_in_words=pl.col("reason").replace(IN_WORDS))
 
 
 def _loads(view: PlanView) -> pl.DataFrame:
@@ -54,7 +66,7 @@ def _loads(view: PlanView) -> pl.DataFrame:
         .group_by("route_id", "product")
         .agg(pl.col("quantity").sum().round(view.problem.decimals))
     )
-    return trips.join(goods, on="route_id").sort("route_id", "product")
+    return trips.join(goods, on="route_id").sort("date", "route_id", "product")
 
 
 def _with_names(view: PlanView, table: pl.DataFrame) -> pl.DataFrame:
@@ -67,4 +79,8 @@ def _with_names(view: PlanView, table: pl.DataFrame) -> pl.DataFrame:
         if key in table and by_id:
             column = pl.col(key).replace(by_id).alias(title)
             table = table.clone().insert_column(table.columns.index(key) + 1, column)
+    if "product" in table and any(view.units):
+        units = {product.id: product.unit for product in problem.products}
+        unit = pl.col("product").replace_strict(units, default=None, return_dtype=pl.String)
+        table = table.with_columns(unit=unit)
     return table

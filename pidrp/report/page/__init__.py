@@ -34,7 +34,7 @@ def write_report(stored: StoredRun, path: Path, settings: ReportConfig | None = 
     view = PlanView(stored)
     values |= {"figures": headline(view), "notices": attention(view, contracts)}
     values["products"] = product_totals(view) if view.has_products else []
-    values["bound"] = lower_bound_in_words(view.plan, frozen_days=view.frozen_days > 0)
+    values["bound"] = lower_bound_in_words(view.plan, frozen_days=view.previous.freeze.days > 0)
     data = chart_data(view)
     settings = settings or ReportConfig.model_validate(configuration.get("report", {}))
     if settings.tiles and data["world"]:

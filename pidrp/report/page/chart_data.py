@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ import polars as pl
 from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.reasons import IN_WORDS
 from pidrp.report.demand import BAND_DEVIATIONS, HIGH_RISK, SOON_DAYS, error_totals
+from pidrp.report.explanation.orders import why_late
+from pidrp.report.orders import lateness
 from pidrp.report.page.projection import map_data
 from pidrp.report.routes import Route
 from pidrp.report.view import PlanView
-from pidrp.report.wording import day, duration, listed, money, number
+from pidrp.report.wording import day, duration, listed, money, number, unit_for
 
 
 def chart_data(view: PlanView) -> dict[str, Any]:
@@ -27,11 +30,14 @@ def chart_data(view: PlanView) -> dict[str, Any]:
         "closed": [np.flatnonzero(days).tolist() for days in problem.closed],
         "products": view.product_names,
         "size": _plain(problem.size),
+        "units": [unit and [unit, unit_for(2, unit)] for unit in view.units],
+        "isBought": problem.is_bought.tolist(),
         "made": _rows(view.made),
         "receipts": _rows(problem.product_receipts),
         "shipped": _rows(stock.consumed[: problem.n_products]),
         "itemSite": problem.item_site.tolist(),
         "itemProduct": problem.item_product.tolist(),
+        "unstocked": np.flatnonzero(~view.is_stocked).tolist(),
         "itemCapacity": _plain(problem.item_capacity),
         "openingStock": _plain(problem.opening_stock),
         "safetyStock": _rows(problem.safety_stock),
@@ -39,9 +45,10 @@ def chart_data(view: PlanView) -> dict[str, Any]:
         "closing": _rows(stock.closing),
         "lost": _rows(stock.lost),
         "hasTimeOfDay": view.has_time_of_day,
-        "routes": [_route(route, view.distance_unit) for route in view.routes],
+        "routes": [_route(view, route) for route in view.routes],
         "changes": _changes(view),
         "shortages": _shortages(view),
+        "orders": [_order(view, row) for row in view.order_lines.iter_rows(named=True)],
         "forecast": _forecast(view) if view.demand.past_dates or view.demand.has_band else None,
     }
 
@@ -58,9 +65,10 @@ def _rows(values: Floats) -> list[Any]:
     return [row[0] if len(set(row)) == 1 else row for row in rows]
 
 
-def _route(route: Route, distance_unit: str) -> dict[str, Any]:
-    vehicle = route.vehicle
+def _route(view: PlanView, route: Route) -> dict[str, Any]:
+    vehicle, distance_unit = route.vehicle, view.distance_unit
     facts = [
+        *["rescue trip"] * (route.route_id in view.rescue_trips),
         f"{'' if distance_unit else 'distance '}{number(route.distance, 1)}{distance_unit}",
         *([] if route.minutes is None else [duration(route.minutes)]),
         *([f"weight {route.weight_in_words}"] if route.weight else []),
@@ -80,6 +88,10 @@ def _route(route: Route, distance_unit: str) -> dict[str, Any]:
         "end": route.end,
         "sites": route.sites,
         "drops": [dict(zip(s.drops, _plain(s.drops.values()), strict=True)) for s in route.stops],
+        "orders": [
+            [view.order_in_words(part) for part in stop.orders if part.line is not None]
+            for stop in route.stops
+        ],
         "windows": [stop.window and _plain(stop.window) for stop in route.stops],
         "times": [stop.times and _plain(np.round(stop.times, 2)) for stop in route.stops],
     }
@@ -93,12 +105,13 @@ def _changes(view: PlanView) -> list[list[Any]]:
     # What was added or dropped matters more than another quantity.
     resized = pl.col("change").str.ends_with("resized")
     products = {product_id: index for index, product_id in enumerate(view.problem.product_ids)}
+    bought = set(compress(view.problem.product_ids, view.problem.is_bought))
     return [
         [
             row["period"] - 1,
             view.position.get(row["site_id"], row["site_id"]),
             products.get(row["product"], row["product"]),
-            row["change"],
+            row["change"].replace("batch", "purchase" if row["product"] in bought else "batch"),
             *_plain([row["previous_quantity"] or 0, row["quantity"] or 0]),
         ]
         for row in view.stored.plan_changes.sort(resized, maintain_order=True).iter_rows(named=True)
@@ -117,6 +130,32 @@ def _shortages(view: PlanView) -> list[dict[str, Any]]:
         }
         for row in view.shortages.iter_rows(named=True)
     ]
+
+
+def _order(view: PlanView, row: dict[str, Any]) -> dict[str, Any]:
+    product = view.ordered_product(row["product"])
+    site, reason = view.position[row["site_id"]], IN_WORDS.get(row["reason"], row["reason"] or "")
+    if row["missed"] is not None:
+        part = f"{number(row['missed'])} " if row["date"] else ""
+        state, status = "missed", f"{part}missed"
+    elif row["days_late"]:
+        state, status = "late", lateness(row["days_late"])
+        reason = reason or why_late(view, site, row["line"] - 1, view.dates.index(row["date"]))
+    else:
+        state = status = "on time"
+    kind = {"at_least": "at least ", "extra": "extra: " * view.has_customer_stock}
+    return {
+        "state": state,
+        "status": status,
+        "id": row["order_id"] or "",
+        "site": site,
+        "product": product,
+        "goods": kind.get(row["kind"], "") + view.goods(row["ordered_quantity"], product),
+        "due": " to ".join(map(day, sorted({row["due_date"], row["latest_date"]}))),
+        "routes": row["route_ids"],
+        "reason": reason,
+        "note": row["note"] or "",
+    }
 
 
 def _forecast(view: PlanView) -> dict[str, Any]:

@@ -7,7 +7,7 @@ const CUSTOMERS = plan.ids.map((_, site) => site).slice(1);
 const ROWS_AT_ONCE = 100;
 const COLOUR = {
   ink: "#17212f", quiet: "#5d6b7e", grid: "#e9edf2", accent: "#2160c4", pale: "#a9c4ee",
-  good: "#3d9f70", warn: "#dd8b13", bad: "#c02b2b", idle: "#b9c2ce",
+  good: "#3d9f70", warn: "#dd8b13", bad: "#c02b2b", idle: "#b9c2ce", bought: "#8c4bc2",
 };
 
 const byId = (id) => document.getElementById(id);

@@ -25,6 +25,7 @@ function drawDemand(id, items, band = []) {
     { name: "Forecast", x: plan.days, y: totalByDay(forecast.mean, items, DAYS), mode: "lines+markers", line: { color: COLOUR.accent, width: 2 }, marker: { size: 4 } },
   ], {
     bargap: 0.25,
+    unit: unitOf(items.map((item) => plan.itemProduct[item]))?.[1] ?? "",
     shapes: pastDays.length ? [{ type: "line", x0: today, x1: today, yref: "paper", y0: 0, y1: 1, line: { color: COLOUR.quiet, width: 1, dash: "dot" } }] : [],
   });
 }

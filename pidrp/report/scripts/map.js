@@ -44,15 +44,17 @@ function routeTraces(route, color, picked) {
 
 function drawMap(day, routes, picked, pickedSite) {
   const visited = new Set(routes.flatMap((route) => route.sites));
-  const stockTonight = (site) =>
-    itemsAt(site).length ? `Closes with ${number(unitsOn(plan.closing, site, day))}` : "Does not stock it";
+  const stockTonight = (site) => {
+    if (!ITEMS_BY_SITE[site].length || !byId("plant")) return site === PLANT ? "Trucks load here" : "No delivery";
+    return itemsAt(site).length ? `Closes with ${shownAmount(unitsOn(plan.closing, site, day))}` : "Does not stock it";
+  };
   const ring = (color, size) => ({ symbol: "circle-open", color, size, line: { width: 2 } });
   const traces = [
     markers(CUSTOMERS.filter((site) => !visited.has(site)), { color: plan.tiles ? COLOUR.quiet : COLOUR.idle, size: CROWDED ? 3.5 : 7 },
       stockTonight, { name: "No visit" }),
     ...routes.flatMap((route, index) => routeTraces(route, routeColour(index), picked)),
     markers(CUSTOMERS.filter((site) => unitsOn(plan.lost, site, day)), ring(COLOUR.bad, CROWDED ? 9 : 17),
-      (site) => `Short by ${number(unitsOn(plan.lost, site, day))}`, { name: "Short" }),
+      (site) => `Short by ${shownAmount(unitsOn(plan.lost, site, day))}`, { name: "Short" }),
     markers([PLANT], { symbol: "square", color: COLOUR.ink, size: 14, line: { color: "white", width: 2 } },
       stockTonight, { name: "Plant", zorder: 1 }),
   ];

@@ -8,9 +8,10 @@ function pickProduct(product) {
     [...byId("product-rows").rows].forEach((row, index) => row.classList.toggle("picked", index === product));
   }
   choose({ ...choice });
-  showPlant();
+  if (byId("plant")) showPlant();
   if (plan.forecast) showDemand();
-  listCustomers(shownCustomer);
+  if (byId("customers")) listCustomers(shownCustomer);
+  if (plan.orders.length) listOrders();
   if (plan.changes.length) listChanges();
   if (plan.shortages.length) listShortages();
 }

@@ -15,7 +15,7 @@ function choose(changes) {
   byId("day-summary").textContent = [
     counted(routes.length, "route") + (trucks < routes.length ? ` on ${counted(trucks, "truck")}` : ""),
     counted(stops.length, "stop"),
-    counted(sum(stops.map(unitsIn)), "unit") + ofProduct(),
+    totalAmount(sum(stops.map(unitsIn)), stops.flatMap(productsIn)) + ofProduct(),
   ].join(" · ");
   listRoutes(routes);
   drawTimeline(routes);
@@ -33,9 +33,9 @@ function describeTimes(route, stop) {
 
 function describeStop(route, stop) {
   const drops = route.drops[stop];
-  const goods = HAS_PRODUCTS ? shownDrops(drops).map(([product, units]) => `${number(units)} ${plan.products[product]}`) : [];
+  const goods = HAS_PRODUCTS ? shownDrops(drops).map(([product, units]) => `${amount(units, product)} ${plan.products[product]}`) : [];
   if (goods.length > MOST_DROPS_IN_A_LABEL) goods.splice(MOST_DROPS_IN_A_LABEL, Infinity, "…");
-  const title = `Route ${route.id}, stop ${stop + 1}: ${counted(unitsIn(drops), "unit")}${ofProduct()}`;
+  const title = `Route ${route.id}, stop ${stop + 1}: ${totalAmount(unitsIn(drops), productsIn(drops))}${ofProduct()}`;
   return [title, ...describeTimes(route, stop), ...(pickedProduct === null ? goods : [])];
 }
 
@@ -57,7 +57,7 @@ function routeCard(route, index) {
   const truck = route.truck + (route.trip ? `, trip ${route.trip}` : "");
   const title = span("", element("b", {}, `Route ${route.id}`), ` ${truck}`);
   const facts = [counted(route.sites.length, "stop"), ...route.facts];
-  const carried = ofProduct() && span("carried", number(sum(route.drops.map(unitsIn))), ofProduct());
+  const carried = ofProduct() && span("carried", shownAmount(sum(route.drops.map(unitsIn))), ofProduct());
   const head = listButton(
     isPicked,
     () => choose({ route: isPicked ? null : route }),
@@ -76,15 +76,17 @@ function stopRow(route, site, stop) {
   const isPicked = site === choice.site;
   const drops = route.drops[stop];
   const arrival = route.times[stop] ? span("figure quiet arrival", time(route.times[stop][0])) : "";
-  const units = span("figure units", bringsProduct(drops) ? number(unitsIn(drops)) : "–");
+  const units = span("figure units", bringsProduct(drops) ? amount(unitsIn(drops), ...productsIn(drops)) : "–");
   const button = listButton(isPicked, () => pickSite(site, route), span("row", span("", `${stop + 1}. ${plan.names[site]}`), arrival, units));
   button.classList.add("stop");
   if (!isPicked) return [button];
   const goods = Object.entries(HAS_PRODUCTS ? drops : {}).map(([product, quantity]) =>
-    span("row", span("", plan.products[product]), span("figure", number(quantity))),
+    span("row", span("", plan.products[product]), span("figure", amount(quantity, product))),
   );
   const times = describeTimes(route, stop).map((text) => span("row quiet", text));
-  return [button, element("div", { className: "stop-details" }, ...times, ...goods, customerLink(site, "Show its stock"))];
+  const orders = route.orders[stop].map((text) => span("row", text));
+  const stock = ITEMS_BY_SITE[site].length ? customerLink(site, "Show its stock") : "";
+  return [button, element("div", { className: "stop-details" }, ...times, ...goods, ...orders, stock)];
 }
 
 function pickSite(site, route = routesOn(choice.day).find(({ sites }) => sites.includes(site))) {

@@ -24,12 +24,14 @@ function drawStock(id, site, flows) {
     { name: "Closing stock", y: stockByDay(plan.closing, site), mode: "lines+markers", line: { color: COLOUR.ink, width: 2 }, marker: { size: 5 } },
     capacity && { ...capacity, hovertemplate: null, hoverinfo: "skip", visible: isFar ? "legendonly" : true },
     pickedProduct !== null && limit("Safety stock", stockByDay(plan.safetyStock, site), COLOUR.warn, "dot"),
-  ], { closed: plan.closed[site], unit: HAS_PRODUCTS ? stockUnit() : "" });
+  ], { closed: plan.closed[site], unit: HAS_PRODUCTS || shownUnit() ? stockUnit() : "" });
 }
 
 function showPlant() {
+  const intake = (isBought) => stockByDay(plan.made.map((row, product) => (plan.isBought[product] === isBought ? row : 0)), PLANT);
   drawStock("plant-chart", PLANT, [
-    bars("Produced", stockByDay(plan.made, PLANT), COLOUR.accent, { offsetgroup: "in" }),
+    bars("Produced", intake(false), COLOUR.accent, { offsetgroup: "in" }),
+    bars("Bought", intake(true), COLOUR.bought, { offsetgroup: "in" }),
     bars("Receipts", stockByDay(plan.receipts, PLANT), COLOUR.good, { offsetgroup: "in" }),
     bars("Shipped", stockByDay(plan.shipped, PLANT), COLOUR.pale, { offsetgroup: "out" }),
   ]);
@@ -39,6 +41,7 @@ const LOST = plan.lost.map((row) => sum(byDay(row)));
 const IS_LOW = plan.closing.map((row, item) => DAYS.some((day) => on(row, day) < on(plan.safetyStock[item], day)));
 const troubleOf = (items) => ({
   lost: sum(items.map((item) => LOST[item])),
+  unit: unitOf(items.filter((item) => LOST[item]).map((item) => plan.itemProduct[item])),
   risk: Math.max(0, ...items.map((item) => RISK_SOON[item])),
   isLow: items.some((item) => IS_LOW[item]),
 });
@@ -47,8 +50,8 @@ const highRisk = ({ risk }) => (risk >= plan.forecast?.highRiskPercent ? risk : 
 const byTrouble = (a, b) => b.lost - a.lost || highRisk(b) - highRisk(a) || b.isLow - a.isLow || b.risk - a.risk;
 let shownCustomer;
 
-function troubleTag({ lost, risk, isLow }) {
-  if (lost) return span("tag bad", `${number(lost)} short`);
+function troubleTag({ lost, unit, risk, isLow }) {
+  if (lost) return span("tag bad", `${inUnit(lost, unit)} short`);
   if (highRisk({ risk })) return riskTag(risk);
   return isLow ? span("tag warn", "low") : "";
 }
@@ -58,7 +61,7 @@ function showCustomer(site) {
   if (!items.length) return;
   shownCustomer = site;
   const opening = sum(items.map((item) => plan.openingStock[item]));
-  const facts = `opens with ${HAS_PRODUCTS ? counted(opening, "unit") : number(opening)}`;
+  const facts = `opens with ${HAS_PRODUCTS ? totalAmount(opening, items.filter((item) => plan.openingStock[item]).map((item) => plan.itemProduct[item])) : shownAmount(opening)}`;
   byId("customer-name").replaceChildren(plan.names[site], " ", span("quiet", [...idBesideName(site), facts].join(" · ")));
   for (const button of byId("customer-list").querySelectorAll(".item")) {
     button.ariaPressed = button.value === String(site);
@@ -79,6 +82,7 @@ function productChip(item) {
 }
 
 function customerLink(site, label = plan.names[site]) {
+  if (!ITEMS_BY_SITE[site].length) return label;
   const onclick = () => {
     if (!itemsAt(site).length) pickProduct(null);
     showCustomer(site);
@@ -103,4 +107,4 @@ function listCustomers(preferred) {
   if (found.length) showCustomer(sites.includes(preferred) ? preferred : found[0].site);
 }
 
-byId("customer-search").oninput = () => listCustomers();
+if (byId("customers")) byId("customer-search").oninput = () => listCustomers();

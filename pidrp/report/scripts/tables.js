@@ -1,6 +1,6 @@
 // The tables of changes and of shortages.
 
-const wideRow = (node) => tableRow(element("td", { colSpan: 6 }, node));
+const wideRow = (node) => tableRow(element("td", { colSpan: 7 }, node));
 const changeName = (change) => change.replace("_", " ");
 // A site or a product that has left the plan comes as its id.
 const hasLeft = (key) => typeof key !== "number";
@@ -20,17 +20,17 @@ function changeRow({ day, site, products, change, was, now }) {
     cell("", name),
     productCell(products),
     cell("", span(`tag ${tone}`, changeName(change))),
-    cell("figure", was ? number(was) : "–"),
-    cell("figure", now ? number(now) : "–"),
+    cell("figure", was ? amount(was, ...products) : "–"),
+    cell("figure", now ? amount(now, ...products) : "–"),
   );
 }
 
-// A visit is one row, however many products it brings. Each batch is a row of its own.
+// A visit is one row, however many products it brings. Each batch or purchase is a row of its own.
 function changesShown() {
   const rows = new Map();
   for (const [day, site, product, change, was, now] of plan.changes) {
     if (HAS_PRODUCTS && !isShown(product)) continue;
-    const key = JSON.stringify([day, site, change, change.startsWith("batch") && product]);
+    const key = JSON.stringify([day, site, change, !change.startsWith("visit") && product]);
     if (!rows.has(key)) rows.set(key, { day, site, change, products: [], was: 0, now: 0 });
     const row = rows.get(key);
     row.products.push(product);
@@ -50,21 +50,25 @@ function searchChanges() {
   fillList(byId("change-rows"), found, changeRow, wideRow);
 }
 
-function listChanges() {
-  const select = byId("change-kind");
-  const kinds = changesShown().map(({ change }) => change);
+// Offers each of `kinds` with its count, and keeps the choice.
+function fillKinds(select, all, kinds) {
   const options = [...new Set(kinds)].sort().map((kind) => {
     const count = kinds.filter((other) => other === kind).length;
     return new Option(`${changeName(kind)} (${number(count)})`, kind, false, kind === select.value);
   });
-  select.replaceChildren(new Option("All changes", ""), ...options);
+  select.replaceChildren(new Option(all, ""), ...options);
+}
+
+function listChanges() {
+  const select = byId("change-kind");
+  fillKinds(select, "All changes", changesShown().map(({ change }) => change));
   select.onchange = byId("change-search").oninput = searchChanges;
   searchChanges();
 }
 
 function shortageRow({ site, product, days, quantity, reason, proven }) {
   const verdict = proven ? span("tag bad", "proven") : span("tag", "not proven");
-  return tableRow(cell("", customerLink(site)), productCell([product]), cell("", days), cell("figure", number(quantity)), cell("", verdict, " ", reason));
+  return tableRow(cell("", customerLink(site)), productCell([product]), cell("", days), cell("figure", amount(quantity, product)), cell("", verdict, " ", reason));
 }
 
 function listShortages() {
