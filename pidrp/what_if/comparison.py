@@ -6,9 +6,12 @@ from typing import Any
 
 import polars as pl
 
-from pidrp.model.plan import Plan
+from pidrp.model.arrays import MAX_DECIMALS
+from pidrp.model.plan import COST_COMPONENTS, Plan
 from pidrp.pipeline.cluster.ranking import best_of
 from pidrp.pipeline.inputs.solve_request import SolveRequest
+from pidrp.report.orders import line_outcomes, order_counts
+from pidrp.report.wording import counted
 from pidrp.what_if.scenarios import BASELINE
 
 COST_DECIMALS = 2
@@ -20,6 +23,12 @@ def compare(
     """Each scenario stands with the plan that a run would publish: the best of its searches."""
     best = {name: best_of(plans[name], request) for name, request in requests.items()}
     scatter = {name: _scatter(found) for name, found in plans.items()}
+    # A component that only some plans have is 0 for the others.
+    parts = {name: dict(plan.costs.iter_rows()) for name, plan in best.items()}
+    components = [c for c in COST_COMPONENTS if any(c in own for own in parts.values())]
+    orders = {name: order_counts(plan) for name, plan in best.items()}
+    has_orders = any(counts.total for counts in orders.values())
+    has_purchases = any(plan.purchases.height for plan in best.values())
     rows = []
     for name, request in requests.items():
         plan, costs = best[name], [found.total_cost for found in plans[name]]
@@ -30,14 +39,20 @@ def compare(
             verdict = "other horizon"
         else:
             verdict = _verdict(difference, scatter[name], scatter[BASELINE])
+        if misses := _more_missed(plan, best[BASELINE]):
+            verdict += f", {'and' if verdict == 'dearer' else 'but'} misses {misses}"
         rows.append(
             {"scenario": name, "total_cost": _money(plan.total_cost), "difference": difference}
             | {"scatter": scatter[name], "verdict": verdict}
-            | {component: _money(amount) for component, amount in plan.costs.iter_rows()}
+            | {component: _money(parts[name].get(component, 0)) for component in components}
             | _service(request, plan)
             | {"searches": len(costs)}
             | {"lowest_cost": _money(min(costs)), "highest_cost": _money(max(costs))}
         )
+        if has_orders:
+            rows[-1] |= {"missed_orders": orders[name].missed, "late_orders": orders[name].late}
+        if has_purchases:
+            rows[-1]["purchases"] = plan.purchases.height
     return pl.DataFrame(rows, schema_overrides={"scatter": pl.Float64})
 
 
@@ -57,6 +72,14 @@ def _verdict(difference: float, scatter: float | None, baseline_scatter: float |
     if abs(difference) <= scatter + baseline_scatter:
         return "within scatter" if difference else "same cost"
     return "cheaper" if difference < 0 else "dearer"
+
+
+def _more_missed(plan: Plan, baseline: Plan) -> str | None:
+    """An order without a price costs nothing to miss, and saves its trip."""
+    if (more := order_counts(plan).missed - order_counts(baseline).missed) > 0:
+        return counted(more, "more order")
+    units, usual = (float(line_outcomes(each)["missed"].sum()) for each in (plan, baseline))
+    return "more of what is ordered" if round(units - usual, MAX_DECIMALS) > 0 else None
 
 
 def _service(request: SolveRequest, plan: Plan) -> dict[str, Any]:

@@ -30,8 +30,10 @@ def sections(comparison: pl.DataFrame) -> list[Section]:
         "scatter": lambda amount: "?" if amount is None else money(amount),
         "verdict": str,
     }
-    parts: Formats = {name: money for name in COST_COMPONENTS if comparison[name].abs().sum()}
-    counts = ["trucks", "truck_days", "routes", "batches", "closing_stock"]
+    components = (name for name in COST_COMPONENTS if name in comparison)
+    parts: Formats = {name: money for name in components if comparison[name].abs().sum()}
+    counts = ["missed_orders", "late_orders", "trucks", "truck_days", "routes", "batches"]
+    counts = [name for name in (*counts, "purchases", "closing_stock") if name in comparison]
     counts += ["exceptions"] * bool(comparison["exceptions"].sum())
     service: Formats = {"fill_rate": percent, **dict.fromkeys(counts, number)}
     return [

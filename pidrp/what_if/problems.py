@@ -73,9 +73,10 @@ def _request(
     staged: StagedFeeds, plan_date: dt.date, carryover: Carryover, forecast: Forecast
 ) -> SolveRequest:
     request = build_request(staged, plan_date, carryover, forecast)
-    rules = staged.config.plan
+    sections = staged.config.plan, staged.config.production
     # As a mere starting point, the last plan would give tonight a head start on the scenarios.
-    return request if rules.frozen_days or rules.change_cost else replace(request, replanning=None)
+    binds = any(part and (part.frozen_days or part.change_cost) for part in sections)
+    return request if binds else replace(request, replanning=None)
 
 
 def _tables(staged: StagedFeeds) -> dict[str, pl.DataFrame]:

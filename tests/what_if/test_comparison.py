@@ -1,12 +1,17 @@
 from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import polars as pl
 import pytest
 
+from pidrp.model.plan.tables import plan_from_decisions
+from pidrp.model.rules.trips import Trip
 from pidrp.pipeline.inputs.solve_request import SolveRequest
 from pidrp.what_if.comparison import compare
+from pidrp.what_if.presentation import sections
 from tests.pipeline.test_ranking import PROBLEM, plan
+from tests.report.wholesaler import only_orders
 
 
 def compared(tonight, scenario, proven=False, **how):
@@ -31,6 +36,35 @@ def compared(tonight, scenario, proven=False, **how):
 )
 def test_a_difference_counts_only_beyond_the_scatter(tonight, scenario, expected):
     assert compared(tonight, scenario) == expected
+
+
+def test_a_saving_that_misses_orders_says_so():
+    problem = only_orders()
+    trips = [
+        Trip(0, 0, (1, 2), (0, 0), lines=((0, 4), (1, 0))),
+        Trip(0, 0, (2,), (0,), lines=((1, 0),)),
+    ]
+    plans = [plan_from_decisions(problem, [trip], np.zeros(2)) for trip in trips]
+    found = {
+        name: [replace(each, lower_bound=each.total_cost)]
+        for name, each in zip(["Tonight", "Other"], plans, strict=True)
+    }
+    rows = compare(dict.fromkeys(found, SolveRequest(problem, None, None)), found)
+    assert rows["verdict"][1] == "cheaper, but misses 1 more order"
+    assert rows["missed_orders"].to_list() == [1, 2]
+    assert "Missed orders" in sections(rows)[2].headers
+
+
+def test_a_component_that_only_a_scenario_has_is_0_for_tonight():
+    costs = [{"routing": 5.0}, {"routing": 5.0, "peak": 2.0}]
+    found = {
+        name: [
+            replace(plan(), costs=pl.DataFrame({"component": [*own], "amount": [*own.values()]}))
+        ]
+        for name, own in zip(["Tonight", "Other"], costs, strict=True)
+    }
+    rows = compare(dict.fromkeys(found, SolveRequest(PROBLEM, None, None)), found)
+    assert sections(rows)[1].rows == [["Tonight", "5.00", "0.00"], ["Other", "5.00", "2.00"]]
 
 
 def test_proven_plans_have_no_scatter():
