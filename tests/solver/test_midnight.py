@@ -15,7 +15,9 @@ from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.rules.timetable import timetable
 from pidrp.model.rules.trips import Trip
 from pidrp.report.routes import routes_of
-from pidrp.solver.mip.truck_days import combine_tours, every_tour
+from pidrp.solver.mip.options import every_option
+from pidrp.solver.mip.truck_days import every_tour
+from pidrp.solver.task import Task
 from tests.problems import PLAN_DATE, around_the_clock, random_problem
 
 NIGHT, EARLY, ANY = "22:00-6:00", "4:00-13:00", "-"
@@ -146,7 +148,7 @@ def test_the_timetable_the_checker_the_proofs_and_exact_agree(seed):
         else:
             assert faults & {"window", "shift"}
     offered = {}
-    for day, _, (tour,), cost in combine_tours(problem, every_tour(problem), 999):
+    for day, _, (tour,), cost, _ in every_option(Task.plain(problem), every_tour(problem), 999):
         if len(tour) != 2:
             offered[day, frozenset(tour)] = min(cost, offered.get((day, frozenset(tour)), math.inf))
     assert offered == pytest.approx(cheapest)

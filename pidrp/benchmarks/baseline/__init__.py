@@ -9,7 +9,7 @@ from pidrp.model.arrays import Floats
 from pidrp.model.checker import check
 from pidrp.model.plan import Plan
 from pidrp.model.plan.tables import plan_from_decisions
-from pidrp.model.problem import Problem
+from pidrp.model.problem import Problem, Rule
 from pidrp.model.rules.trips import Trip
 from pidrp.model.settings import Progress, SolverSettings
 from pidrp.solver.budget import Budget
@@ -17,8 +17,19 @@ from pidrp.solver.loading import within_limits
 from pidrp.solver.task import Decisions
 from pidrp.solver.threads import map_on_workers
 
+NOT_COVERED = (
+    Rule.ORDER_LINES,
+    Rule.LINE_MEASURES,
+    Rule.PURCHASES,
+    Rule.PEAK_COST,
+    Rule.UNLOADING_TIME,
+    Rule.FINISH_IN_WINDOW,
+    Rule.FAIR_SHARE,
+)
+
 
 def solve_baseline(problem: Problem, settings: SolverSettings, progress: Progress) -> Plan:
+    _refuse_beyond_baseline(problem)
     budget = _timed_budget(settings, progress)
     budget.report("Baseline allocation")
     delivered, made = allocate(problem, budget)
@@ -28,6 +39,7 @@ def solve_baseline(problem: Problem, settings: SolverSettings, progress: Progres
 
 def route_allocation(problem: Problem, delivered: Floats, settings: SolverSettings) -> Plan:
     """PyVRP's routes for deliveries by item and day, from a depot."""
+    _refuse_beyond_baseline(problem)
     budget = _timed_budget(settings, lambda *_: None)
     return _routed(problem, delivered, np.zeros_like(problem.product_receipts), budget)
 
@@ -43,6 +55,7 @@ def _routed(problem: Problem, delivered: Floats, made: Floats, budget: Budget) -
 
 def solve_with_pyvrp(problem: Problem, settings: SolverSettings, progress: Progress) -> Plan:
     """For a routing instance, whose deliveries are given. Each worker runs a seed of its own."""
+    _refuse_beyond_baseline(problem)
     budget = _timed_budget(settings, progress)
     budget.report("PyVRP")
     seconds = budget.seconds_until(1)
@@ -54,6 +67,13 @@ def solve_with_pyvrp(problem: Problem, settings: SolverSettings, progress: Progr
 
     seeds = range(budget.seed, budget.seed + budget.workers)
     return _best_valid(problem, map_on_workers(budget, run, seeds))
+
+
+def _refuse_beyond_baseline(problem: Problem) -> None:
+    beyond = [rule.words for rule in NOT_COVERED if problem.uses(rule)]
+    beyond += ["paid_minutes"] * any(truck.paid_minutes for truck in problem.fleet)
+    if beyond:
+        raise InputError(f"the baseline does not cover {'; '.join(beyond)}")
 
 
 def _timed_budget(settings: SolverSettings, progress: Progress) -> Budget:

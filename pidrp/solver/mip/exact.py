@@ -7,13 +7,13 @@ import numpy as np
 
 from pidrp.errors import InputError, NoPlanError
 from pidrp.model.problem import Problem, Rule
-from pidrp.model.rules.trips import TruckDay
 from pidrp.solver.budget import Budget
+from pidrp.solver.mip.options import every_option
 from pidrp.solver.mip.plan_model import PlanModel
 from pidrp.solver.mip.relaxation import relax
 from pidrp.solver.mip.scip import TIGHT_TOLERANCE
 from pidrp.solver.mip.steering import steering_cost
-from pidrp.solver.mip.truck_days import TooManyChoicesError, combine_tours, every_tour
+from pidrp.solver.mip.truck_days import TooManyChoicesError, every_tour
 from pidrp.solver.task import Decisions, MethodResult, Task, infeasible
 
 MAX_CUSTOMERS = 8
@@ -43,7 +43,12 @@ class ExactMethod:
 
     def allocate(self) -> None:
         """Build the model; allocation and routing are solved as one."""
-        self._model = PlanModel(self._task, _every_truck_day(self._task.problem), is_small=True)
+        task = self._task
+        try:
+            options = every_option(task, every_tour(task.problem), MAX_TRUCK_DAYS)
+            self._model = PlanModel(task, options, is_small=True)
+        except TooManyChoicesError:
+            raise _too_many_ways(task.problem) from None
 
     def route(self) -> MethodResult:
         task = self._task
@@ -53,7 +58,8 @@ class ExactMethod:
         recorded, bound, is_optimal = answer
         decisions = Decisions.from_record(recorded)
         # SCIP's bound is on all that it minimised, of which the plan's cost may be only a part.
-        if task.visit_cost.any() or task.problem.uses(Rule.RISK) or steering_cost(task, decisions):
+        prices = task.visit_cost, task.batches.change_cost, task.least_peak, task.problem.demand_std
+        if any(map(np.any, prices)) or steering_cost(task, decisions):
             bound = relax(task, self._budget).lower_bound
         notes = () if is_optimal else ("The time limit came before a proof of optimality.",)
         return MethodResult(decisions, bound, notes)
@@ -79,11 +85,10 @@ def _refuse_large(problem: Problem) -> None:
         )
 
 
-def _every_truck_day(problem: Problem) -> list[TruckDay]:
-    try:
-        return combine_tours(problem, every_tour(problem), MAX_TRUCK_DAYS)
-    except TooManyChoicesError:
-        raise InputError(
-            "method 'exact' is for tiny cases: with this problem's max_trips and max_stops, its "
-            f"trucks could spend their days in over {MAX_TRUCK_DAYS:,} ways; use method 'default'"
-        ) from None
+def _too_many_ways(problem: Problem) -> InputError:
+    ways = f"max_trips and max_stops, a truck's day can be spent in over {MAX_TRUCK_DAYS:,} ways"
+    if problem.uses(Rule.UNLOADING_TIME):
+        ways = "minutes_per_unit, too many orders of stops would each need a timetable"
+    return InputError(
+        f"method 'exact' is for tiny cases: with this problem's {ways}; use method 'default'"
+    )

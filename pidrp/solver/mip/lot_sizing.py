@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Bools, Floats
+from pidrp.model.problem.order_lines import NO_PRODUCT
 from pidrp.solver.task import Task
 from pidrp.solver.tuning.mip import OVERLOAD_PRICES
 
@@ -22,9 +23,18 @@ class Prices(NamedTuple):
 def least_cost(task: Task, need: Floats, prices: Prices) -> float:
     """What making, holding or losing `need` costs at least, on a line without a limit."""
     due, spare = _net_of_supply(task, need.cumsum(axis=1))
-    costs = _batch_costs(task, due, prices)
+    costs = _batch_costs(task, due, prices, task.largest_batch > 0)
     making = _cheapest_cover(costs, due * prices.loss[:, None])[0].sum()
+    spare = (spare - earliest_extras(task).cumsum(axis=1)).clip(0)
     return float(making + prices.holding @ spare.sum(axis=1))
+
+
+def earliest_extras(task: Task) -> Floats:
+    """By product and day, the extra order lines that may leave the plant from then on."""
+    lines, extras = task.problem.lines, np.zeros_like(task.largest_batch)
+    own = np.flatnonzero(lines.is_open & lines.is_extra & (lines.product != NO_PRODUCT))
+    np.add.at(extras, (lines.product[own], lines.first[own]), lines.quantity[own])
+    return extras
 
 
 def setup_days(task: Task, wanted: Floats, prices: Prices, has_time: Callable[[], bool]) -> Bools:
@@ -39,16 +49,22 @@ def setup_days(task: Task, wanted: Floats, prices: Prices, has_time: Callable[[]
                 break
             lots.replan(product, price)
     lots.start_excess_earlier()
-    return lots.made > 0
+    return lots.made + task.batches.committed > 0
 
 
 class _Lots:
+    """The batches beyond those that are committed, which count as receipts."""
+
     def __init__(self, task: Task, wanted: Floats, prices: Prices) -> None:
         self._task, self._prices = task, prices
-        problem = task.problem
-        due, self._spare = _net_of_supply(task, wanted)
-        self._due = due = _within_batches(due, task.largest_batch)
-        self._costs = _batch_costs(task, due, prices)
+        problem, committed = task.problem, task.batches.committed
+        self._largest = task.largest_batch - committed
+        taken = problem.line_use @ committed + problem.setup_use @ (committed > 0)
+        self._capacity = (task.line_capacity - taken).clip(0)
+        due, self._spare = _net_of_supply(task, wanted - committed.cumsum(axis=1))
+        self._due = due = _within_batches(due, self._largest)
+        self._costs = _batch_costs(task, due, prices, self._largest > 0)
+        self._costs -= (problem.setup_cost[:, None] * (committed > 0))[:, :, None]
         self.made, self._stock = np.zeros_like(due), np.zeros_like(due)
         for product, starts in enumerate(_cheapest_cover(self._costs, self._losses())[1]):
             self._adopt(product, starts)
@@ -61,7 +77,7 @@ class _Lots:
 
     def is_overloaded(self) -> bool:
         too_much = self._task.problem.size @ self._stock > self._stores.clip(0)
-        return bool((self._line_load() > self._task.line_capacity).any() or too_much.any())
+        return bool((self._line_load() > self._capacity).any() or too_much.any())
 
     def replan(self, product: int, price: float) -> None:
         problem, total = self._task.problem, self._due[product].cumsum()
@@ -70,7 +86,7 @@ class _Lots:
         left = (total - total[:, None]).clip(0)
         batch = left + self._due[product, :, None]
         use = problem.setup_use[product] + problem.line_use[product] * batch
-        free_line = (self._task.line_capacity - self._line_load()).clip(0)[:, None]
+        free_line = (self._capacity - self._line_load()).clip(0)[:, None]
         free_room = (self._stores - problem.size @ self._stock).clip(0)[:, None]
         overflow = (problem.size[product] * left - free_room).clip(0)[::-1].cumsum(axis=0)[::-1]
         overload = (use - free_line).clip(0) / self._usual_line + overflow / self._usual_room
@@ -82,11 +98,11 @@ class _Lots:
 
     def start_excess_earlier(self) -> None:
         """Move what the line cannot make to the day before, onto setups that exist if possible."""
-        problem, made, capacity = self._task.problem, self.made, self._task.line_capacity
+        problem, made, capacity = self._task.problem, self.made, self._capacity
         days = np.flatnonzero(capacity > 0)
         for before, day in zip(days[-2::-1], days[:0:-1], strict=True):
             excess = self._line_load()[day] - capacity[day]
-            work = problem.line_use * made[:, day] * (self._task.largest_batch[:, before] > 0)
+            work = problem.line_use * made[:, day] * (self._largest[:, before] > 0)
             for product in np.lexsort((-work, made[:, before] == 0)):
                 if excess > 0 and work[product] > 0:
                     moved = min(made[product, day], excess / problem.line_use[product])
@@ -127,14 +143,14 @@ def _within_batches(due: Floats, largest: Floats) -> Floats:
     return early
 
 
-def _batch_costs(task: Task, due: Floats, prices: Prices) -> Floats:
+def _batch_costs(task: Task, due: Floats, prices: Prices, possible: Bools) -> Floats:
     """By product, the day of a batch and the last day that it covers."""
     problem, days = task.problem, np.arange(task.problem.n_days)
     held = days - days[:, None]
     price = problem.unit_cost[:, None, None] + prices.holding[:, None, None] * held
     price = np.minimum(price, prices.loss[:, None, None]) * (held >= 0)
     costs = problem.setup_cost[:, None, None] + (price * due[:, None]).cumsum(axis=2)
-    return np.where((task.largest_batch[:, :, None] > 0) & (held >= 0), costs, np.inf)
+    return np.where(possible[:, :, None] & (held >= 0), costs, np.inf)
 
 
 def _cheapest_cover(costs: Floats, losses: Floats) -> tuple[Floats, Floats]:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Floats
-from pidrp.model.rules.trips import TruckDay
 from pidrp.solver.loading import within_limits
 from pidrp.solver.mip.cover import Supply, add_cover_cuts
+from pidrp.solver.mip.idle_stops import without_idle_stops
+from pidrp.solver.mip.options import Option
 from pidrp.solver.mip.program import Fixed, Mip
 from pidrp.solver.mip.route_model import RouteModel
 from pidrp.solver.mip.stock_model import add_stock_model
@@ -31,13 +32,13 @@ class Answer(NamedTuple):
 
 
 class PlanModel:
-    """Minimises the plan's cost, with the task's visit costs, stock tiers and breach price."""
+    """Minimises the task's `objective`. Raises `TooManyChoicesError` if it would be too large."""
 
-    def __init__(self, task: Task, options: Sequence[TruckDay], *, is_small: bool) -> None:
+    def __init__(self, task: Task, options: Sequence[Option], *, is_small: bool) -> None:
         """Only a small model gets cuts, and a second solve in whole units."""
         self._task, self._mip, self._is_small = task, Mip(), is_small
         self._stock = add_stock_model(self._mip, task)
-        self._routes = RouteModel(self._mip, task, options, self._stock.delivered)
+        self._routes = RouteModel(self._mip, task, options, self._stock)
         if is_small:
             self._add_cuts()
 
@@ -45,7 +46,7 @@ class PlanModel:
         """These counts of each truck day and, if given, setups just for these batches."""
         if made is None:
             return self._routes.driven, driven
-        setups = (made > 0) & (self._task.largest_batch > 0)
+        setups = (made + self._task.batches.committed > 0) & (self._task.largest_batch > 0)
         return np.append(self._routes.driven, self._stock.batches.setup), np.append(driven, setups)
 
     def first_solution(self, fixed: Fixed, seconds: float) -> Floats | None:
@@ -82,7 +83,8 @@ class PlanModel:
         problem = self._task.problem
         made = values[self._stock.batches.made].round(problem.decimals) + 0.0
         decisions = Decisions(self._routes.trips(values), made)
-        return decisions if is_on_grid else within_limits(problem, decisions)
+        decisions = decisions if is_on_grid else within_limits(problem, decisions)
+        return decisions._replace(trips=without_idle_stops(problem, decisions.trips))
 
     def _add_cuts(self) -> None:
         task, problem, stock = self._task, self._task.problem, self._stock

@@ -7,20 +7,29 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pidrp.model.arrays import Floats
-from pidrp.model.problem import PLANT
+from pidrp.model.arrays import Floats, Ints, ratio
+from pidrp.model.problem import PLANT, Rule
 from pidrp.solver.mip.cover import Supply, add_cover_cuts
+from pidrp.solver.mip.lot_sizing import earliest_extras
 from pidrp.solver.mip.program import Mip
-from pidrp.solver.mip.routing_bound import Window
+from pidrp.solver.mip.routing_bound import Hauls, Window
 from pidrp.solver.mip.stock_model import add_batches
 from pidrp.solver.task import Task
 from pidrp.solver.tuning.mip import POOLED_CELLS
 
 
+def priced_lines(task: Task) -> tuple[Ints, Floats, Floats]:
+    """The open lines that have a price; the lateness that each already has, and that price."""
+    lines = task.problem.lines
+    priced = np.flatnonzero(lines.is_open & ~np.isnan(lines.price))
+    return priced, lines.lateness_cost(priced, lines.first[priced]), lines.price[priced]
+
+
 class PooledModel:
     """A group holds items of one product. Its stock is only what is delivered in the horizon.
 
-    The costs of the opening stock and of `certain_loss` are left out.
+    The costs of the opening stock and of `certain_loss` are left out. So are commitments, which
+    cost nothing when they are missed.
     """
 
     def __init__(self, task: Task, certain_loss: Floats) -> None:
@@ -40,15 +49,19 @@ class PooledModel:
             (np.append(plant, self._product), np.vstack([self._plant_stock, self._closing])),
         )  # fmt: skip
 
-    def add_driving(self, hauls: Floats, windows: Iterable[Window]) -> None:
+    def add_driving(self, hauls: Hauls, windows: Iterable[Window]) -> None:
         task, mip, windows = self._task, self.mip, list(windows)
-        totals = hauls @ (task.need - self._certain_loss).sum(axis=1)
+        priced, late, price = priced_lines(task)
+        mip.constant += float(late.sum())
+        missed = mip.variables(len(priced), upper=1, cost=price - late)
+        by_line = hauls.by_line[:, priced]
+        totals = hauls.by_item @ (task.need - self._certain_loss).sum(axis=1) + by_line.sum(axis=1)
         unit = max([totals.max() / task.problem.n_days, *(window.cost for window in windows)])
         driving = mip.variables(task.problem.n_days, cost=1, unit=unit or 1)
-        for haul, total in zip(hauls, totals, strict=True):
+        for haul, lines, total in zip(hauls.by_item, by_line, totals, strict=True):
             saving = -self._least(-haul)[:, None]
             total += (saving * self._total(self._certain_loss)).sum()
-            mip.rows((), (1, driving), (saving, self._lost), at_least=total)
+            mip.rows((), (1, driving), (saving, self._lost), (lines, missed), at_least=total)
         for days, cost, saving in windows:
             losses = saving[self._product, None], self._lost[:, days]
             mip.rows((), (1, driving[days]), losses, at_least=cost)
@@ -97,21 +110,28 @@ class PooledModel:
         problem, mip, plant = self._task.problem, self.mip, slice(self._task.problem.n_products)
         opening, receipts = problem.opening_stock[plant, None], problem.product_receipts
         shape, unit = receipts.shape, self._task.usual_quantity[plant]
-        # Receipts may overflow the plant.
+        # What is under way may overflow the plant.
+        under_way = receipts + self._task.batches.committed
         self._plant_stock = closing = mip.variables(
             shape,
-            upper=np.maximum(problem.item_capacity[plant, None], opening) + receipts.cumsum(axis=1),
+            upper=np.maximum(problem.item_capacity[plant, None], opening)
+            + under_way.cumsum(axis=1),
             cost=problem.holding_cost[plant, None],
             unit=unit,
         )
         most = np.maximum(problem.storage_capacity[PLANT], problem.size @ opening)
-        most = most + (problem.size @ receipts).cumsum()
+        most = most + (problem.size @ under_way).cumsum()
         mip.rows(problem.n_days, (problem.size[:, None], closing), at_most=most)
 
         inflow = receipts + opening * (np.arange(problem.n_days) == 0)
         balance = mip.rows(shape, (1, closing), (-1, self.batches.made), equal=inflow)
         mip.extend(balance[:, 1:], (-1, closing[:, :-1]))
         mip.extend(balance[self._product], (1, self._delivered))
+        if (extras := earliest_extras(self._task).cumsum(axis=1)).any():
+            shipped = mip.variables(shape, upper=extras, unit=unit)  # up to each day
+            mip.rows(shipped[:, 1:].shape, (1, shipped[:, 1:]), (-1, shipped[:, :-1]), at_least=0)
+            mip.extend(balance, (1, shipped))
+            mip.extend(balance[:, 1:], (-1, shipped[:, :-1]))
         below = mip.variables(shape, cost=problem.safety_stock_cost[plant], unit=unit)
         mip.rows(shape, (1, closing), (1, below), at_least=problem.safety_stock[plant])
 
@@ -119,7 +139,15 @@ class PooledModel:
         """All products share the fleet, and the customers' stores."""
         task, problem = self._task, self._task.problem
         size = problem.size[self._product, None]
-        self.mip.rows(problem.n_days, (size, self._delivered), at_most=task.limits.fleet_loads[0])
+        lines, room = problem.lines, (size, self._delivered)
+        self.mip.rows(problem.n_days, room, at_most=task.limits.fleet_loads[0])
+        if problem.uses(Rule.PEAK_COST):
+            counts, price = problem.vehicle_counts, [[truck.peak_cost] for truck in problem.fleet]
+            most = counts.max(axis=1, keepdims=True)
+            employed = self.mip.variables(most.shape, upper=most, cost=price, whole=True)
+            each = ratio(task.limits.most_trips, counts) * problem.load_limits[:, :1]
+            saved = -lines.added_load[lines.open, 0].clip(max=0).sum()
+            self.mip.rows(problem.n_days, room, (-each, employed), at_most=saved)
         if problem.n_products > 1:
             stores = np.minimum(task.site_room, task.room_by_site(task.room))
             free = (stores - task.room_by_site(problem.demand + task.leftover))[1:].sum(axis=0)

@@ -34,7 +34,7 @@ class Mip:
         cost: ArrayLike = 0,
         lower: ArrayLike = 0,
         upper: ArrayLike = math.inf,
-        whole: bool = False,
+        whole: ArrayLike = False,
         unit: ArrayLike = 1,
         step: ArrayLike = 0,
     ) -> Ints:
@@ -45,7 +45,7 @@ class Mip:
         """
         indexes = self._n_columns + np.arange(np.prod(shape)).reshape(shape)
         self._n_columns += indexes.size
-        columns = cost, lower, upper, whole, unit, 1 if whole else step
+        columns = cost, lower, upper, whole, unit, np.where(whole, 1, step)
         self._columns.append([np.broadcast_to(column, shape).ravel() for column in columns])
         return indexes
 

@@ -2,24 +2,20 @@
 
 import contextlib
 import math
-from collections import Counter
 from functools import partial
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from pidrp.model.problem import Problem
-from pidrp.model.rules.trips import Tour, TruckDay, priced, truck_days
 from pidrp.solver.budget import Budget
+from pidrp.solver.mip.options import Option, driven_options, every_option
 from pidrp.solver.mip.plan_model import PlanModel, SecondsLeft
 from pidrp.solver.mip.scip import TIGHT_TOLERANCE
 from pidrp.solver.mip.steering import steered_cost
-from pidrp.solver.mip.truck_days import TooManyChoicesError, combine_tours, every_tour
+from pidrp.solver.mip.truck_days import TooManyChoicesError, every_tour
 from pidrp.solver.task import Decisions, Task
 from pidrp.solver.tuning import mip as tuning
-
-_Key = tuple[int, int, tuple[Tour, ...]]  # day, vehicle, tours
 
 
 def recombine(
@@ -40,7 +36,7 @@ def recombine(
 def _improve(
     task: Task, found: list[Decisions], seconds_left: SecondsLeft, nodes: float, is_vital: bool
 ) -> list[Any] | None:
-    cells = task.problem.demand.size
+    cells = task.problem.demand.size + len(task.problem.lines.open)
     expected = tuning.SECONDS_TO_START + tuning.SECONDS_PER_CELL * cells * len(found)
     before = seconds_left()
     has_time = expected <= (before if before < math.inf else tuning.UNTIMED_SECONDS)
@@ -51,11 +47,14 @@ def _improve(
     # The answer must be judged too.
     held_back = before - seconds_left() + tuning.HELD_BACK * before if before < math.inf else 0
 
-    options = _pool(task.problem, found, has_time=before > tuning.SECONDS_FOR_EVERY_TOUR)
-    first = Counter(_keys(found[0]))
-    driven = np.array([first[option[:3]] for option in options], dtype=np.float64)
+    options = _pool(task, found, has_time=before > tuning.SECONDS_FOR_EVERY_TOUR)
+    first = driven_options(task, found[0].trips)
+    driven = np.array([first[option] for option in options], dtype=np.float64)
     is_small = cells <= tuning.MOST_CELLS_IF_SMALL
-    model = PlanModel(task, options, is_small=is_small and not is_vital)
+    try:
+        model = PlanModel(task, options, is_small=is_small and not is_vital)
+    except TooManyChoicesError:
+        return None
     as_found, hint = model.fixing(driven, found[0].made), None
     fixed = None if len(found) > 1 else model.fixing(driven) if is_small else as_found
     if fixed is not as_found:
@@ -69,9 +68,9 @@ def _improve(
     return better.record() if better and steered_cost(task, better) < to_beat else None
 
 
-def _pool(problem: Problem, found: list[Decisions], *, has_time: bool) -> list[TruckDay]:
-    keys = dict.fromkeys(key for decisions in found for key in _keys(decisions))
-    pool = list(filter(None, (priced(problem, *key) for key in keys)))
+def _pool(task: Task, found: list[Decisions], *, has_time: bool) -> list[Option]:
+    problem, plans = task.problem, [*(decisions.trips for decisions in found), task.frozen]
+    pool = list(dict.fromkeys(option for trips in plans for option in driven_options(task, trips)))
     if len(found) > 1 and problem.n_sites - 1 <= tuning.MOST_CUSTOMERS_TO_VARY:
         tours = {tour for option in pool for tour in option.tours}
         parts = {part for t in tours for n in range(len(t)) for part in combinations(t, n + 1)}
@@ -80,13 +79,5 @@ def _pool(problem: Problem, found: list[Decisions], *, has_time: bool) -> list[T
             choices.insert(0, (set(every_tour(problem)), tuning.FEW_TRUCK_DAYS))
         for choice, most in choices:
             with contextlib.suppress(TooManyChoicesError):
-                varied = combine_tours(problem, sorted(choice), most)
-                return list(dict.fromkeys(pool + varied))
+                return list(dict.fromkeys(pool + every_option(task, sorted(choice), most)))
     return pool
-
-
-def _keys(decisions: Decisions) -> list[_Key]:
-    return [
-        (trips[0].day, trips[0].vehicle, tuple(trip.sites for trip in trips))
-        for trips in truck_days(decisions.trips)
-    ]

@@ -13,10 +13,12 @@ import numpy as np
 
 from pidrp.model.arrays import Bools, Floats
 from pidrp.model.diagnosis.proofs import best_case
+from pidrp.model.problem.order_lines import NO_PRODUCT
+from pidrp.model.rules.stock import delivered_by_day
 from pidrp.solver.budget import Budget
 from pidrp.solver.mip.lot_sizing import Prices, least_cost, setup_days
-from pidrp.solver.mip.pooled_model import PooledModel
-from pidrp.solver.mip.routing_bound import haul_costs, visit_windows
+from pidrp.solver.mip.pooled_model import PooledModel, priced_lines
+from pidrp.solver.mip.routing_bound import Hauls, haul_costs, visit_windows
 from pidrp.solver.task import Task, infeasible
 from pidrp.solver.tuning import mip as tuning
 
@@ -49,14 +51,14 @@ class _Allocation:
         self._servable = task.need - self._certain_loss
         self._loss_price = np.minimum(problem.shortage_cost, task.breach_price)
         has_time = seconds_left() > tuning.SECONDS_PER_ROAD * problem.n_sites**2
-        self._hauls = haul_costs(task) if has_time else np.zeros((1, problem.n_items))
+        self._hauls = haul_costs(task) if has_time else Hauls.free(problem)
 
     def solve(self) -> Relaxation:
         task, problem = self._task, self._task.problem
         possible = task.largest_batch > 0
         is_free = ((problem.setup_cost == 0) & (problem.setup_use == 0))[:, None]
         has_choice = (possible & ~is_free).any()
-        bound = max(map(self._simple_bound, self._hauls))
+        bound = max(map(self._simple_bound, *self._hauls))
         best = Relaxation(self._lot_sizes() if has_choice else possible, bound)
         seconds = tuning.SECONDS_TO_START + tuning.SECONDS_PER_CELL * possible.size
         is_tractable = possible.size <= tuning.MOST_SETUPS_FOR_SCIP and task.suits_scip
@@ -66,9 +68,10 @@ class _Allocation:
         customers = slice(problem.n_products, None)
         fixed = (problem.holding_cost @ (task.leftover * (problem.item_site > 0)[:, None])).sum()
         fixed += self._loss_price[customers] @ self._certain_loss[customers].sum(axis=1)
-        return Relaxation(np.where(is_free, possible, best.setups), best.lower_bound + float(fixed))
+        setups = np.where(is_free, possible, best.setups) | (task.batches.committed > 0)
+        return Relaxation(setups, best.lower_bound + float(fixed))
 
-    def _simple_bound(self, hauls: Floats) -> float:
+    def _simple_bound(self, hauls: Floats, line_hauls: Floats) -> float:
         """Each unit is hauled, and made and held at its product's lowest prices, or it is lost."""
         task, problem = self._task, self._task.problem
         haul, volume = np.minimum(hauls, self._loss_price), self._servable.sum(axis=1)
@@ -77,21 +80,22 @@ class _Allocation:
         needed = volume > 0
         np.minimum.at(lowest[1], problem.item_product[needed], (self._loss_price - haul)[needed])
         making = least_cost(task, task.by_product(self._servable), Prices(*lowest))
-        return float(haul @ volume) + making
+        priced, late, price = priced_lines(task)
+        return float(haul @ volume + making + np.minimum(line_hauls[priced] + late, price).sum())
 
     def _lot_sizes(self) -> Bools:
         task, problem = self._task, self._task.problem
         kept = problem.safety_stock * (problem.safety_stock_cost > 0)
         wanted = self._servable.cumsum(axis=1) + (kept - task.leftover).clip(0)
-        wanted = np.maximum(wanted, np.nan_to_num(problem.orders).cumsum(axis=1))
-        plant = slice(problem.n_products)
-        wanted[plant] = kept[plant]
+        ordered = np.maximum(_due_dates(task), delivered_by_day(problem, task.frozen))
+        wanted, plant = np.maximum(wanted, ordered.cumsum(axis=1)), slice(problem.n_products)
+        wanted[plant] = kept[plant] + ordered[plant].cumsum(axis=1)
 
         weights = wanted.max(axis=1) + task.step[:, 0]
-        worth = np.where(np.nansum(problem.orders, axis=1), task.breach_price, self._loss_price)
+        worth = np.where(ordered.any(axis=1), task.breach_price, self._loss_price)
         holding, loss = (
             task.by_product(weights * price) / task.by_product(weights)
-            for price in (problem.holding_cost, (worth - self._hauls[0]).clip(0))
+            for price in (problem.holding_cost, (worth - self._hauls.by_item[0]).clip(0))
         )
         prices = Prices(np.minimum(holding, problem.holding_cost[plant]), loss)
         due, grace = task.by_product(wanted), tuning.LOT_SIZING_GRACE
@@ -109,7 +113,7 @@ class _Allocation:
         setups, hint = first.setups, None
         # Lot sizing sees no trucks, so its batches may be too few to be hauled away.
         for setups in _ever_denser(first.setups, task.largest_batch > 0) if has_choice else ():
-            fixed = model.batches.setup, setups.astype(float)
+            fixed = model.batches.setup, (setups | (task.batches.committed > 0)).astype(float)
             start = model.mip.solve(seconds_left(), fixed=fixed)
             hint = start.values
             if not start.infeasible:
@@ -126,8 +130,20 @@ class _Allocation:
         if solution.values is not None and has_choice and is_searched:
             setups = solution.values[model.batches.made] > task.step[: problem.n_products] / 2
             # The model may break firm orders at no cost, while lot sizing plans for them.
-            setups |= first.setups & (task.by_product(np.nansum(problem.orders, 1)) > 0)[:, None]
+            setups |= first.setups & task.by_product(task.ordered).any(axis=1, keepdims=True)
         return Relaxation(setups, max(solution.bound, first.lower_bound))
+
+
+def _due_dates(task: Task) -> Floats:
+    """Like `Task.ordered`, but each open line on the first of its days that a batch can serve."""
+    problem, lines = task.problem, task.problem.lines
+    own = lines.open[lines.product[lines.open] != NO_PRODUCT]
+    first_batch = (task.largest_batch > 0).argmax(axis=1)[lines.product[own]]
+    days = first_batch.clip(lines.first[own], lines.last[own])
+    items = np.where(lines.is_extra, lines.product, lines.item)[own]
+    ordered = np.nan_to_num(problem.orders)
+    np.add.at(ordered, (items, days), lines.quantity[own])
+    return np.asarray(ordered)
 
 
 def _ever_denser(first: Bools, possible: Bools) -> Iterator[Bools]:

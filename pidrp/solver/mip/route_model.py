@@ -1,136 +1,144 @@
 """A choice among given truck days, and what each of their trips drops."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Floats, Ints, ratio
-from pidrp.model.rules.loads import load_of, units_within
-from pidrp.model.rules.trips import Tour, Trip, TruckDay
+from pidrp.model.arrays import Floats, Ints
+from pidrp.model.problem import Rule
+from pidrp.model.rules.loads import units_within
+from pidrp.model.rules.trips import Trip, drops_of
+from pidrp.solver.mip.clock_model import ClockModel
+from pidrp.solver.mip.options import Option
+from pidrp.solver.mip.order_model import OrderModel
 from pidrp.solver.mip.program import Mip
+from pidrp.solver.mip.slots import Slots
+from pidrp.solver.mip.stock_model import StockModel
 from pidrp.solver.task import Task
-from pidrp.solver.tuning.mip import FEW_REPEATS
-
-
-class Run(NamedTuple):
-    """Trips that differ only in the order of their stops, and so can carry the same."""
-
-    day: int
-    vehicle: int
-    sites: Tour
 
 
 class RouteModel:
-    """Loads belong to runs, of which there are far fewer than truck days.
+    """A frozen trip is a slot like any other, whose variables have no choice."""
 
-    A run has a slot for each time that it may be driven, as every trip is loaded on its own.
-    """
-
-    def __init__(self, mip: Mip, task: Task, options: Sequence[TruckDay], delivered: Ints) -> None:
+    def __init__(self, mip: Mip, task: Task, options: Sequence[Option], stock: StockModel) -> None:
         self._task, self._options = task, options
-        problem = task.problem
-        day, vehicle = (np.array([option[k] for option in options], np.int64) for k in (0, 1))
-        uses = [(k, _run_of(o, tour)) for k, o in enumerate(options) for tour in o.tours]
-        self._slots: dict[Run, range] = {}
-        slots: list[Run] = []
-        for run in dict.fromkeys(run for _, run in uses):
-            self._slots[run] = range(len(slots), len(slots) + self._most_repeats(run))
-            slots += [run] * len(self._slots[run])
-
-        most = problem.vehicle_counts[vehicle, day]
-        np.minimum.at(most, [k for k, _ in uses], [len(self._slots[run]) for _, run in uses])
-        self.driven = mip.variables(
-            len(options), upper=most, cost=[option.cost for option in options], whole=True
-        )
-        fleet = mip.rows(problem.vehicle_counts.shape, at_most=problem.vehicle_counts)
-        mip.extend(fleet[vehicle, day], (1, self.driven))
-        self._used = mip.variables(len(slots), upper=1, whole=True)
-        self._fill_slots(mip, slots, uses)
-        self._add_stops(mip, slots)
-        self._add_drops(mip, slots, delivered)
+        self._slots = slots = Slots(mip, task, options)
+        self.driven = slots.driven
+        self._add_fleet(mip)
+        self._add_stops(mip)
+        self._orders = OrderModel(mip, task, slots, stock)
+        self._add_drops(mip, stock.delivered)
+        self._reward_kept_visits(mip)
+        self._clock = None
+        if task.problem.uses(Rule.UNLOADING_TIME):
+            self._clock = ClockModel(mip, task, options, slots)
+            stops = mip.rows(len(slots.stop_slot), equal=0)
+            self._add_rooms(mip, stops)
+            self._clock.tie(mip, slots, self.driven, stops)
 
     def trips(self, values: Floats) -> list[Trip]:
-        problem = self._task.problem
-        loads = defaultdict(list)
-        for run, slots in self._slots.items():
-            for slot in slots:
-                if values[self._used[slot]] > 0.5:
-                    own = slice(*self._first_drop[slot : slot + 2])
-                    goods = zip(self._item[own], values[self._drops[own]], strict=True)
-                    loads[run].append(dict(goods))
-        trips = []
-        trucks = np.repeat(np.arange(len(self._options)), values[self.driven].round().astype(int))
-        for truck, option in enumerate(self._options[k] for k in trucks.tolist()):
-            for turn, tour in enumerate(option.tours):
-                load = loads[_run_of(option, tour)].pop()
+        problem, lines, trips = self._task.problem, self._orders.on_board(values), []
+        for truck, (index, slots) in enumerate((self._clock or self._slots).trucks(values)):
+            option = self._options[index]
+            for turn, (tour, slot) in enumerate(zip(option.tours, slots, strict=True)):
+                own = slice(*self._first_drop[slot : slot + 2])
+                load = dict(zip(self._item[own], values[self._drops[own]], strict=True))
                 drops = np.array([load[item] for item in problem.items_of(tour)])
                 quantities = tuple((drops.round(problem.decimals) + 0.0).tolist())
-                trips.append(Trip(option.day, option.vehicle, tour, quantities, truck, turn))
+                trip = Trip(option.day, option.vehicle, tour, quantities, lines=tuple(lines[slot]))
+                trips.append(
+                    (self._slots.runs[slot].frozen or trip)._replace(truck=truck, turn=turn)
+                )
         return trips
 
-    def _most_repeats(self, run: Run) -> int:
-        problem = self._task.problem
-        trucks = int(problem.vehicle_counts[run.vehicle, run.day])
-        stops = int(problem.max_stops[list(run.sites)].min())
-        truck = problem.fleet[run.vehicle]
-        if (allowed := min(trucks * truck.max_trips, stops)) <= FEW_REPEATS:
-            return allowed
-        # Two trips that are at most half full could be one, so limits beyond that are idle.
-        items = problem.items_of(run.sites)
-        wanted = problem.demand[items].sum(axis=1) + np.nansum(problem.orders[items], axis=1)
-        wanted += self._task.tiers.levels[items].max(axis=(1, 2))
-        loads = ratio(load_of(problem, items, wanted), truck.load_limits).sum()
-        return int(min(allowed, max(2 * loads + 1, FEW_REPEATS)))
+    def _add_fleet(self, mip: Mip) -> None:
+        problem, counts = self._task.problem, self._task.problem.vehicle_counts
+        day, vehicle = (np.array([option[k] for option in self._options], np.int64) for k in (0, 1))
+        mip.extend(mip.rows(counts.shape, at_most=counts)[vehicle, day], (1, self.driven))
+        for index, truck in enumerate(problem.fleet):
+            if truck.peak_cost:
+                least = self._task.least_peak[index]
+                most = max(counts[index].max(), least)
+                peak = mip.variables(1, lower=least, upper=most, cost=truck.peak_cost, whole=True)
+                days = mip.rows(problem.n_days, (-1, peak), at_most=0)
+                mip.extend(days[day[vehicle == index]], (1, self.driven[vehicle == index]))
 
-    def _fill_slots(self, mip: Mip, slots: list[Run], uses: list[tuple[int, Run]]) -> None:
-        first = np.array([self._slots[run].start for run in slots], np.int64)
-        rows = mip.rows(len(slots), equal=0)
-        mip.extend(rows[first], (1, self._used))
-        run_rows = rows[[self._slots[run].start for _, run in uses]]
-        mip.extend(run_rows, (-1, self.driven[[k for k, _ in uses]]))
-        # Slots are alike, so they are used in order.
-        later = np.flatnonzero(first != np.arange(len(slots)))
-        mip.rows(len(later), (1, self._used[later]), (-1, self._used[later - 1]), at_most=0)
-
-    def _add_stops(self, mip: Mip, slots: list[Run]) -> None:
+    def _add_stops(self, mip: Mip) -> None:
         """Visits follow from the trips, but SCIP proves an optimum far sooner with them in view."""
         visit_cost, most = self._task.visit_cost, self._task.problem.max_stops[:, None]
-        self.visited = mip.variables(visit_cost.shape, upper=1, cost=visit_cost, whole=True)
-        stops = [(k, site, run.day) for k, run in enumerate(slots) for site in run.sites]
-        slot, site, day = np.array(stops, np.int64).reshape(-1, 3).T
-        once = np.where(most == 1, 0, np.inf)
+        self.visited = mip.variables(visit_cost.shape, upper=1, cost=visit_cost.clip(0), whole=True)
+        slots, once = self._slots, np.where(most == 1, 0, np.inf)
         at_least_one = mip.rows(visit_cost.shape, (-1, self.visited), at_least=0, at_most=once)
         no_more = np.where(most == 1, np.inf, 0)
         at_most_all = mip.rows(visit_cost.shape, (-most, self.visited), at_most=no_more)
+        visits = slots.stop_site, slots.day[slots.stop_slot]
         for rows in at_least_one, at_most_all:
-            mip.extend(rows[site, day], (1, self._used[slot]))
+            mip.extend(rows[visits], (1, slots.used[slots.stop_slot]))
 
-    def _add_drops(self, mip: Mip, slots: list[Run], delivered: Ints) -> None:
-        task, problem = self._task, self._task.problem
-        items = [problem.items_of(run.sites) for run in slots]
+    def _add_drops(self, mip: Mip, delivered: Ints) -> None:
+        task, problem, slots, orders = self._task, self._task.problem, self._slots, self._orders
+        items = [problem.items_of(run.sites) for run in slots.runs]
         counts = [len(own) for own in items]
         self._first_drop = np.cumsum([0, *counts])
         self._item = item = np.concatenate([np.zeros(0, np.int64), *items])
-        slot, product = np.repeat(np.arange(len(slots)), counts), problem.item_product[item]
-        day = np.array([run.day for run in slots], np.int64)[slot]
-        vehicle = np.array([run.vehicle for run in slots], np.int64)
-        fitting = units_within(problem, problem.load_limits)[vehicle[slot], product]
-        most = np.minimum(task.largest_drop[item, day], fitting)
+        self._slot = slot = np.repeat(np.arange(len(items)), counts)
+        product, day = problem.item_product[item], slots.day[slot]
+        parts = np.flatnonzero(orders.goods)
+        keys = orders.slot[parts] * problem.n_items + problem.lines.item[orders.line[parts]]
+        drop_of_part = np.searchsorted(slot * problem.n_items + item, keys)
 
+        fitting = units_within(problem, problem.load_limits)[slots.vehicle[slot], product]
+        is_compact = (orders.load < 0).any(axis=1)
+        np.add.at(fitting, drop_of_part, (orders.goods * orders.most * is_compact)[parts])
+        least, most = np.zeros(len(item)), np.minimum(task.largest_drop[item, day], fitting)
+        for index, run in enumerate(slots.runs):
+            if run.frozen:
+                own, loaded = (
+                    slice(*self._first_drop[index : index + 2]),
+                    drops_of(problem, run.frozen),
+                )
+                least[own] = most[own] = [loaded[each] for each in item[own]]
+        unit, step = task.usual_quantity[item, 0], task.step[item, 0]
         self._drops = drops = mip.variables(
-            len(item), upper=most, unit=task.usual_quantity[item, 0], step=task.step[item, 0]
+            len(item), lower=least, upper=most, unit=unit, step=step
         )
-        mip.extend(mip.rows(delivered.shape, (-1, delivered), equal=0)[item, day], (1, drops))
-        mip.rows(len(item), (1, drops), (-most, self._used[slot]), at_most=0)
-        limits = problem.load_limits[vehicle].T
-        for each, limit in zip(problem.unit_load[:, product], limits, strict=True):
-            binds = np.bincount(slot, each * most, len(slots)) > limit
-            room = -np.where(binds, limit, 0), self._used
-            rows = mip.rows(len(slots), room, at_most=np.where(binds, 0, np.inf))
+        customers = slice(problem.n_products, None)
+        totals = mip.rows(delivered.shape, equal=0)
+        mip.extend(totals[customers], (-1, delivered[customers]))
+        mip.extend(totals[item, day], (1, drops))
+        mip.rows(len(item), (1, drops), (-most, slots.used[slot]), at_most=0)
+        with_lines, row = np.unique(drop_of_part, return_inverse=True)
+        holds_them = mip.rows(len(with_lines), (1, drops[with_lines]), at_least=0)
+        mip.extend(holds_them[row], (-orders.goods[parts], orders.parts[parts]))
+
+        limits = problem.load_limits[slots.vehicle].T
+        measures = problem.unit_load[:, product], orders.load.T, limits
+        for each, added, limit in zip(*measures, strict=True):
+            fullest = np.bincount(slot, each * most, len(limit))
+            binds = (
+                fullest + np.bincount(orders.slot, added.clip(0) * orders.most, len(limit)) > limit
+            )
+            room = -np.where(binds, limit, 0), slots.used
+            rows = mip.rows(len(limit), room, at_most=np.where(binds, 0, np.inf))
             mip.extend(rows[slot], (each, drops))
+            mip.extend(rows[orders.slot], (added, orders.parts))
 
+    def _reward_kept_visits(self, mip: Mip) -> None:
+        task, slots = self._task, self._slots
+        if not (is_wished := task.visit_cost < 0).any():
+            return
+        kept = mip.variables(
+            is_wished.shape, upper=is_wished, cost=task.visit_cost * is_wished, whole=True
+        )
+        binds = np.where(is_wished, 0, -np.inf)
+        mip.rows(kept.shape, (1, self.visited), (-1, kept), at_least=binds)
+        rows = mip.rows(kept.shape, (-task.kept_visit_room, kept), at_least=binds)
+        self._add_rooms(mip, rows[slots.stop_site, slots.day[slots.stop_slot]])
 
-def _run_of(option: TruckDay, tour: Tour) -> Run:
-    return Run(option.day, option.vehicle, tuple(sorted(tour)))
+    def _add_rooms(self, mip: Mip, rows: Ints) -> None:
+        """Add the room that each stop drops to that stop's row."""
+        problem, orders, stop_of = self._task.problem, self._orders, self._slots.stop_of
+        size = problem.size[problem.item_product[self._item]]
+        mip.extend(rows[stop_of(self._slot, problem.item_site[self._item])], (size, self._drops))
+        stops = stop_of(orders.slot, problem.lines.site[orders.line])
+        mip.extend(rows[stops], (orders.load[:, 0], orders.parts))

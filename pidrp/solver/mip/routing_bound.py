@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from pidrp.model.arrays import Floats, Ints, ratio
-from pidrp.model.problem import PLANT
+from pidrp.model.problem import PLANT, Problem
 from pidrp.model.problem.roads import shortest_ways
 from pidrp.solver.task import Task
 from pidrp.solver.tuning.mip import MOST_SITES_FOR_TOURS
@@ -21,25 +21,40 @@ class Window(NamedTuple):
     saving: Floats  # by product
 
 
-def haul_costs(task: Task) -> Floats:
-    """The least cost of a unit of each item: its share of a full truck there and back.
+class Hauls(NamedTuple):
+    """The least cost of carrying goods: their share of a full truck there and back.
 
-    There is a row for trucks filled by room, and one for trucks filled by weight.
+    Each has a row for trucks filled by room, and one for trucks filled by weight.
     """
-    problem = task.problem
+
+    by_item: Floats  # per unit
+    by_line: Floats  # of an extra order line; the others are part of their items
+
+    @classmethod
+    def free(cls, problem: Problem) -> "Hauls":
+        return cls(np.zeros((1, problem.n_items)), np.zeros((1, len(problem.lines))))
+
+
+def haul_costs(task: Task) -> Hauls:
+    problem, lines = task.problem, task.problem.lines
     round_trip = np.add(*shortest_ways(np.where(problem.no_road, np.inf, problem.distance)))
     has_road = np.isfinite(round_trip)
     cheapest = np.full((2, problem.n_sites), np.inf)
+    handling = problem.minutes_per_unit + problem.minutes_per_unit[PLANT]
     for vehicle, truck in enumerate(problem.fleet):
         if truck.capacity > 0:
             minutes = problem.service_minutes + problem.service_minutes[PLANT]
             trip = truck.price(np.where(has_road, round_trip, 0), minutes, 1 / truck.max_trips)
             costs = ratio(trip, problem.load_limits[vehicle, :, None])
+            costs[0] += truck.cost_per_minute * handling
             cheapest = np.minimum(cheapest, np.where(problem.allowed[vehicle], costs, np.inf))
     cheapest[np.isinf(cheapest)] = 0
     per_unit = problem.unit_load[:, problem.item_product]
-    hauls: Floats = cheapest[:, problem.item_site] * per_unit
-    return hauls
+    # A line with measures of its own may hold its units more tightly.
+    own = np.flatnonzero(lines.is_open & ~lines.is_extra & (lines.quantity > 0))
+    np.minimum.at(per_unit.T, lines.item[own], lines.load[own] / lines.quantity[own, None])
+    by_line = cheapest[:, lines.site] * lines.load.T * lines.is_extra
+    return Hauls(cheapest[:, problem.item_site] * per_unit, by_line)
 
 
 def visit_windows(task: Task) -> Iterator[Window]:
@@ -55,7 +70,7 @@ def visit_windows(task: Task) -> Iterator[Window]:
     roads = csgraph.floyd_warshall(csgraph.csgraph_from_dense(legs, null_value=np.inf), False)
     has_road = np.isfinite(roads[PLANT])
     roads = np.where(np.isfinite(roads), roads, 0) * min(v.cost_per_distance for v in problem.fleet)
-    fixed_cost = min(truck.fixed_cost for truck in problem.fleet)
+    fixed_cost = min(float(truck.price(0, truck.paid_minutes)) for truck in problem.fleet)
     own_trip = (fixed_cost + 2 * roads[PLANT])[problem.item_site]
     price = np.full(problem.n_products, np.inf)
     np.minimum.at(price, problem.item_product, problem.shortage_cost)

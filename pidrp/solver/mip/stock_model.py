@@ -20,9 +20,10 @@ class Batches(NamedTuple):
 
 class StockModel(NamedTuple):
     batches: Batches
-    delivered: Ints  # this and the next two by item and day
+    delivered: Ints  # by item and day, as are the rest; extra orders stand in the plant's rows
     closing: Ints
     lost: Ints
+    order_rows: Ints  # what is delivered and what is missing make up a plain order
 
 
 def add_stock_model(mip: Mip, task: Task, delivery_cost: ArrayLike = 0) -> StockModel:
@@ -30,9 +31,9 @@ def add_stock_model(mip: Mip, task: Task, delivery_cost: ArrayLike = 0) -> Stock
     grid = problem.demand.shape
     unit, step = np.broadcast_to(task.usual_quantity, grid), np.broadcast_to(task.step, grid)
     batches = add_batches(mip, task)
-    delivered = mip.variables(
-        grid, upper=task.largest_drop, cost=delivery_cost, unit=unit, step=step
-    )
+    most = task.largest_drop.copy()
+    most[plant] = task.ordered[plant].sum(axis=1, keepdims=True)
+    delivered = mip.variables(grid, upper=most, cost=delivery_cost, unit=unit, step=step)
     closing = mip.variables(grid, cost=problem.holding_cost[:, None], unit=unit, step=step)
     may_lose = np.isfinite(problem.shortage_cost)[:, None]
     loss_price = np.where(may_lose, problem.shortage_cost[:, None], 0)
@@ -41,31 +42,27 @@ def add_stock_model(mip: Mip, task: Task, delivery_cost: ArrayLike = 0) -> Stock
     inflow = -problem.demand
     inflow[plant] += problem.product_receipts
     inflow[:, 0] += problem.opening_stock
-    balance = mip.rows(grid, (1, closing), (-1, delivered), (-1, lost), equal=inflow)
+    balance = mip.rows(grid, (1, closing), (-1, lost), equal=inflow)
+    mip.extend(balance[plant.stop :], (-1, delivered[plant.stop :]))
     mip.extend(balance[:, 1:], (-1, closing[:, :-1]))
     mip.extend(balance[plant], (-1, batches.made))
     mip.extend(balance[problem.item_product], (1, delivered))
 
-    stock = StockModel(batches, delivered, closing, lost)
+    stock = StockModel(batches, delivered, closing, lost, _add_plain_orders(mip, task, delivered))
     _limit_customer_storage(mip, task, stock)
     _limit_plant_storage(mip, task, stock)
     _price_low_stock(mip, task, stock)
-
-    ordered = ~np.isnan(problem.orders)
-    missing = mip.variables(
-        int(ordered.sum()), cost=task.breach_price, unit=unit[ordered], step=step[ordered]
-    )
-    mip.rows(missing.shape, (1, delivered[ordered]), (1, missing), equal=problem.orders[ordered])
+    _price_changed_batches(mip, task, batches.made)
     return stock
 
 
 def add_batches(mip: Mip, task: Task) -> Batches:
     problem, largest, plant = task.problem, task.largest_batch, slice(task.problem.n_products)
-    setup = mip.variables(
-        largest.shape, upper=largest > 0, cost=problem.setup_cost[:, None], whole=True
-    )
+    least, cost = task.batches.committed, problem.setup_cost[:, None]
+    setup = mip.variables(largest.shape, lower=least > 0, upper=largest > 0, cost=cost, whole=True)
     made = mip.variables(
         largest.shape,
+        lower=least,
         upper=largest,
         cost=problem.unit_cost[:, None],
         unit=task.usual_quantity[plant],
@@ -76,6 +73,23 @@ def add_batches(mip: Mip, task: Task) -> Batches:
         use = (problem.line_use[:, None], made), (problem.setup_use[:, None], setup)
         mip.rows(problem.n_days, *use, at_most=task.line_capacity)
     return Batches(setup, made)
+
+
+def _add_plain_orders(mip: Mip, task: Task, delivered: Ints) -> Ints:
+    orders = task.problem.orders
+    item, _ = cells = np.nonzero(~np.isnan(orders))
+    unit, step = task.usual_quantity[item, 0], task.step[item, 0]
+    missing = mip.variables(len(item), cost=task.order_prices[item], unit=unit, step=step)
+    rows = np.zeros_like(delivered)
+    rows[cells] = mip.rows(len(item), (1, delivered[cells]), (1, missing), equal=orders[cells])
+    return rows
+
+
+def _price_changed_batches(mip: Mip, task: Task, made: Ints) -> None:
+    product, _ = cells = np.nonzero(task.batches.change_cost)
+    price, planned = task.batches.change_cost[cells], task.batches.planned[cells]
+    more, less = mip.variables((2, len(product)), cost=price, unit=task.usual_quantity[product, 0])
+    mip.rows(len(product), (1, made[cells]), (-1, more), (1, less), equal=planned)
 
 
 def _limit_customer_storage(mip: Mip, task: Task, stock: StockModel) -> None:
@@ -106,10 +120,11 @@ def _limit_plant_storage(mip: Mip, task: Task, stock: StockModel) -> None:
 def _limit_plant_stock(
     mip: Mip, task: Task, stock: StockModel, products: Ints, size: Floats, capacity: float
 ) -> None:
-    """The limit binds on days with an intake. Receipts may break it at a price, batches never."""
+    """The limit binds on days with an intake. Only what is under way may break it, at a price."""
     if capacity == np.inf:
         return
-    problem, receipts = task.problem, size @ task.problem.product_receipts[products]
+    problem, committed = task.problem, task.batches.committed[products]
+    receipts = size @ (problem.product_receipts[products] + committed)
     most_over = max(size @ problem.opening_stock[products] - capacity, 0) + receipts.cumsum()
     over = mip.variables(
         problem.n_days,
@@ -118,8 +133,12 @@ def _limit_plant_stock(
         unit=size @ task.usual_quantity[products],
     )
     mip.rows(problem.n_days, (size[:, None], stock.closing[products]), (-1, over), at_most=capacity)
-    setup = stock.batches.setup[products]
-    mip.rows(setup.shape, (1, over), (most_over, setup), at_most=most_over)
+    makes_more, is_committed = stock.batches.setup[products], committed > 0
+    least, most = committed[is_committed], task.largest_batch[products][is_committed]
+    makes_more[is_committed] = enlarges = mip.variables(len(least), upper=most > least, whole=True)
+    made = stock.batches.made[products][is_committed]
+    mip.rows(len(least), (1, made), (least - most, enlarges), at_most=least)
+    mip.rows(makes_more.shape, (1, over), (most_over, makes_more), at_most=most_over)
 
 
 def _price_low_stock(mip: Mip, task: Task, stock: StockModel) -> None:

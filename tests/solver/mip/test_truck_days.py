@@ -4,14 +4,16 @@ from itertools import product
 import pytest
 
 from pidrp.model.rules.trips import priced
-from pidrp.solver.mip.truck_days import combine_tours, every_tour
+from pidrp.solver.mip.options import every_option
+from pidrp.solver.mip.truck_days import every_tour
 from tests.problems import random_problem
+from tests.solver.mip.support import task_of
 
 
 def cheapest_by_loads(options):
     """Truck days that visit the same sets of sites can carry the same."""
     best = {}
-    for day, vehicle, tours, cost in filter(None, options):
+    for day, vehicle, tours, cost, *_ in filter(None, options):
         key = day, vehicle, tuple(sorted(tuple(sorted(tour)) for tour in tours))
         best[key] = min(cost, best.get(key, cost))
     return best
@@ -31,5 +33,5 @@ def brute_force(problem):
 @pytest.mark.parametrize("seed", range(25))
 def test_pruning_keeps_the_cheapest_order_of_every_set_of_trips(seed):
     problem = random_problem(seed, customers=3, days=1, clock=True)
-    pruned = combine_tours(problem, every_tour(problem), most=10**6)
+    pruned = every_option(task_of(problem), every_tour(problem), most=10**6)
     assert cheapest_by_loads(pruned) == pytest.approx(cheapest_by_loads(brute_force(problem)))
