@@ -46,6 +46,13 @@ common:
     value_set: $plant_ids
     expected: a customer, but this is the plant
     fixed: true
+  - &extra_only
+    expect: expect_column_values_to_be_null
+    rows: stock_without_demand
+    needs: [sites]
+    column: site_id
+    show: site_id
+    fixed: true
   - &ids_differ
     expect: expect_column_values_to_be_null
     severity: warning

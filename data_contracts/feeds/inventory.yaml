@@ -35,6 +35,17 @@ rules:
     expected: >-
       a reading for $item dated $first_day, but its latest is stale by $age_days day(s);
       `max_value` under [contracts.inventory.fresh_stock] allows $max_value
+  nothing_estimated:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: estimated_stock
+    needs: [sites]
+    column: is_estimated
+    max_value: 0
+    expected: a reading for $item dated $first_day, but $lack; its stock is estimated from $basis
+  demand_given:
+    <<: *extra_only
+    expected: the plant's stock alone; to plan a customer's, add a demand feed
   within_capacity:
     expect: expect_column_values_to_be_between
     severity: warning

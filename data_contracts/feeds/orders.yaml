@@ -1,4 +1,4 @@
-description: Optional. Firm deliveries.
+description: Optional. What customers have ordered.
 columns:
   site_id: *site_id
   date: *day
@@ -29,3 +29,43 @@ rules:
   one_unit_name: *one_unit_name
   known_site: *known_site
   not_at_plant: *not_at_plant
+  unique_key:
+    expect: expect_column_values_to_be_between
+    rows: order_keys
+    column: copies
+    max_value: 1
+    show: site_id, date
+    expected: >-
+      one row per site_id and product and date, or lines that differ in order_id or kind, but this is
+      a duplicate; if such rows add up, set `rows = "transactions"` under [feeds.orders]
+    fixed: true
+  demand_given:
+    <<: *extra_only
+    expected: >-
+      an order of the kind extra, since there is no demand feed to plan a customer's stock by; if all
+      are, set `defaults = { kind = "extra" }` under [feeds.orders]
+  dates_in_order:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: order_faults
+    column: ends_early
+    max_value: 0
+    show: latest_date
+    expected: a latest_date on or after the date, $date; $outcome
+  one_site_per_order:
+    expect: expect_column_values_to_be_null
+    severity: warning
+    rows: order_faults
+    column: other_site
+    show: order_id
+    expected: an order_id of one site, but it is at both $site_id and $other_site; $outcome
+  order_fits_a_truck:
+    expect: expect_column_values_to_be_between
+    severity: warning
+    rows: oversized_orders
+    needs: [sites, fleet, products]
+    column: is_too_large
+    max_value: 0
+    expected: >-
+      an order that a truck can carry, but $subject $needs, and site $site_id gets $stops stop(s) a
+      day of at most $offers; what does not fit is missed, so split it or raise max_stops

@@ -8,8 +8,8 @@ columns:
       plant: [depot, warehouse, dc, factory, distribution centre, distribution center]
       customer: [store, shop, client, outlet, branch]
     description: "`plant` or `customer`."
-  storage_capacity: {type: number, description: "The most stock that the site holds, all products together."}
-  holding_cost: {type: number, description: "Per unit of closing stock and day."}
+  storage_capacity: {type: number, of_stock: true, description: "The most stock that the site holds, all products together."}
+  holding_cost: {type: number, of_stock: true, description: "Per unit of closing stock and day."}
   latitude: {type: number, required: false, min: -90, max: 90, aliases: [lat], description: "Degrees north."}
   longitude: {type: number, required: false, min: -180, max: 180, aliases: [lon, lng], description: "Degrees east."}
   x: {type: number, required: false, min: -1.0e+9, max: 1.0e+9, description: "On a flat map, in place of `longitude`."}
@@ -105,4 +105,14 @@ rules:
     show: vehicle_types
     expected: types of the fleet feed, but $cause
     fixed: true
+  storage_in_use:
+    expect: expect_column_values_to_be_null
+    severity: warning
+    rows: idle_storage
+    needs: [demand, inventory]
+    column: storage_capacity
+    show: storage_capacity
+    expected: >-
+      demand and stock for site $site_id, which gets nothing; if it only orders, leave its
+      storage_capacity blank
   rows_change: {<<: *rows_change, severity: warning}

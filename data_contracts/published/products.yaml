@@ -9,4 +9,6 @@ columns:
   unit_cost: {type: number, description: "Per unit made."}
   line_use: {type: number, description: "Of the line's daily capacity, per unit."}
   setup_use: {type: number, description: "Of the line's daily capacity, per batch."}
+  unit: {type: text, required: false, description: "What its quantities count."}
+  purchase_lead_days: {type: whole, required: false, description: "From a purchase's order to its arrival."}
 key: [product]

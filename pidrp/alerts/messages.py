@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, zip_longest
 from typing import Literal
 
 import polars as pl
@@ -109,17 +110,53 @@ def missed_alert(night: Night, dates: Sequence[dt.date]) -> Alert:
 
 def plan_alert(night: Night, plan: Plan) -> Alert | None:
     """The one alert of a published plan, if it needs any."""
-    if plan.shortages.height:
-        alert = shortage_alert(night, plan.shortages)
+    missed = plan.order_status.filter(pl.col("date").is_null())
+    notes = [note for note in plan.notes if note != CUT_SHORT]
+    if plan.shortages.height or missed.height:
+        alert = shortage_alert(night, plan.shortages, missed, notes)
         return replace(alert, summary=f"{alert.summary} {CUT_SHORT}") if plan.cut_short else alert
     if plan.cut_short:
         summary = f"The plan was published, but may be far dearer than it need be. {CUT_SHORT}"
-        return _alert("cut_short", "search cut short", night, summary, [])
+        return _alert("cut_short", "search cut short", night, summary, notes)
     return None
 
 
-def shortage_alert(night: Night, shortages: pl.DataFrame) -> Alert:
-    """Describe a published plan's `shortages` table, the most urgent sites first."""
+def shortage_alert(
+    night: Night,
+    shortages: pl.DataFrame,
+    missed_orders: pl.DataFrame | None = None,
+    notes: Sequence[str] = (),
+) -> Alert:
+    """Describe a published plan's `shortages`, and the rows of `order_status` that it misses."""
+    losses = [_lost_demand(shortages)] if shortages.height else []
+    if missed_orders is not None and missed_orders.height:
+        losses.append(_missed_orders(missed_orders))
+    summary = f"The plan was published, with {', and '.join(words for words, _ in losses)}."
+    # In turns, so that a long list of one kind does not push the other out of the message.
+    details = filter(None, chain(*zip_longest(*(lines for _, lines in losses))))
+    event = "plan has shortages" if shortages.height else "plan misses orders"
+    return _alert("shortages", event, night, summary, [*notes, *details])
+
+
+def _missed_orders(missed: pl.DataFrame) -> tuple[str, list[str]]:
+    """A few words for all, and a line for each, the most urgent first."""
+    lines = []
+    for row in missed.sort("latest_date", "site_id", maintain_order=True).iter_rows(named=True):
+        names = {"order": row["order_id"], "product": row["product"]}
+        what = "".join(f", {label} {name}" for label, name in names.items() if name is not None)
+        part = f"{row['quantity']:,.10g} of {row['ordered_quantity']:,.10g} " * bool(
+            row["quantity"]
+        )
+        why = f": {IN_WORDS.get(row['reason'], row['reason'])}" if row["reason"] else ""
+        lines.append(f"Site {row['site_id']}{what}: {part}missed, due on {row['due_date']}{why}")
+    return (
+        f"{missed.height:,} order line(s) missed at {missed['site_id'].n_unique()} site(s)",
+        lines,
+    )
+
+
+def _lost_demand(shortages: pl.DataFrame) -> tuple[str, list[str]]:
+    """A few words for all, and a line for each site and product, the most urgent first."""
     if "product" not in shortages:
         shortages = shortages.with_columns(product=pl.lit(None, pl.String))
     items = (
@@ -130,15 +167,15 @@ def shortage_alert(night: Night, shortages: pl.DataFrame) -> Alert:
     )
     products = items["product"].n_unique()
     summary = (
-        f"The plan was published, with shortages of {items['quantity'].sum():,.10g} units "
-        f"{f'of {products} products ' * (products > 1)}at {items['site_id'].n_unique()} site(s)."
+        f"shortages of {items['quantity'].sum():,.10g} units "
+        f"{f'of {products} products ' * (products > 1)}at {items['site_id'].n_unique()} site(s)"
     )
     details = [
         f"Site {site_id}{f', product {product}' * (product is not None)}: {quantity:,.10g} short, "
         f"first on {date}: {IN_WORDS.get(reason, reason)}"
         for site_id, product, date, quantity, reason in items.iter_rows()
     ]
-    return _alert("shortages", "plan has shortages", night, summary, details)
+    return summary, details
 
 
 def trial_alert(workspace: str) -> Alert:

@@ -20,6 +20,7 @@ def command(folder: Path, plan_date: dt.date | None) -> None:
     from pidrp.feeds import build_problem, read_feeds
     from pidrp.pipeline.announcing import copying
     from pidrp.pipeline.inputs.demand import NO_FORECAST, checked_forecast
+    from pidrp.pipeline.inputs.solve_request import against_earlier_plans
     from pidrp.pipeline.inputs.statistics import previous_statistics
     from pidrp.warehouse.history import History
     from pidrp.warehouse.layout import Warehouse
@@ -32,7 +33,8 @@ def command(folder: Path, plan_date: dt.date | None) -> None:
     previous = previous_statistics(history, plan_date)
     with read_feeds(workspace, plan_date, previous) as (staged, report):
         forecast = checked_forecast(staged, plan_date, history) if report.passed else NO_FORECAST
-        report = replace(report, results=report.results + forecast.results)
+        earlier = against_earlier_plans(staged, plan_date, history) if report.passed else ()
+        report = replace(report, results=report.results + forecast.results + earlier)
         width = max(map(len, staged.feeds))
         for name, source in workspace.config.feeds.sources.items():
             rows = staged.statistics[name].rows

@@ -114,8 +114,8 @@ class DemandSource(QuantitySource):
 
 class FeedsConfig(Formats):
     sites: SitesSource
-    demand: DemandSource
-    inventory: InventorySource
+    demand: DemandSource | None = None
+    inventory: InventorySource | None = None
     fleet: FeedSource
     distances: FeedSource | None = None
     closures: FeedSource | None = None
@@ -126,6 +126,16 @@ class FeedsConfig(Formats):
     products: FeedSource | None = None
     site_products: FeedSource | None = None
     windows: FeedSource | None = None
+
+    @model_validator(mode="after")
+    def _something_to_plan(self) -> Self:
+        needed = ["demand", "inventory"] if self.demand or not self.orders else []
+        if lacking := [f"feeds.{feed} is missing" for feed in needed if not getattr(self, feed)]:
+            raise ValueError(
+                f"{' and '.join(lacking)}; only a workspace whose customers have nothing but "
+                "`extra` orders can leave out demand and inventory"
+            )
+        return self
 
     @property
     def has_sparse_demand(self) -> bool:

@@ -52,7 +52,7 @@ def _describe(details: ErrorDetails) -> str:
     # A value with an address in it may hold a token, wherever it was put by mistake.
     secret = key.startswith("alerts") or any(sign in str(value) for sign in ("://", "@"))
     if secret or not isinstance(value, str | int | float):
-        return f"{key}: {expected}" if key else expected
+        return f"{key}: {expected}" if key and not expected.startswith(key) else expected
     return f"{key} is {json.dumps(value, ensure_ascii=False)}; {expected}"
 
 

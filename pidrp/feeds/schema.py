@@ -17,7 +17,8 @@ class Column(BaseModel):
 
     Numbers lie from `min` to `max`, or are `infinite`. A required column may have `blank` cells
     only if it says so. A `timed` date may come with a time of day. A `lenient` column is newer than
-    some files that have its name and mean something else, so nothing in it rejects a feed.
+    some files that have its name and mean something else, so nothing in it rejects a feed. One
+    that is `of_stock` is required only of sites that keep stock.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -34,6 +35,7 @@ class Column(BaseModel):
     infinite: bool = False
     timed: bool = False
     lenient: bool = False
+    of_stock: bool = False
 
     @property
     def needs_value(self) -> bool:
@@ -114,6 +116,15 @@ class Contract(BaseModel):
     adds_up: str | None = None
     grid: Grid | None = None
     rules: dict[str, Rule] = {}
+
+    def without_stock(self) -> "Contract":
+        """For a workspace in which no site keeps any."""
+        optional = {
+            name: column.model_copy(update={"required": False})
+            for name, column in self.columns.items()
+            if column.of_stock
+        }
+        return self.model_copy(update={"columns": self.columns | optional})
 
 
 @cache

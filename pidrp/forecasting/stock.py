@@ -18,11 +18,13 @@ def roll_forward(
     deliveries: Frame | None,
     plant_id: str,
     arrivals: Frame | None = None,
+    extras: Frame | None = None,
 ) -> pl.DataFrame:
     """Return each pair's latest reading, carried through the days since to `plan_date`.
 
     `deliveries` leave the plant, and `arrivals` (`date`, `product`, `quantity`) reach it. Of
     several `demand` rows for one day the first counts. Demand that finds no stock is lost.
+    `extras` are the part of the deliveries that never enters a customer's stock.
     """
     table = Table("inventory", readings)
     stock = keyed(table, "on_hand").filter(pl.col("date") <= plan_date)
@@ -37,6 +39,7 @@ def roll_forward(
     delivered = since_oldest("deliveries", deliveries)
     used = since_oldest("demand", demand).unique([*KEYS, "date"], keep="first")
     flows = [delivered, delivered.with_columns(**at_plant, **outward), used.with_columns(**outward)]
+    flows.append(since_oldest("extras", extras).with_columns(**outward))
     if not (arrived := Table("arrivals", arrivals).frame).is_empty():
         flows.append(since_oldest("arrivals", arrived.with_columns(**at_plant)))
     net = pl.concat(flows).group_by(*KEYS, "date").agg(pl.col("quantity").sum()).sort("date")

@@ -54,7 +54,9 @@ def _solve_again(
     """Use nothing of today's workspace: neither its feeds nor its configuration."""
     run = stored.run
     config = Config.from_json(run["configuration"])
-    carryover = Carryover(stored.previous, stored.started_batches, stored.movements)
+    carryover = Carryover(
+        stored.previous, stored.started_batches, stored.movements, stored.delivered_orders
+    )
     with ingest(snapshot, stored.history.warehouse.snapshots, config) as staged:
         forecast = forecast_demand(staged, run["plan_date"])
         request = build_request(staged, run["plan_date"], carryover, forecast)

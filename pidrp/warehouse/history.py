@@ -29,6 +29,12 @@ class History:
         path, empty = self.warehouse.table(run_id, name), empty_table(name)
         return conformed(read_table(path), empty.schema) if path.exists() else empty
 
+    def intakes(self, run_id: str) -> pl.DataFrame:
+        """One run's batches and purchases, with the columns of `production`."""
+        made = self.table(run_id, "production")
+        bought = self.table(run_id, "purchases").rename({"order_date": "start_date"})
+        return pl.concat([made, bought.select(made.columns)])
+
     def in_force(self, on: dt.date = dt.date.max) -> RunRow | None:
         """The newest published run of the latest plan date, among plan dates up to `on`."""
         succession = self._succession(on)
@@ -45,7 +51,7 @@ class History:
         return plans[::-1]
 
     def started_batches(self, plan_date: dt.date) -> pl.DataFrame:
-        """Batches that were started before `plan_date` and arrive on it or later.
+        """Batches started and purchases ordered before `plan_date`, that arrive on it or later.
 
         What was started on a day is what the plan in force on that day said. The rows are those of
         `production`, with the `run_id` that ordered each.
@@ -54,10 +60,21 @@ class History:
         first = plan_date - dt.timedelta(days=LONGEST_LEAD_TIME_DAYS)
         for run, until in self.plans_in_force(first, plan_date):
             if (plan_date - until).days < _lead_time_days(run):
-                batches = self.table(run["run_id"], "production")
+                batches = self.intakes(run["run_id"])
                 under_way = pl.col("start_date") < until, pl.col("date") >= plan_date
                 found.append(batches.filter(*under_way))
         return pl.concat(found).sort("date", "start_date", maintain_order=True)
+
+    def delivered_orders(self, first: dt.date, end: dt.date) -> pl.DataFrame:
+        """The rows of `order_status` that came from `first` until before `end`.
+
+        What came on a day is what the plan in force on that day said.
+        """
+        found = [empty_table("order_status")]
+        for run, until in self.plans_in_force(first, end):
+            came = pl.col("date").is_between(first, until, closed="left")
+            found.append(self.table(run["run_id"], "order_status").filter(came))
+        return pl.concat(found)
 
     def _succession(self, until: dt.date) -> list[RunRow]:
         """The plans that took force, in order. A backfill behind a newer date's plan never did."""
@@ -71,6 +88,10 @@ class History:
 
 
 def _lead_time_days(run: RunRow) -> int:
+    """A bound, which spares reading the batches and purchases of a year's runs."""
     if run["configuration"] is None:
         return LONGEST_LEAD_TIME_DAYS
-    return int(json.loads(run["configuration"]).get("production", {}).get("lead_time_days", 0))
+    config = json.loads(run["configuration"])
+    if "products" in config.get("feeds", {}):  # any of which may be bought
+        return int(config["plan"]["horizon_days"])
+    return int(config.get("production", {}).get("lead_time_days", 0))

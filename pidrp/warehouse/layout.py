@@ -17,6 +17,7 @@ OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 PREVIOUS_FOLDER = "previous"
 STARTED_BATCHES_FILE = "started_batches.parquet"
 MOVEMENTS_FILE = "carried_over/movements.parquet"
+DELIVERED_ORDERS_FILE = "carried_over/delivered_orders.parquet"
 SEARCH_FILE = "search.json"
 
 

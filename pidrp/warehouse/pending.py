@@ -98,6 +98,9 @@ class PendingRun:
         """Keep what old stock readings were rolled forward through."""
         write_table(self._files / layout.MOVEMENTS_FILE, movements)
 
+    def add_delivered_orders(self, delivered: pl.DataFrame) -> None:
+        write_table(self._files / layout.DELIVERED_ORDERS_FILE, delivered)
+
     def take_back_plan(self) -> None:
         """Undo a commit that did not finish, and keep only the record of what went in."""
         if (target := self.warehouse.runs / self.run_id).exists():

@@ -3,10 +3,11 @@
 import numpy as np
 import polars as pl
 
+from pidrp.model.arrays import Floats
 from pidrp.model.plan import Plan
 from pidrp.model.plan.changes import plan_changes
 from pidrp.model.problem import PLANT, Problem, Rule
-from pidrp.warehouse.tables import PLAN_SCHEMAS
+from pidrp.warehouse.tables import PLAN_SCHEMAS, SITE_DETAILS
 
 
 def published_tables(
@@ -41,14 +42,16 @@ def _site_products(problem: Problem) -> pl.DataFrame:
     columns = {
         "site_id": [problem.site_ids[site] for site in problem.item_site],
         "product": [problem.product_ids[product] for product in problem.item_product],
-        "storage_capacity": np.where(
-            np.isinf(problem.item_capacity), np.nan, problem.item_capacity
-        ),
+        "storage_capacity": _limits(problem.item_capacity),
         "safety_stock": problem.safety_stock[:, 0],
         "holding_cost": problem.holding_cost,
         "shortage_cost": problem.shortage_cost,
     }
     return pl.DataFrame(columns, schema=PLAN_SCHEMAS["site_products"]).fill_nan(None)
+
+
+def _limits(capacities: Floats) -> Floats:
+    return np.where(np.isinf(capacities), np.nan, capacities)
 
 
 def _sites(problem: Problem, items: pl.DataFrame) -> pl.DataFrame:
@@ -64,12 +67,17 @@ def _sites(problem: Problem, items: pl.DataFrame) -> pl.DataFrame:
         "longitude": globe[:, 0],
         "x": plane[:, 0],
         "y": plane[:, 1],
-        "storage_capacity": problem.storage_capacity,
+        "storage_capacity": _limits(problem.storage_capacity),
+        "minutes_per_unit": np.broadcast_to(problem.minutes_per_unit, problem.n_sites),
+    } | {
+        name: [problem.site_details.get(site_id, {}).get(name) for site_id in problem.site_ids]
+        for name in SITE_DETAILS
     }
     by_item = pl.col("safety_stock", "holding_cost", "shortage_cost")
     common = items.group_by("site_id").agg(pl.when(by_item.n_unique() == 1).then(by_item.first()))
     sites = pl.DataFrame(columns, schema={name: PLAN_SCHEMAS["sites"][name] for name in columns})
-    return sites.fill_nan(None).join(common, on="site_id", how="left", maintain_order="left")
+    sites = sites.fill_nan(None).join(common, on="site_id", how="left", maintain_order="left")
+    return sites.select(*PLAN_SCHEMAS["sites"])
 
 
 def _products(problem: Problem) -> pl.DataFrame:
@@ -83,6 +91,8 @@ def _products(problem: Problem) -> pl.DataFrame:
         "unit_cost": problem.unit_cost,
         "line_use": problem.line_use,
         "setup_use": problem.setup_use,
+        "unit": [product.unit for product in problem.products],
+        "purchase_lead_days": [product.purchase_lead_days for product in problem.products],
     }
     return pl.DataFrame(columns, schema=PLAN_SCHEMAS["products"])
 
@@ -90,8 +100,8 @@ def _products(problem: Problem) -> pl.DataFrame:
 def _fleet(problem: Problem) -> pl.DataFrame:
     """The trucks that were available on each day."""
     rows = [
-        (day + 1, date, vehicle.name, counts[day], vehicle.capacity)
+        (day + 1, date, v.name, counts[day], v.capacity, v.peak_cost, v.paid_minutes)
         for day, date in enumerate(problem.dates)
-        for vehicle, counts in zip(problem.fleet, problem.vehicle_counts.tolist(), strict=True)
+        for v, counts in zip(problem.fleet, problem.vehicle_counts.tolist(), strict=True)
     ]
     return pl.DataFrame(rows, schema=PLAN_SCHEMAS["fleet"], orient="row")

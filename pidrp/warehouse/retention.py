@@ -1,7 +1,11 @@
 """Remove old runs, and the files that only they used. Callers hold the warehouse's lock."""
 
+import datetime as dt
 import shutil
+from itertools import dropwhile
 from pathlib import Path
+
+import polars as pl
 
 from pidrp.warehouse.catalog import swap_catalog
 from pidrp.warehouse.files import move
@@ -13,14 +17,19 @@ from pidrp.warehouse.tables import read_together
 def expired_runs(history: History, keep_days: int) -> list[str]:
     """The runs dated more than `keep_days` before the plan in force, and no longer needed.
 
-    The plan that the plan in force started from is needed, and so is any plan whose batches are
-    still under way. While no plan is in force, nothing expires.
+    The plan that the plan in force started from is needed, and so is any plan whose batches or
+    purchases are still under way, or that delivered an order which could still be open. While no
+    plan is in force, nothing expires.
     """
     in_force = history.in_force()
     if in_force is None:
         return []
     today = in_force["plan_date"]
-    needed = {in_force["previous_run_id"], *history.started_batches(today)["run_id"]}
+    delivered = history.delivered_orders(dt.date.min, today).filter(pl.col("latest_date") >= today)
+    needed = {*history.started_batches(today)["run_id"], *delivered["run_id"]}
+    # Without its successors, a plan would seem to have been in force on their days too.
+    succession = (run["run_id"] for run, _ in history.plans_in_force(dt.date.min, today))
+    needed |= {in_force["previous_run_id"], *dropwhile(lambda run: run not in needed, succession)}
     old = (run["run_id"] for run in history.runs if (today - run["plan_date"]).days > keep_days)
     return [run_id for run_id in old if run_id not in needed]
 

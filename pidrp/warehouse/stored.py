@@ -62,7 +62,15 @@ class StoredRun:
     @cached_property
     def movements(self) -> pl.DataFrame | None:
         """What old stock readings were rolled forward through; None if none was rolled."""
-        path = self.folder / layout.MOVEMENTS_FILE
+        return self._carried_over(layout.MOVEMENTS_FILE)
+
+    @cached_property
+    def delivered_orders(self) -> pl.DataFrame | None:
+        """The rows of earlier runs' `order_status` by which lines were taken as delivered."""
+        return self._carried_over(layout.DELIVERED_ORDERS_FILE)
+
+    def _carried_over(self, name: str) -> pl.DataFrame | None:
+        path = self.folder / name
         return read_table(path) if path.exists() else None
 
 

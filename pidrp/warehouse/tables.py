@@ -50,14 +50,17 @@ LINEAGE_SCHEMAS: dict[str, dict[str, Any]] = {
 _STOCK_RULES = dict.fromkeys(
     ["storage_capacity", "safety_stock", "holding_cost", "shortage_cost"], _NUMBER
 )
+SITE_DETAILS = "address", "phone", "note"
 _DEMAND = {"site_id": _TEXT, "product": _TEXT, "date": pl.Date, "quantity": _NUMBER}
 PLAN_SCHEMAS: dict[str, dict[str, Any]] = SCHEMAS | {
     "plan_changes": changes.SCHEMA,
     "sites": dict.fromkeys(["site_id", "name", "kind"], _TEXT)
     | dict.fromkeys(["latitude", "longitude", "x", "y"], _NUMBER)
-    | _STOCK_RULES,
+    | _STOCK_RULES
+    | {"minutes_per_unit": _NUMBER}
+    | dict.fromkeys(SITE_DETAILS, _TEXT),
     "fleet": {"period": pl.Int32, "date": pl.Date, "vehicle_type": _TEXT}
-    | {"count": _WHOLE, "capacity": _NUMBER},
+    | {"count": _WHOLE, "capacity": _NUMBER, "peak_cost": _NUMBER, "paid_minutes": _NUMBER},
     "products": {
         "product": _TEXT,
         "name": _TEXT,
@@ -65,7 +68,8 @@ PLAN_SCHEMAS: dict[str, dict[str, Any]] = SCHEMAS | {
         "weight": _NUMBER,
         "made": pl.Boolean,
     }
-    | dict.fromkeys(["setup_cost", "unit_cost", "line_use", "setup_use"], _NUMBER),
+    | dict.fromkeys(["setup_cost", "unit_cost", "line_use", "setup_use"], _NUMBER)
+    | {"unit": _TEXT, "purchase_lead_days": _WHOLE},
     "site_products": {"site_id": _TEXT, "product": _TEXT} | _STOCK_RULES,
     "forecasts": _DEMAND | {"std": _NUMBER, "source": _TEXT},
     "demand_history": _DEMAND,

@@ -9,11 +9,11 @@ WITH used AS (
         min((_file::BIGINT << 32) + _line) AS place,
         count(*) AS rows,
         {{ "max(date) < any_value(first_day)" if feed == "demand" else "false" }} AS is_history
-    FROM {{ "readings" if feed == "inventory" else feed }}, night
+    FROM {{ {"inventory": "readings", "orders": "open_orders"}.get(feed, feed) }}, night
     WHERE {{ column }} IS NOT NULL
     {% if feed == "inventory" %}AND is_current
     {% elif feed == "demand" %}AND date BETWEEN coalesce(history_from, first_day) AND last_day
-    {% elif feed in ("orders", "receipts") %}AND date BETWEEN first_day AND last_day
+    {% elif feed == "receipts" %}AND date BETWEEN first_day AND last_day
     {% endif %}
     GROUP BY {{ column }}
     {% endfor %}

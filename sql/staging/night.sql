@@ -17,14 +17,17 @@ FROM demand, night
 WHERE history_from IS NOT NULL AND date BETWEEN first_day - 28 AND first_day - 1 AND quantity > 0
 GROUP BY ALL;
 
+{% include "open_orders.sql" %}
+
 -- The pairs of site and product that are planned, each with a row that names it.
 CREATE OR REPLACE TABLE pairs AS
 WITH plant AS (SELECT min(site_id) AS site_id FROM sites WHERE kind = 'plant'),
 mentions AS (
     SELECT site_id, product, 'demand' AS feed, _line, true AS is_wanted
     FROM demand, night WHERE date BETWEEN first_day AND last_day
-    UNION ALL SELECT site_id, product, 'orders', _line, true
-    FROM orders, night WHERE date BETWEEN first_day AND last_day
+    -- An extra line takes the plant's stock, and makes none at the customer.
+    UNION ALL SELECT if(is_extra, (FROM plant), site_id), product, 'orders', _line, true
+    FROM open_orders SEMI JOIN sites USING (site_id) WHERE NOT is_left_out
     UNION ALL SELECT site_id, product, 'inventory', _line, history_from IS NOT NULL
     FROM readings, night WHERE is_current
     UNION ALL SELECT site_id, product, 'site_products', _line, history_from IS NOT NULL
@@ -63,5 +66,6 @@ SELECT
     'site ' || site_id || if(several, ' and product ' || product, '') AS item,
     min({'feed': feed, 'line': _line}) AS mention
 FROM listed, several
-WHERE site_id IS NOT NULL
+WHERE site_id IS NOT NULL AND {{ "inventory" in feeds }}
+    AND NOT EXISTS (FROM stockless WHERE site_id = listed.site_id)
 GROUP BY ALL;

@@ -1,5 +1,17 @@
 -- Add up the lines of each site, product and day. A faulty line stays apart, to be reported.
 {% set total = contract.adds_up %}
+{% set is_orders = contract.name == "orders" %}
+{% if is_orders %}
+-- Orders keep their labels, unless a return has to be netted off against them.
+UPDATE orders SET order_id = NULL, note = NULL
+{% for name, column in contract.columns.items() if column.lenient and column.type != "text" %}
+    , {{ name }}__unread = NULL
+{% endfor %}
+WHERE (site_id, coalesce(product, ''), date) IN (
+    SELECT (site_id, coalesce(product, ''), date) FROM orders
+    GROUP BY site_id, product, date, order_id, note, kind__unread HAVING sum(quantity) < 0
+);
+{% endif %}
 CREATE TEMPORARY TABLE added AS
 SELECT
     min(_file) AS _file,
@@ -16,6 +28,8 @@ SELECT
     {% endfor %}
     date IS NULL AND {{ contract.name }}._on_plan_date IS NULL AS is_undated,
     CASE WHEN {{ total }} IS NULL {{ "OR std < 0" if "std" in contract.columns }}
+        -- Prices and measures are those of one line.
+        {{ "OR coalesce(late_cost, shortage_cost, size, weight) IS NOT NULL" if is_orders }}
         THEN (_file::BIGINT << 32) + _line END AS apart
 FROM {{ contract.name }}
 GROUP BY ALL;

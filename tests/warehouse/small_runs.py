@@ -33,7 +33,11 @@ def write_plan(warehouse, date, quantity):
     """A plan that delivers `quantity` once, and starts that much on each of its first two days."""
     problem = small_problem(date)
     made = np.array([0, 0, quantity, quantity], dtype=float)
-    plan = plan_from_decisions(problem, [Trip(0, 0, (1,), (quantity,))], made)
+    return write_decisions(warehouse, problem, [Trip(0, 0, (1,), (quantity,))], made)
+
+
+def write_decisions(warehouse, problem, trips, made):
+    plan, date = plan_from_decisions(problem, trips, made), problem.start_date
     history = History(warehouse)
     previous = history.in_force(date)
     run = PendingRun.begin(warehouse, date, previous_run_id=previous and previous["run_id"])

@@ -35,8 +35,8 @@ def test_sites_have_their_place(problem):
 
 def test_the_fleet_is_that_of_each_day(problem):
     assert tables_of(problem)["fleet"].rows() == [
-        (1, day(8), "van", 1, 9),
-        (2, day(9), "van", 2, 9),
+        (1, day(8), "van", 1, 9, 0, 0),
+        (2, day(9), "van", 2, 9, 0, 0),
     ]
 
 

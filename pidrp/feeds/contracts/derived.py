@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from pidrp.errors import InputError
+from pidrp.feeds.contracts.order_loads import oversized_orders
 from pidrp.feeds.readers.context import UNIT
 from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.spellings.ids import exported_alike, typed_alike
@@ -119,6 +120,7 @@ def _may_be_converted(staged: StagedFeeds, name: str) -> bool:
 # Each gets the name of the feed that is being checked.
 DERIVED: dict[str, Callable[[StagedFeeds, str], pl.DataFrame]] = {
     "odd_units": odd_units,
+    "oversized_orders": oversized_orders,
     "product_spellings": partial(spellings, column="product", master="products"),
     "site_spellings": partial(spellings, column="site_id", master="sites"),
     "twin_ids": twin_ids,

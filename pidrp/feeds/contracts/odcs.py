@@ -52,7 +52,7 @@ def odcs_document(config: Config | None = None) -> Element:
 def _object(name: str, tag: str, contract: Contract) -> Element:
     rules = {name: rule for name, rule in contract.rules.items() if rule.severity != "off"}
     quality = [_quality(name, rule, contract) for name, rule in rules.items()]
-    if _has_optional_key(contract):
+    if _has_optional_key(contract) and "unique_key" not in rules:
         quality.append(_no_duplicates(contract))
     return {
         "name": name,
@@ -86,7 +86,7 @@ def _property(name: str, contract: Contract, rules: dict[str, Rule]) -> Element:
         "name": name,
         "logicalType": _LOGICAL_TYPES.get(column.type, "string"),
         "description": _plain(column.description),
-        "required": column.required,
+        "required": column.required and not column.of_stock,
     }
     if name in contract.key and not _has_optional_key(contract):
         element |= {"primaryKey": True, "primaryKeyPosition": contract.key.index(name) + 1}

@@ -56,7 +56,9 @@ def _column_rules(name: str, column: Column) -> Iterator[tuple[str, Rule]]:
             yield f"{name}_valid", _lenient_rule(name, column, expected)
         return
     if column.needs_value:
-        yield f"{name}_valid", _fixed("expect_column_values_to_not_be_null", expected, column=name)
+        rule = _fixed("expect_column_values_to_not_be_null", expected, column=name)
+        of_some = {"rows": "stocking_sites", "show": name} if column.of_stock else {}
+        yield f"{name}_valid", rule.model_copy(update=of_some)
     elif column.type != "text":
         rule = _fixed(
             "expect_column_values_to_be_null", f"{expected}, or nothing", column=name + UNREAD

@@ -31,6 +31,8 @@ def ingest(snapshot: Snapshot, store: Path, config: Config) -> StagedFeeds:
     try:
         # The sites come first, because their ids tell a square table of distances.
         contracts = load_contracts("feeds")
+        if not config.feeds.inventory:
+            contracts = {feed: contract.without_stock() for feed, contract in contracts.items()}
         for feed, contract in ({"sites": contracts["sites"]} | contracts).items():
             staged.connection.execute(staging_sql("create", contract=contract))
             if feed in config.feeds.sources:

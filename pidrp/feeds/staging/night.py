@@ -17,7 +17,6 @@ _AT_KNOWN_SITES = "SEMI JOIN sites USING (site_id)"
 # Drops the rows about unknown sites, trucks and products, which the contracts have let pass.
 _KNOWN = {
     "demand": _OF_PAIRS,
-    "orders": _OF_PAIRS,
     "site_products": _OF_PAIRS,
     "closures": _AT_KNOWN_SITES,
     "windows": _AT_KNOWN_SITES,
@@ -38,7 +37,7 @@ def describe_night(staged: StagedFeeds, plan_date: dt.date) -> None:
     night = [
         plan_date,
         _last_day(staged, plan_date),
-        config.feeds.demand.is_sparse,
+        config.feeds.has_sparse_demand,
         history_from,
         plan_date - dt.timedelta(fresh_days),
     ]
@@ -51,9 +50,12 @@ def describe_night(staged: StagedFeeds, plan_date: dt.date) -> None:
             if dated and feed.source.has_transactions:
                 # Other lines may have had that date already.
                 staged.connection.execute(staging_sql("transactions", contract=feed.contract))
-    staged.connection.execute(staging_sql("night"))
-    if config.feeds.inventory.missing_is_zero:
+    staged.connection.execute(staging_sql("night", feeds=staged.feeds))
+    stock = config.feeds.inventory
+    if stock and stock.missing_is_zero:
         staged.connection.execute(staging_sql("sold_out"))
+    is_wanted = bool(stock and stock.estimate_missing)
+    staged.connection.execute(staging_sql("estimated", is_wanted=is_wanted))
 
 
 def build_problem(
@@ -62,15 +64,18 @@ def build_problem(
     *,
     demand: pl.DataFrame | None = None,
     inventory: pl.DataFrame | None = None,
+    orders: pl.DataFrame | None = None,
 ) -> Problem:
     """Take the horizon's rows of each feed, and each pair's latest stock up to `plan_date`.
 
-    `demand` and `inventory` stand in for those feeds: a forecast, and stock rolled forward.
+    The frames stand in for their feeds: a forecast, stock rolled forward, and the lines still open.
     """
     plan, production = staged.config.plan, staged.config.production
     stand_ins = {"demand": demand, "inventory": inventory}
     frames = tonights_frames(staged, plan_date)
     frames |= {feed: frame for feed, frame in stand_ins.items() if frame is not None}
+    if orders is not None:
+        frames["orders"] = _with_stockless_sites(staged, plan_date, orders)
     frames["inventory"] = frames["inventory"].with_columns(date=plan_date)
     sites = frames["sites"]
     on_globe = not sites["latitude"].has_nulls() and not sites["longitude"].has_nulls()
@@ -85,6 +90,8 @@ def build_problem(
         safety_stock_cost=plan.safety_stock_cost,
         detour_factor=plan.detour_factor,
         timezone=plan.timezone,
+        finish_in_window=plan.finish_in_window,
+        fair_share=plan.fair_share,
     )
 
 
@@ -97,12 +104,61 @@ def tonights_frames(staged: StagedFeeds, plan_date: dt.date) -> dict[str, pl.Dat
     span = plan_date, _last_day(staged, plan_date)
     frames = {
         feed: staged.rows(feed, _KNOWN.get(feed, ""), *span)
-        for feed in staged.feeds.keys() - {"inventory", "distances"}
+        for feed in staged.feeds.keys() - {"inventory", "distances", "orders"}
     }
+    if "orders" in staged.feeds:
+        frames["orders"] = _with_stockless_sites(staged, plan_date, _planned_orders(staged))
     frames["inventory"] = inventory
     if "distances" in staged.feeds:
         frames["distances"] = RoadTable(staged).frame()
     return frames
+
+
+def planned_orders(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
+    """Return the sound lines that may come within the horizon, with their `_file` and `_line`."""
+    describe_night(staged, plan_date)
+    return _planned_orders(staged)
+
+
+def _planned_orders(staged: StagedFeeds) -> pl.DataFrame:
+    feed = staged.feeds.get("orders")
+    has_lines = feed and any(feed.contract.columns[name].lenient for name in feed.present)
+    return pl.DataFrame(
+        staged.connection.sql(staging_sql("planned_orders", has_lines=has_lines)).pl()
+    )
+
+
+def _with_stockless_sites(
+    staged: StagedFeeds, plan_date: dt.date, orders: pl.DataFrame
+) -> pl.DataFrame:
+    """A problem knows such a site by its extra lines. On a quiet night, an empty one serves."""
+    past = (
+        staged.connection.sql("FROM stockless ORDER BY ALL")
+        .pl()
+        .with_columns(date=plan_date - dt.timedelta(days=1), quantity=0.0, kind=pl.lit("extra"))
+    )
+    return pl.concat([orders, past], how="diagonal").select(
+        *staged.feeds["orders"].contract.columns
+    )
+
+
+def listed_receipts(staged: StagedFeeds) -> pl.DataFrame | None:
+    """Return the `receipts` feed, to be set against the batches and purchases under way."""
+    if (receipts := staged.frame("receipts")) is None:
+        return None
+    # What is inbound of a bought product is the purchase that is due, and no more on top of it.
+    query = "SELECT product FROM products WHERE purchase_lead_days IS NOT NULL AND (NOT made OR ?)"
+    bought = staged.connection.execute(query, [staged.config.production is None]).fetchall()
+    is_purchase = pl.col("product").is_in([name for (name,) in bought]) & (
+        pl.col("kind") == "inbound"
+    )
+    return receipts.with_columns(kind=pl.when(is_purchase).then(None).otherwise("kind"))
+
+
+def estimated_pairs(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
+    """Return the pairs that lack a fresh reading, with the `date` of an older one or null."""
+    describe_night(staged, plan_date)
+    return pl.DataFrame(staged.connection.sql("SELECT site_id, product, date FROM estimated").pl())
 
 
 def stock_readings(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:

@@ -1,6 +1,8 @@
 """What is left to do once all feeds are typed: drop totals, name the product, add up lines."""
 
+from pidrp.config.feeds import InventorySource
 from pidrp.feeds.results import FeedStatistics
+from pidrp.feeds.spellings.blanks import NO_VALUE
 from pidrp.feeds.sql import staging_sql
 from pidrp.feeds.staging.staged import StagedFeed, StagedFeeds
 from pidrp.feeds.staging.totals import drop_totals
@@ -57,6 +59,9 @@ def _settle_rows(staged: StagedFeeds, feed: StagedFeed) -> None:
     connection, contract = staged.connection, feed.contract
     if contract.adds_up:
         connection.execute(staging_sql("note_units", contract=contract))
+    if isinstance(feed.source, InventorySource) and feed.source.estimate_missing:
+        blank = "on_hand IS NULL AND list_contains(?, coalesce(on_hand__unread, ''))"
+        connection.execute(f"DELETE FROM inventory WHERE {blank}", [["", *NO_VALUE]])
     timed = f"FROM {contract.name} WHERE _second > 0 LIMIT 1"
     if has_times := bool(connection.sql(timed).fetchall()):
         zone = staged.config.plan.timezone

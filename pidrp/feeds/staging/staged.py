@@ -12,7 +12,7 @@ from pidrp.config.feeds import FeedSource
 from pidrp.config.text import identifier
 from pidrp.feeds.readers.context import FaultLog, ReadContext
 from pidrp.feeds.results import FeedStatistics
-from pidrp.feeds.schema import Contract
+from pidrp.feeds.schema import Contract, load_contracts
 
 
 @dataclass
@@ -73,8 +73,8 @@ class StagedFeeds:
     def rows(
         self, feed: str, join: str, first: dt.date | None, last: dt.date | None
     ) -> pl.DataFrame:
-        """Like `frame`, narrowed by SQL that joins the table under the name `feed`."""
-        columns = self.feeds[feed].contract.columns
+        """Like `frame`, but never None, and narrowed by SQL that joins the table as `feed`."""
+        columns = load_contracts("feeds")[feed].columns
         query = f"SELECT {', '.join(map(identifier, columns))} FROM {feed} AS feed {join}"
         span = None
         if "date" in columns:

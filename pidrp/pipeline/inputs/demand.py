@@ -31,7 +31,7 @@ NO_FORECAST = Forecast(None, ())
 def forecast_demand(staged: StagedFeeds, plan_date: dt.date) -> Forecast:
     """Complete the horizon from the feeds alone, so that a replay comes to the same."""
     config = staged.config
-    if config.forecast is None:
+    if config.forecast is None or config.feeds.demand is None:
         return NO_FORECAST
     from pidrp.forecasting import complete_demand  # slow to load, and many nights need none
 
@@ -41,7 +41,7 @@ def forecast_demand(staged: StagedFeeds, plan_date: dt.date) -> Forecast:
             plan_date,
             config.plan.horizon_days,
             history_days=config.forecast.history_days,
-            missing_is_zero=config.feeds.demand.is_sparse,
+            missing_is_zero=config.feeds.has_sparse_demand,
             series=stocked_pairs(staged, plan_date),
             sites=staged.frame("sites"),
             closures=staged.frame("closures"),
@@ -82,7 +82,7 @@ def recent_sales(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
     """The `demand_history` table. Where no row means no sale, the zeros are spelled out."""
     rows = demand_history(staged, plan_date, SALES_DAYS_KEPT).filter(pl.col("date") < plan_date)
     sales = conformed(rows, PLAN_SCHEMAS["demand_history"])
-    if staged.config.feeds.demand.is_sparse and sales.height:
+    if staged.config.feeds.has_sparse_demand and sales.height:
         days = pl.date_ranges("date", pl.lit(sales["date"].max()))
         every_day = (
             sales.group_by("site_id", "product")
@@ -97,5 +97,7 @@ def recent_sales(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
 def _verdict(
     staged: StagedFeeds, rule: str, severity: Severity, expected: Iterable[str]
 ) -> RuleResult:
-    faults = tuple(Fault(file=str(staged.config.feeds.demand.path), expected=e) for e in expected)
+    faults = tuple(
+        Fault(file=str(staged.feeds["demand"].source.path), expected=e) for e in expected
+    )
     return RuleResult("demand", rule, severity, len(faults), faults)

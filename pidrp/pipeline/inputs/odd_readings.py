@@ -4,12 +4,11 @@ import datetime as dt
 
 import polars as pl
 
-from pidrp.feeds import Fault, StagedFeeds, stock_readings
+from pidrp.feeds import Fault, StagedFeeds, estimated_pairs, stock_readings
 from pidrp.feeds.results import RuleResult
-from pidrp.pipeline.inputs.old_readings import movements_since, rolled_forward
+from pidrp.pipeline.inputs.old_readings import ITEM, movements_since, rolled_forward
 from pidrp.warehouse.history import History
 
-ITEM = ["site_id", "product"]
 # Far is more than each of these: days of use, a share of the larger figure, and a few units,
 # which a slow seller can lose to one unforeseen customer.
 DAYS_OF_USE, SHARE, UNITS = 2, 0.5, 5
@@ -20,7 +19,7 @@ MOST_DAYS_APART = 7
 def odd_readings(staged: StagedFeeds, plan_date: dt.date, history: History) -> RuleResult:
     faults = tuple(
         Fault(
-            file=str(staged.config.feeds.inventory.path),
+            file=str(staged.feeds["inventory"].source.path),
             column="on_hand",
             value=f"{read:.10g}",
             expected=f"about {expected:.10g} for {f'product {product} at ' * bool(product)}site "
@@ -42,6 +41,7 @@ def _far(staged: StagedFeeds, plan_date: dt.date, history: History) -> list[tupl
     movements = movements_since(run["plan_date"], plan_date, history)
     expected = rolled_forward(staged, plan_date, movements, last.drop("use"))
     rows = stock_readings(staged, plan_date).filter(date=plan_date)
+    rows = rows.join(estimated_pairs(staged, plan_date), on=ITEM, how="anti", nulls_equal=True)
     for other, suffix in (expected, "_expected"), (last, "_last"):
         rows = rows.join(other, on=ITEM, suffix=suffix, nulls_equal=True)
     read, due = pl.col("on_hand"), pl.col("on_hand_expected")

@@ -8,8 +8,12 @@ from pidrp.feeds import Fault, Snapshot, StagedFeeds, ValidationReport
 from pidrp.feeds.results import RuleResult
 from pidrp.pipeline.announcing.notify import best_effort
 from pidrp.pipeline.inputs.demand import Forecast, checked_forecast, recent_sales
-from pidrp.pipeline.inputs.odd_readings import odd_readings
-from pidrp.pipeline.inputs.solve_request import SolveRequest, build_request, read_carryover
+from pidrp.pipeline.inputs.solve_request import (
+    SolveRequest,
+    against_earlier_plans,
+    build_request,
+    read_carryover,
+)
 from pidrp.pipeline.inputs.statistics import keep_statistics, previous_statistics
 from pidrp.pipeline.stages.run import Run
 from pidrp.warehouse.files import sync
@@ -69,9 +73,9 @@ def forecast(run: Run, staged: StagedFeeds) -> Forecast:
 
 def build_problem(run: Run, staged: StagedFeeds, forecast: Forecast) -> SolveRequest:
     """Also keep what the problem rests on, while the feeds are still at hand."""
-    with best_effort("compare the stock with the last readings"):
-        readings = odd_readings(staged, run.plan_date, run.history)
-        run.add_contract_results(ValidationReport((readings,)))
+    with best_effort("compare the feeds with the earlier plans"):
+        results = against_earlier_plans(staged, run.plan_date, run.history)
+        run.add_contract_results(ValidationReport(results))
     carryover = read_carryover(staged, run.plan_date, run.history)
     request = build_request(staged, run.plan_date, carryover, forecast)
     assumed = given_demand(request.problem) if forecast.rows is None else forecast.rows
@@ -80,6 +84,8 @@ def build_problem(run: Run, staged: StagedFeeds, forecast: Forecast) -> SolveReq
         run.pending.add_table("demand_history", sales)
     if carryover.movements is not None:
         run.pending.add_movements(carryover.movements)
+    if carryover.delivered_orders is not None:
+        run.pending.add_delivered_orders(carryover.delivered_orders)
     return request
 
 

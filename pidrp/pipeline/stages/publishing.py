@@ -1,5 +1,7 @@
 """The stages from a solved plan to a published one."""
 
+import logging
+
 import polars as pl
 
 from pidrp.errors import PidrpError
@@ -10,11 +12,13 @@ from pidrp.pipeline.announcing.copying import uncopied_runs
 from pidrp.pipeline.announcing.notify import best_effort
 from pidrp.pipeline.announcing.owed import announce
 from pidrp.pipeline.inputs.solve_request import SolveRequest
-from pidrp.pipeline.stages.run import Run
+from pidrp.pipeline.stages.run import STARTED_RUNS, Run
 from pidrp.warehouse.plan_tables import published_tables
 from pidrp.warehouse.retention import expired_runs, remove_runs
 
 Tables = dict[str, pl.DataFrame]
+
+logger = logging.getLogger(__name__)
 
 
 def check_plan(run: Run, request: SolveRequest, plan: Plan) -> Tables:
@@ -41,6 +45,9 @@ def swap_catalog(run: Run, plan: Plan) -> None:
     """The moment of publishing."""
     search = {name: getattr(plan.record, name, None) for name in ("seed", "workers", "iterations")}
     run.commit("published", total_cost=plan.total_cost, lower_bound=plan.lower_bound, **search)
+    if STARTED_RUNS.get() is None:  # a command that waits for the run prints them with the plan
+        for note in plan.notes:
+            logger.warning("Run %s: %s", run.run_id, note)
 
 
 def copy_plan(run: Run) -> None:

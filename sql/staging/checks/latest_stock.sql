@@ -26,5 +26,8 @@ LEFT JOIN (SELECT DISTINCT ON (site_id, product) * FROM site_products) AS own
     ON own.site_id = pairs.site_id AND own.product = pairs.product
 -- A date that could not be read has been reported already, and may be the latest.
 WHERE pairs.site_id NOT IN (SELECT site_id FROM inventory WHERE date IS NULL AND site_id IS NOT NULL)
+    AND NOT EXISTS (
+        FROM estimated WHERE site_id = pairs.site_id AND product IS NOT DISTINCT FROM pairs.product
+    )
 WINDOW site AS (PARTITION BY pairs.site_id)
 ORDER BY readings._file, readings._line, item

@@ -15,6 +15,8 @@ SELECT _file, _line, product, products
 FROM readings, counted WHERE is_current
 {% elif contract.name == "demand" %}
 FROM demand, night, counted WHERE date BETWEEN coalesce(history_from, first_day) AND last_day
+{% elif contract.name == "orders" %}
+FROM open_orders, counted WHERE NOT is_parcel
 {% else %}
 FROM {{ contract.name }}, night, counted WHERE date BETWEEN first_day AND last_day
 {% endif %}

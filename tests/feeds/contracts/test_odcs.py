@@ -49,6 +49,9 @@ def test_no_primary_key_holds_a_null_and_each_key_is_still_told():
         )
         assert all(column.required for column in primary)
         unique = named(element.quality or []).get("unique_key")
+        if name == "orders":  # whose lines may share a key
+            assert "differ in order_id or kind" in unique.description
+            continue
         key = unique.arguments["properties"] if unique else [column.name for column in primary]
         assert key == list(contracts[name].key)
     assert named(objects["sites"].properties)["site_id"].primaryKey
