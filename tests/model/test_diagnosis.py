@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from pidrp import Problem, Product, Production, VehicleType, check, solve
+from pidrp import OrderLine, Problem, Product, Production, VehicleType, check, solve
 from pidrp.model.diagnosis import with_shortage_reasons
 from pidrp.model.diagnosis.bottlenecks import bottlenecks
 from pidrp.model.diagnosis.limits import delivery_limits
@@ -12,7 +12,10 @@ from pidrp.model.diagnosis.proofs import best_case
 from pidrp.model.plan.decisions import stock_of
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.rules.trips import Trip
+from pidrp.model.settings import Freeze
 from tests.problems import random_problem
+
+VAN = VehicleType(count=1, capacity=100, speed=60)
 
 
 def network(customers=1, days=2, **changes):
@@ -37,12 +40,12 @@ def two_products(customers=1, days=1, product=None, **changes):
     )
 
 
-def reasons(problem, *trips, made=None, optimal=False, frozen_days=0):
+def reasons(problem, *trips, made=None, optimal=False, frozen_days=0, rescue_trips=False):
     """Each trip is a day and {site: quantity}, or a quantity per product."""
     trips = [Trip(day, 0, tuple(s), tuple(np.hstack(list(s.values())))) for day, s in trips]
     plan = plan_from_decisions(problem, trips, np.array(made or 0 * problem.receipts))
     plan = replace(plan, lower_bound=plan.total_cost if optimal else 0)
-    plan = with_shortage_reasons(problem, plan, frozen_days)
+    plan = with_shortage_reasons(problem, plan, Freeze(frozen_days, frozen_days, rescue_trips))
     assert check(problem, plan).ok
     return set(plan.shortages.select("reason", "proven").rows())
 
@@ -125,11 +128,89 @@ def test_frozen_day():
     assert reasons(network(), (1, {1: 10}), frozen_days=1) == {("frozen_day", False)}
 
 
+def test_trucks_that_are_missing_after_a_frozen_day_are_the_reason():
+    line = Production(lead_time_days=1, setup_cost=50)
+    problem = network(2, 4, opening_stock=[60, 0, 0], production=line, closed=[[0, 0, 1, 0]] * 3)
+    problem = problem.replace(fleet=[VehicleType(count=[2, 0, 2, 2], capacity=100)])
+    # The stock that waits for them goes out later, and a batch could replace it.
+    trips = (0, {1: 10, 2: 10}), (3, {1: 10, 2: 10})
+    assert reasons(problem, *trips, frozen_days=1) == {("truck_capacity", False)}
+
+
+def test_a_little_spare_room_does_not_hide_that_trucks_are_short():
+    problem = network(2, 1, fleet=[VehicleType(count=1, capacity=11)], shortage_cost=9)
+    assert reasons(problem, (0, {1: 10})) == {("truck_capacity", False)}
+
+
+def test_with_rescue_trips_a_frozen_day_bars_only_where_no_truck_is_idle():
+    frozen = {"frozen_days": 1, "rescue_trips": True}
+    assert reasons(network(2, 1), (0, {1: 10}), **frozen) == {("none_better_found", False)}
+    assert reasons(network(1, 1), (0, {1: 4}), **frozen) == {("frozen_day", False)}
+
+
+def test_a_frozen_line_is_a_frozen_day():
+    problem = network(days=1, opening_stock=0, production=Production())
+    plan = plan_from_decisions(problem, [], np.zeros(1))
+    for line_days, reason in (1, "frozen_day"), (0, "none_better_found"):
+        shortages = with_shortage_reasons(problem, plan, Freeze(0, line_days)).shortages
+        assert shortages["reason"].to_list() == [reason]
+
+
+def test_a_loss_with_two_causes_is_not_proven():
+    problem = network(days=1, closed=[0, 1], opening_stock=0)
+    assert reasons(problem) == {("closed", False)}
+
+
+def test_more_trucks_are_no_remedy_for_what_is_not_worth_bringing():
+    problem = network(2, 1, fleet=[VehicleType(count=1, capacity=10)], shortage_cost=[0, 9, 0.1])
+    assert reasons(problem, (0, {1: 10})) == {("dearer_to_serve", False)}
+
+
+def test_a_purchase_helps_only_after_its_lead_time():
+    bought = Product(id="a", made=False, purchase_lead_days=1)
+    found = reasons(network(opening_stock=0, products=[bought]))
+    assert found == {("production_or_stock", True), ("none_better_found", False)}
+
+
+def test_a_truck_without_the_time_to_unload_more_is_short():
+    problem = network(1, 1, fleet=[replace(VAN, max_minutes=26)], minutes_per_unit=[0, 1])
+    assert reasons(problem, (0, {1: 6})) == {("truck_capacity", False)}
+    assert reasons(problem.replace(minutes_per_unit=0), (0, {1: 6})) == {
+        ("none_better_found", False)
+    }
+
+
+def test_a_service_that_cannot_end_within_the_window_is_out_of_reach():
+    problem = network(1, 1, fleet=[VAN], window_end=[999, 19], service_minutes=[0, 10])
+    assert reasons(problem) == {("none_better_found", False)}
+    assert reasons(problem.replace(finish_in_window=True)) == {("out_of_reach", True)}
+
+
+def test_one_more_driver_can_make_a_site_dearer_to_serve():
+    problem = network(1, 1, fleet=[replace(VAN, peak_cost=11)], shortage_cost=3)
+    assert reasons(problem) == {("dearer_to_serve", False)}
+
+
+@pytest.mark.parametrize(
+    ("terms", "change"),
+    [
+        ({"kind": "at_least"}, {"orders": [np.nan, 4]}),
+        ({"shortage_cost": 1}, {"orders": [np.nan, 4]}),
+        ({"size": 1, "kind": "at_least"}, {"fleet": [replace(VAN, capacity=5)]}),
+    ],
+)
+def test_no_proof_overlooks_what_an_order_line_could_bring(terms, change):
+    problem = network(days=1, **change)
+    assert best_case(problem, delivery_limits(problem)).lost.sum() > 0
+    line = OrderLine(site_id="1", date=problem.start_date, quantity=6, **terms)
+    problem = problem.replace(order_lines=[line])
+    trip = Trip(0, 0, (1,), (10,), lines=((0, 6),))
+    assert check(problem, plan_from_decisions(problem, [trip], np.zeros(1))).ok
+    assert best_case(problem, delivery_limits(problem)).lost.sum() == 0
+
+
 def test_no_trucks_at_all():
     assert reasons(network(fleet=[])) == {("truck_capacity", True)}
-
-
-VAN = VehicleType(count=1, capacity=100, speed=60)
 
 
 @pytest.mark.parametrize(
@@ -255,8 +336,9 @@ def test_no_plan_loses_less_than_what_is_proven(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.sweep(quick=4)
-def test_a_plan_that_serves_all_it_can_keeps_within_every_proof(seed):
-    problem = random_problem(seed, customers=2, products=2 + seed % 2, clock=seed % 3 > 0)
+@pytest.mark.parametrize("rules", [{}, dict.fromkeys(["orders", "purchases", "unloading"], True)])
+def test_a_plan_that_serves_all_it_can_keeps_within_every_proof(seed, rules):
+    problem = random_problem(seed, customers=2, products=2 + seed % 2, clock=seed % 3 > 0, **rules)
     problem = problem.replace(
         demand=2 * problem.demand,
         orders=np.nan,

@@ -108,7 +108,8 @@ def _service_minutes(problem: Problem, path: Ints, trips: list[list[Stop]]) -> F
     """By call. A trip's goods are handled twice: all at the plant, then stop by stop."""
     rooms = [[stop.room for stop in trip] for trip in trips]
     handled = [room for trip in rooms for room in (math.fsum(trip), *trip)]
-    return problem.service_minutes[path] + problem.minutes_per_unit[path] * np.append(handled, 0)
+    handling: Floats = problem.minutes_per_unit[path] * np.append(handled, 0)
+    return problem.service_minutes[path] + handling
 
 
 def _own_windows(

@@ -49,18 +49,32 @@ def delivery_limits(problem: Problem) -> Limits:
 
     units = units_within(problem, limits)
     delivered = on_largest_trips(units[:, problem.item_product], problem.item_site)
-    line = line_capacity(problem)
+    line, unbound = line_capacity(problem), _own_measure_units(problem)
+    rooms = on_largest_trips(np.outer(capacity, np.ones(n_sites)), np.arange(n_sites))
+    np.add.at(rooms, problem.item_site, problem.size[problem.item_product, None] * unbound)
+    unbound_units = np.zeros_like(problem.product_receipts)
+    np.add.at(unbound_units, problem.item_product, unbound)
+    loads = (np.where(trips > 0, limits.T[:, :, None], 0) * trips).sum(axis=1)
     return Limits(
         quickest_trip=np.reshape([reach.quickest_trip for reach in reaches], (-1, n_sites)),
         reachable=reachable,
         most_trips=trips,
-        largest_load=on_largest_trips(np.outer(capacity, np.ones(n_sites)), np.arange(n_sites)),
-        most_delivered=delivered.round(problem.decimals),
-        fleet_loads=(np.where(trips > 0, limits.T[:, :, None], 0) * trips).sum(axis=1),
-        fleet_units=units.T @ trips,
+        largest_load=rooms,
+        most_delivered=(delivered + unbound).round(problem.decimals),
+        fleet_loads=loads + problem.unit_load @ unbound_units,
+        fleet_units=units.T @ trips + unbound_units,
         line_capacity=line,
         most_made=units_made(problem, line - problem.setup_use[:, None]),
     )
+
+
+def _own_measure_units(problem: Problem) -> Floats:
+    """By item and day, the stock that lines could bring in less room or weight than is usual."""
+    lines, units = problem.lines, np.zeros_like(problem.demand)
+    is_compact = lines.is_open & ~lines.is_extra & (lines.added_load < 0).any(axis=1)
+    for line in np.flatnonzero(is_compact).tolist():
+        units[lines.item[line], lines.first[line] : lines.last[line] + 1] += lines.quantity[line]
+    return units
 
 
 def units_made(problem: Problem, spare: Floats) -> Floats:

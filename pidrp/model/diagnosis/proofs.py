@@ -27,7 +27,7 @@ def best_case(problem: Problem, limits: Limits) -> BestCase:
     """
     reason = np.full(problem.demand.shape, Reason.TRUCKS, dtype=object)
     closed = (problem.closed | problem.closed[PLANT])[problem.item_site]
-    orders = np.where(np.isnan(problem.orders), np.inf, problem.orders)
+    orders = _most_by_orders(problem)
     leftover = leftover_stock(problem).opening
 
     def fill(day: int, stock: Floats) -> Floats:
@@ -41,12 +41,25 @@ def best_case(problem: Problem, limits: Limits) -> BestCase:
     stock = play_stock(problem, fill)
     # The plant's stock sets no limit here, and would go below 0.
     opening = np.where(problem.item_site[:, None] == PLANT, leftover, stock.opening)
-    has_trucks = problem.vehicle_counts.any(axis=1)
-    never_in_reach = np.asarray(has_trucks.any() & ~limits.in_reach[has_trucks].any(axis=0))
     reason[out_of_reach(problem, limits)[problem.item_site]] = Reason.OUT_OF_REACH
     reason[closed] = Reason.CLOSED
-    reason[never_in_reach[problem.item_site]] = Reason.OUT_OF_REACH
+    reason[beyond_any_truck(problem, limits)[problem.item_site].all(axis=1)] = Reason.OUT_OF_REACH
     return BestCase(opening, stock.lost, reason)
+
+
+def _most_by_orders(problem: Problem) -> Floats:
+    """A plain order caps a day's delivery, but the open lines that may join it raise the cap."""
+    lines, most = problem.lines, np.where(np.isnan(problem.orders), np.inf, problem.orders)
+    for line in np.flatnonzero(lines.is_open & ~lines.is_extra).tolist():
+        more = lines.quantity[line] if lines.is_exact[line] else np.inf
+        most[lines.item[line], lines.first[line] : lines.last[line] + 1] += more
+    return most
+
+
+def beyond_any_truck(problem: Problem, limits: Limits) -> Bools:
+    """By site and day, whether more trucks of the types in use could not call either."""
+    in_use = problem.vehicle_counts.any(axis=1)
+    return np.asarray(in_use.any() & ~limits.reachable[in_use].any(axis=0))
 
 
 def out_of_reach(problem: Problem, limits: Limits) -> Bools:

@@ -23,11 +23,11 @@ class Reason(StrEnum):
 IN_WORDS: dict[str, str] = {
     Reason.CLOSED: "the site or the plant is closed, and the stock does not last until it reopens",
     Reason.OUT_OF_REACH: "no truck that may stop there can get there and back in time",
-    Reason.STORAGE: "the storage is smaller than the day's demand",
+    Reason.STORAGE: "the site cannot store what it needs",
     Reason.TRUCKS: "the trucks cannot carry enough",
     Reason.SUPPLY: "the plant has too little production or stock",
     Reason.FIRM_ORDER: "a firm order fixes the day's delivery",
-    Reason.FROZEN_DAY: "the day's routes are frozen",
+    Reason.FROZEN_DAY: "the trips or the batches that could serve it are frozen",
     Reason.DEARER: "serving it costs more than losing it",
     Reason.NONE_BETTER_FOUND: "no limit explains it, and a longer search may serve it",
 }
