@@ -122,13 +122,18 @@ def _without(demand: pl.DataFrame, forecast_rows: pl.DataFrame) -> pl.DataFrame:
 def _copy(folder: Path, config: Config, tables: Tables) -> Workspace:
     """A workspace of plain Parquet feeds, which go through the same readers and contracts."""
     feeds: dict[str, dict[str, object]] = {}
-    for feed in {*tables, *(n for n, f in FeedsConfig.model_fields.items() if f.is_required())}:
+    # Where SQL has dropped a feed that the others need, its file is reported as missing.
+    plans_stock = config.feeds.demand or "demand" in tables
+    needed = ("sites", "fleet", *(("demand", "inventory") if plans_stock else ("orders",)))
+    for feed in {*tables, *needed}:
         feeds[feed] = {"path": feed}
         if feed in tables:
             rows, columns = tables[feed], load_contracts("feeds")[feed].columns
             unused = (n for n, c in columns.items() if n in rows and not c.required)
             rows.drop(n for n in unused if rows[n].is_null().all()).write_parquet(folder / feed)
-    feeds["demand"]["missing_is_zero"] = config.feeds.demand.is_sparse
-    feeds["inventory"]["missing_is_zero"] = config.feeds.inventory.missing_is_zero
+    if "demand" in feeds:
+        feeds["demand"]["missing_is_zero"] = config.feeds.has_sparse_demand
+    if "inventory" in feeds and (stock := config.feeds.inventory):
+        feeds["inventory"] |= stock.model_dump(include={"missing_is_zero", "estimate_missing"})
     plain = {"feeds": FeedsConfig.model_validate(feeds), "roads": None}
     return Workspace(folder, config.model_copy(update=plain))
