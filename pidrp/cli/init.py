@@ -47,8 +47,7 @@ def command(folder: Path, files: tuple[Path, ...], more_files: tuple[Path, ...])
 
 def _from_files(folder: Path, files: list[Path]) -> str:
     """Return the flags that the next commands need."""
-    from pidrp.config import CONFIG_FILE, load_workspace
-    from pidrp.feeds import read_feeds
+    from pidrp.config import CONFIG_FILE
     from pidrp.onboarding import write_workspace_for
 
     today = dt.datetime.now(dt.UTC).date()
@@ -67,9 +66,7 @@ def _from_files(folder: Path, files: list[Path]) -> str:
     _show("Assumed:", sorted(outcome.draft.assumed, key=lambda line: line.partition(":")[0]))
     _show("Edit:", outcome.draft.to_edit)
     _show("Missing:", outcome.draft.missing)
-    if not outcome.draft.missing:
-        with read_feeds(load_workspace(folder), outcome.plan_date) as (_, report):
-            _show("Still to mend:", report.lines("blocking", FAULTS_PER_RULE))
+    _show("Still to mend:", outcome.report.lines("blocking", FAULTS_PER_RULE))
     click.echo("\nThen:")
     return f" --date {outcome.plan_date}" * (outcome.plan_date != today)
 

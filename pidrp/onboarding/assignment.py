@@ -1,11 +1,13 @@
 """Which table is which feed."""
 
-from collections.abc import Sequence
+import datetime as dt
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pidrp.feeds.readers.headers import plain_header
 from pidrp.feeds.schema import Contract, load_contracts
 from pidrp.onboarding.columns import Ids, header_score, match_columns, shared_column
+from pidrp.onboarding.open_orders import is_history, is_open
 from pidrp.onboarding.tables import TIME_OF_DAY, Table, is_date
 from pidrp.onboarding.vocabulary import bundled, meanings_of
 
@@ -14,6 +16,7 @@ _ESSENTIAL = {
     "sites": {"site_id"},
     "inventory": {"site_id", "on_hand"},
     "fleet": {"vehicle_type", "capacity"},
+    "orders": {"site_id", "quantity"},
 }
 # The others look like these, so only their name tells.
 _KNOWN_BY_COLUMNS = {"sites", "demand", "inventory", "fleet", "distances", "products", "windows"}
@@ -62,34 +65,76 @@ class Match:
         return any(pair <= self.columns.keys() for pair in _PLACES)
 
 
-def assign(tables: Sequence[Table]) -> dict[str, Match]:
+def assign(tables: Sequence[Table], today: dt.date) -> dict[str, Match]:
     """The sites come first, since their ids show which column of another table is the site."""
-    contracts, left = load_contracts("feeds"), list(tables)
+    contracts = load_contracts("feeds")
     ids: dict[str, set[str]] = {}
     matches: dict[str, Match] = {}
-    rest = [feed for feed in contracts if feed not in ("sites", "demand", "inventory")]
-    for feeds in ["sites"], ["demand", "inventory"], rest:
-        while best := _best([contracts[f] for f in feeds if f not in matches], left, ids):
+
+    def unused() -> list[Table]:
+        return [t for t in tables if not any(t in match.tables for match in matches.values())]
+
+    def take(feeds: Sequence[str], among: Sequence[Table], is_known: bool = False) -> None:
+        while best := _best(
+            [contracts[feed] for feed in feeds if feed not in matches],
+            [table for table in unused() if table in among],
+            ids,
+            is_known,
+        ):
             feed, match = best
-            left.remove(match.table)
-            if feed == "demand":
-                match.tables += [table for table in left if _continues(table, match.table)]
-                left = [table for table in left if table not in match.tables]
             matches[feed] = match
+            if feed == "demand":
+                match.tables += [t for t in unused() if t in among and _continues(t, match.table)]
             link = "site_id" if feed == "sites" else "product"
             if link in match.columns and link not in ids:
+                left = unused()
                 if header := shared_column(match.table, contracts[feed], link, left, match.place):
                     kept = {n: h for n, h in match.columns.items() if h != header and n != link}
                     match.columns = {link: header} | kept
                 ids[link] = set(match.values(link))
+
+    take(["sites"], tables)
+    as_orders = {t: m.columns for t in unused() if (m := _match(t, contracts["orders"], ids))}
+    open_lists = [table for table, columns in as_orders.items() if is_open(table, columns, today)]
+    take(["demand", "inventory"], [table for table in tables if table not in open_lists])
     if "inventory" not in matches and "sites" in matches:
         # A small firm keeps its stock in the store list.
         stock = _match(matches["sites"].table, contracts["inventory"], ids)
         if stock and "stock" in meanings_of(stock.columns["on_hand"]):
             matches["inventory"] = stock
-    if "demand" not in matches and "sites" in matches:
-        matches |= _other_orders(left, matches["sites"], contracts["demand"], ids)
+    if "inventory" in matches:
+        # Without sales, the orders are all that tells what the stock is used for.
+        take(["demand"], open_lists)
+    take(["orders"], open_lists, is_known=True)
+    take(["orders"], [t for t, columns in as_orders.items() if not is_history(t, columns, today)])
+    take([f for f in contracts if f not in ("sites", "demand", "inventory", "orders")], tables)
+    if "demand" not in matches and "sites" in matches and not is_router(matches):
+        sites = matches["sites"]
+        if "inventory" not in matches and (orders := _orders_among_sites(sites, ids, today)):
+            matches["orders"] = orders
+        else:
+            matches |= _other_orders(unused(), sites, contracts["demand"], ids)
     return matches
+
+
+def is_router(matches: Mapping[str, Match]) -> bool:
+    return "orders" in matches and not {"demand", "inventory"} & matches.keys()
+
+
+def _orders_among_sites(sites: Match, ids: Ids, today: dt.date) -> Match | None:
+    """One list may have each order beside its customer's place."""
+    table, own_id = sites.table, sites.columns["site_id"]
+    found = match_columns(table, load_contracts("feeds")["orders"], ids)
+    taken = {header for name, header in sites.columns.items() if name != "note"}
+    columns = {"site_id": own_id} | {
+        name: header for name, header in found.items() if name != "site_id" and header not in taken
+    }
+    if "quantity" not in columns or not is_open(table, columns, today):
+        return None
+    sites.columns = {
+        n: h for n, h in sites.columns.items() if h in taken or h not in found.values()
+    }
+    return Match([table], columns)
 
 
 def _other_orders(
@@ -113,12 +158,16 @@ def _other_orders(
     return {}
 
 
-def _best(contracts: list[Contract], tables: list[Table], ids: Ids) -> tuple[str, Match] | None:
+def _best(
+    contracts: list[Contract], tables: list[Table], ids: Ids, is_known: bool
+) -> tuple[str, Match] | None:
+    """With `is_known`, the tables need no name that tells what they are."""
     scored = [
         (score, contract.name, match)
         for contract in contracts
         for table in tables
-        if (match := _match(table, contract, ids)) and (score := _score(match, contract, ids)) > 0
+        if (match := _match(table, contract, ids))
+        if (score := _score(match, contract, ids) + is_known) > 0
     ]
     return max(scored, key=lambda found: found[0])[1:] if scored else None
 

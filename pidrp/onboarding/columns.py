@@ -4,15 +4,15 @@ import re
 from collections.abc import Mapping, Sequence, Set
 
 from pidrp.feeds.readers.headers import plain_header
-from pidrp.feeds.schema import Contract
-from pidrp.onboarding.tables import COUNTER, Table
-from pidrp.onboarding.units import measure_of
+from pidrp.feeds.schema import Contract, holds_minutes
+from pidrp.onboarding.tables import COUNTER, Table, mostly
+from pidrp.onboarding.units import counts_pallets, measure_of
 from pidrp.onboarding.vocabulary import bundled, meanings_of, plain_words, understand
 
 # A header scores up to 1 by its meaning. Ids that another table shares add up to 1 more.
 OWN_NAME = 1.1
 PER_RANK, PER_UNKNOWN_WORD, PER_OTHER_MEANING = 0.04, 0.15, 0.01
-WITHOUT_PREFIX, AS_A_COUNTER = 0.95, 0.9
+WITHOUT_PREFIX, AS_A_COUNTER, AS_ROOM = 0.95, 0.9, 0.99
 BY_VALUES_ALONE = 0.1
 SHARED_WITHOUT_HEADER = 0.8
 FEW_COUNTS = 3
@@ -24,6 +24,7 @@ _VAGUE = {"id", "name", "kind", "unit", "count", "start", "end", "min", "time", 
 _OF_GOODS = {"quantity", "stock", "available", "sales", "forecast", "unit"}
 _AMOUNTS = _OF_GOODS | {"capacity", "cost", "weight", "minutes"}
 _HOW_MANY = re.compile(r"(?i)^(n|no|nr|num|number|nombre|n[uú]mero)\b\.?($| (de |di )?\w+[si]$)")
+_DOCUMENT_NUMBER = re.compile(r"[A-Za-z]{0,4}[\W_]?\d[\d\W]*")
 
 Ids = Mapping[str, Set[str]]
 
@@ -41,7 +42,9 @@ def match_columns(table: Table, contract: Contract, ids: Ids) -> dict[str, str]:
             found[name] = header
     if contract.name == "fleet":
         _add_limits(table, found)
-    if contract.name == "demand" and "quantity" not in found:
+    if contract.name == "orders":
+        _mend_order_columns(table, found, ids)
+    if contract.name in ("demand", "orders") and "quantity" not in found:
         amount = measured_column(table, "weight") or measured_column(table, "volume")
         found |= {"quantity": amount} if amount else {}
     for name, column in contract.columns.items():
@@ -71,9 +74,29 @@ def _add_limits(table: Table, found: dict[str, str]) -> None:
         found.pop("max_weight", None)
 
 
+def _mend_order_columns(table: Table, found: dict[str, str], ids: Ids) -> None:
+    """Settle what a header alone cannot: what it means depends on the others."""
+    free = [header for header in table.columns if header not in found.values()]
+    number = found.get("order_id", "")
+    if meanings_of(number) == {"order"} and number in table.numeric and "quantity" not in found:
+        is_measured = any(measure_of(header) for header in free if header in table.numeric)
+        if not is_measured:
+            found["quantity"] = found.pop("order_id")
+    # Several customers order a product, but an order is of one.
+    reference = found.get("product", "")
+    is_open = meanings_of(reference) == {"reference"} and not number and "site_id" in found
+    if is_open and "product" not in ids and table.agrees(reference, [found["site_id"]]):
+        found["order_id"] = found.pop("product")
+    # After an earliest day, the day on which an order is due is its last.
+    due = [header for header in free if header in table.dated and "due" in meanings_of(header)]
+    if due and "start" in meanings_of(found.get("date", "")):
+        found.setdefault("latest_date", due[0])
+
+
 def is_by_values(table: Table, header: str, contract: Contract, name: str) -> bool:
     """Whether nothing in the header spoke for the match."""
-    return not _header_score_in(table, header, contract, name) and not measure_of(header)
+    is_measure = measure_of(header) or counts_pallets(header)
+    return not _header_score_in(table, header, contract, name) and not is_measure
 
 
 def shared_column(
@@ -134,10 +157,24 @@ def _score(table: Table, header: str, contract: Contract, name: str, ids: Ids) -
         return _with_ids(table, header, score, ids[name])
     if not score or not table.values[header]:
         return score * (score == OWN_NAME)
+    if name == "paid_minutes" and score != OWN_NAME and header not in table.timed:
+        return 0  # "Paid" may be a flag.
     if column.is_numeric:
+        is_duration = holds_minutes(name) and column.lenient and header in table.timed
+        is_number = header in table.numeric and (score == OWN_NAME or _is_amount(table, header))
+        # Beside a count of cases, pallets and volume are the room that they take.
+        is_room = name == "quantity" and (counts_pallets(header) or measure_of(header) == "volume")
+        return score * (is_number or is_duration) * (AS_ROOM if is_room else 1)
+    if column.type == "choice" and column.lenient:
         return score * (
-            header in table.numeric and (score == OWN_NAME or _is_amount(table, header))
+            {plain_header(t) for t in table.values[header]} <= {*map(plain_header, column.choices)}
         )
+    if name == "address" and "direction" in meanings_of(header):
+        # The Spanish word is both.
+        return score * mostly(" " in text for text in table.values[header])
+    if name in ("note", "unit"):
+        # A "Delivery note" is more often a document than a word to the driver.
+        return score * (not mostly(map(_DOCUMENT_NUMBER.fullmatch, table.values[header])))
     if column.type == "time":
         return score * (header in table.timed or score == OWN_NAME)
     if column.type in ("date", "weekdays"):

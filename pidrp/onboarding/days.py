@@ -5,12 +5,10 @@ import datetime as dt
 import polars as pl
 
 from pidrp.onboarding.assignment import Match
+from pidrp.onboarding.dates import DAY, FORTNIGHT, WEEK
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.survey import Survey
 from pidrp.onboarding.vocabulary import meanings_of
-
-WEEK, FORTNIGHT = 7, 14
-DAY = dt.timedelta(days=1)
 
 
 def settle_days(draft: Draft, demand: Match, survey: Survey, today: dt.date) -> dt.date:
@@ -46,8 +44,25 @@ def settle_days(draft: Draft, demand: Match, survey: Survey, today: dt.date) -> 
         draft.assume("plan", "horizon_days", horizon, why)
     series = survey.demand.n_unique(["site_id", "product"])
     is_sparse = survey.demand.height < series * ((last - first).days + 1)
-    if (is_sparse or _has_idle_sites(survey)) and not draft.config.feeds.demand.is_sparse:
+    if (is_sparse or _has_idle_sites(survey)) and not draft.config.feeds.has_sparse_demand:
         draft.assume("feeds.demand", "missing_is_zero", True, "a day without a row has no demand")
+    return plan_date
+
+
+def settle_order_days(draft: Draft, orders: Match, survey: Survey, today: dt.date) -> dt.date:
+    """The same for a workspace that has only orders."""
+    if survey.orders.is_empty():
+        return today
+    last_days = survey.orders["latest_date"].sort()
+    first: dt.date = survey.orders["date"].sort()[0]
+    plan_date = first if last_days[-1] < today else max(first, today)
+    # Tomorrow's list may reach further than today's.
+    least = WEEK if "date" in orders.columns else 1
+    horizon = min(max((last_days[-1] - plan_date).days + 1, least), FORTNIGHT)
+    why = f"the orders of {horizon} day(s) from {plan_date} on are planned"
+    draft.assume("plan", "horizon_days", horizon, why)
+    if overdue := (last_days < plan_date).sum():
+        draft.note("orders", f"{overdue} line(s) were due before {plan_date}, and are not planned")
     return plan_date
 
 

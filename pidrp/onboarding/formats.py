@@ -7,13 +7,10 @@ from collections.abc import Iterable, Mapping
 from itertools import chain
 
 from pidrp.feeds.schema import load_contracts
-from pidrp.feeds.spellings.dates import read_dates
 from pidrp.onboarding.assignment import Match
+from pidrp.onboarding.dates import ORDERS, in_doubt, likeliest_order, without_times
 from pidrp.onboarding.draft import Draft
-from pidrp.onboarding.tables import TIME_OF_DAY
 
-_EITHER_ORDER = re.compile(r"\d{1,2}([/-])\d{1,2}\1(\d{4}|\d\d)")
-_ORDERS = {"%d/%m/%Y": "the day", "%m/%d/%Y": "the month", "%y/%m/%d": "the year"}
 _EITHER_MARK = re.compile(r"\D?[1-9]\d{0,2}[.,]\d{3}\D?")
 _DECIMAL_MARK = re.compile(
     r"-?(?:\d+([.,])(?:\d{1,2}|\d{4,})|(?:0|\d{4,})([.,])\d+|\d+[.,]\d{3}([.,])\d{1,2})-?"
@@ -25,32 +22,20 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 def settle_dates(draft: Draft, matches: Mapping[str, Match], today: dt.date) -> None:
     """A format is set even where tonight's dates show it, since those of 3 April will not."""
-    days = {feed: _days(match) for feed, match in matches.items()}
+    days = {
+        feed: without_times(
+            match.table.columns
+            if match.is_grid
+            else match.values("date") + match.values("latest_date")
+        )
+        for feed, match in matches.items()
+    }
     every_day = [day for texts in days.values() for day in texts]
     for feed, texts in days.items():
-        if example := next(filter(_EITHER_ORDER.fullmatch, texts), None):
-            orders = [order for order in _ORDERS if order[1] != "y" or len(example) == 8]
-            order = min(orders, key=lambda o: _oddness(o, texts, every_day, today))
-            why = f"dates such as {example} have {_ORDERS[order]} first"
+        if (example := in_doubt(texts)) and (order := likeliest_order(texts, every_day, today)):
+            why = f"dates such as {example} have {ORDERS[order]} first"
             date_format = order.replace("/", "-" if "-" in example else "/")
             draft.assume(f"feeds.{feed}", "date_format", date_format, why)
-
-
-def _days(match: Match) -> list[str]:
-    texts = match.table.columns if match.is_grid else match.values("date")
-    return list(dict.fromkeys(TIME_OF_DAY.sub("", text) for text in texts))
-
-
-def _oddness(order: str, own: list[str], every_day: list[str], today: dt.date) -> tuple[int, ...]:
-    """The right order reads every date, and leaves the fewest gaps between the files' dates."""
-    readings = read_dates(every_day, order, dt.UTC)
-    dates = {date for found in readings.values() for date in found} or {today}
-    return (
-        sum(not readings[text] for text in own),
-        sum(not found for found in readings.values()),
-        (max(dates) - min(dates)).days,
-        abs((max(dates) - today).days),
-    )
 
 
 def settle_numbers(draft: Draft, matches: Mapping[str, Match]) -> None:

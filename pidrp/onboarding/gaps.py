@@ -7,7 +7,7 @@ import polars as pl
 
 from pidrp.config.text import first_few
 from pidrp.feeds.schema import load_contracts
-from pidrp.onboarding.assignment import Match
+from pidrp.onboarding.assignment import Match, is_router
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.survey import Survey
 
@@ -20,7 +20,7 @@ _FLEET_FILE = "feeds/fleet.csv"
 
 def add_templates(draft: Draft, matches: Mapping[str, Match]) -> None:
     """Give each feed that no file matched an empty one, so that the workspace loads."""
-    for feed in CORE_FEEDS:
+    for feed in ("sites", "fleet") if is_router(matches) else CORE_FEEDS:
         if feed not in matches:
             path, contract = f"feeds/{feed}.csv", load_contracts("feeds")[feed]
             names = [name for name, column in contract.columns.items() if column.required]
@@ -31,6 +31,15 @@ def add_templates(draft: Draft, matches: Mapping[str, Match]) -> None:
                 draft.missing.append(
                     f"{feed}, with {', '.join(names)}: fill in {path}, or set `path`"
                 )
+    if (
+        "demand" in matches
+        and "inventory" not in matches
+        and "order" in matches["demand"].table.said
+    ):
+        why = f"{matches['demand'].table} is a history of sales"
+        draft.note(
+            "demand", f'{why}; if its orders are still to be delivered, call it "open orders"'
+        )
 
 
 def fill_fleet(draft: Draft, matches: Mapping[str, Match], survey: Survey) -> None:
@@ -60,13 +69,14 @@ def fill_fleet(draft: Draft, matches: Mapping[str, Match], survey: Survey) -> No
 
 def fill_sites(draft: Draft, matches: Mapping[str, Match], survey: Survey, plant: str) -> None:
     is_added = plant not in survey.sites["site_id"]
-    if is_added or survey.sites["storage_capacity"].has_nulls():
+    keeps_stock = not is_router(matches)
+    if keeps_stock and (is_added or survey.sites["storage_capacity"].has_nulls()):
         stock = float(survey.inventory["on_hand"].sum())
         room = _rounded_up(survey.largest_size * (DAYS_OF_ROOM * survey.daily_demand + stock))
         room = room if survey.daily_demand else max(room, ROOM_FOR_UNKNOWN_DEMAND)
         why = "where no storage capacity is given, there is room for anything"
         draft.assume("feeds.sites", "defaults.storage_capacity", room, why)
-    if is_added or survey.sites["holding_cost"].has_nulls():
+    if keeps_stock and (is_added or survey.sites["holding_cost"].has_nulls()):
         meaning = "the cost of keeping one unit for a day"
         draft.leave_to_edit("feeds.sites", "defaults.holding_cost", 0.02, meaning)
     if not matches["sites"].is_placed and "distances" not in matches:
@@ -85,6 +95,9 @@ def fill_stock(draft: Draft, survey: Survey, plant: str) -> None:
     if lacking:
         why = f"what the list leaves out has no stock, as at {_some(lacking)}"
         draft.assume("feeds.inventory", "missing_is_zero", True, why)
+    else:
+        why = "a reading that is missing on some night is estimated, with a warning"
+        draft.assume("feeds.inventory", "estimate_missing", True, why)
     for feed, rows in ("demand", survey.demand), ("inventory", survey.inventory):
         found = set(rows["site_id"])
         # If most are unknown, or differ by their zeros, the ids are at fault and must be mended.
@@ -97,6 +110,8 @@ def fill_stock(draft: Draft, survey: Survey, plant: str) -> None:
 
 
 def fill_production(draft: Draft, matches: Mapping[str, Match]) -> None:
+    if is_router(matches) or _buys_everything(draft, matches):
+        return
     if "receipts" in matches and "production_days" not in matches:
         draft.assumed.append("the plant lives on its receipts; if it produces, add [production]")
         return
@@ -105,6 +120,27 @@ def fill_production(draft: Draft, matches: Mapping[str, Match]) -> None:
     )
     why = "a batch is ready at once, in any amount; add daily_capacity if the line has a limit"
     draft.assume("production", "lead_time_days", 0, why)
+
+
+def _buys_everything(draft: Draft, matches: Mapping[str, Match]) -> bool:
+    """A product with a supplier's lead time is bought, unless the list says what is made."""
+    products = matches.get("products")
+    if not products or products.columns.keys() & {"purchase_lead_days", "made"} != {
+        "purchase_lead_days"
+    }:
+        return False
+    header, section = products.columns["purchase_lead_days"], "feeds.products"
+    if all(products.table.columns[header]):
+        draft.assume(section, "defaults.made", False, f"all have a {header}, so all are bought")
+        if "setup_cost" not in products.columns:
+            draft.leave_to_edit(section, "defaults.setup_cost", 0, "the cost of placing a purchase")
+        return True
+    if products.table.is_file:
+        products.expressions["made"] = f"{products.table.sql(header)} IS NULL"
+        draft.note("products", f"those with a {header} are bought, and the others made")
+    else:
+        draft.to_edit.append(f"products: write a `query` that sets `made` to no beside a {header}")
+    return False
 
 
 def _rounded_up(quantity: float) -> int:

@@ -30,6 +30,12 @@ sites:
       any: [window end, delivery end, available end, end, start end]
       also: delivery time min minutes
     vehicle_types: {any: [allowed vehicle], also: kind}
+    address: {any: [delivery address, address, direction], also: line name}
+    phone: {any: [phone], also: id delivery}
+    note: &note {any: [driver note, delivery note, note], also: delivery order access name}
+    minutes_per_unit:
+      any: [minutes unit, min unit service, time unit, service unit]
+      also: service time min minutes delivery
 demand:
   named: sales forecast
   prefixes: line
@@ -40,12 +46,12 @@ demand:
       also: id reference
     date: &date
       any: [delivery date, sales date, forecast date, date, order date, time]
-      also: time other stock count sales order delivery available
+      also: time other stock count sales order delivery available due
     quantity: &quantity
       any:
         [sales quantity, forecast quantity, delivery quantity, quantity, sales unit, forecast,
         order quantity, sales count, unit, count, delivery, sales, order]
-      also: unit sales product date order
+      also: unit sales product date order due
 inventory:
   named: stock
   prefixes: stock
@@ -68,6 +74,8 @@ fleet:
     speed: {any: [speed], also: distance}
     shift_start: {any: [shift start, available start, window start, start], also: time min minutes}
     shift_end: {any: [shift end, available end, window end, end], also: time min minutes}
+    paid_minutes: {any: [paid], also: driver shift min minutes time date}
+    peak_cost: {any: [peak cost, retainer], also: driver money}
 distances:
   named: distance
   columns:
@@ -82,9 +90,35 @@ products:
     product: {<<: *product, any: [product id, product, reference, stock id, id, barcode, product name]}
     name: {any: [product name, name]}
     weight: {any: [weight], also: unit money product}
+    unit: {any: [unit], also: quantity sales stock name id}
+    purchase_lead_days: {any: [supplier lead, lead], also: supplier receipt delivery date time order}
 orders:
   named: order
-  columns: {site_id: *site_id, product: *product, date: *date, quantity: *quantity}
+  prefixes: line
+  # How the words begin that call orders, in a file's name or a status, still to come or done with.
+  open: open$ offen pending outstanding backlog upcoming ouvert pendiente apert not$ nicht$ non$ part
+  past: >-
+    histor archiv past$ invoic sold$ delivered$ rechnung verlauf verkauf(e|t)?$ factur fattur vendu vendid
+  finished: >-
+    delivered shipped invoiced billed complete closed done$ fulfilled cancel void geliefert
+    ausgeliefert fakturiert erledigt abgeschlossen storn livre factur annul entregad anulad consegnat
+    geleverd
+  columns:
+    site_id: *site_id
+    product: *product
+    date:
+      any:
+        [delivery start, start date, delivery date, due date, start, due, delivery, date, order date,
+        time]
+      also: time delivery due window
+    quantity: *quantity
+    order_id: {any: [order id, order reference, order, delivery id, id], also: sales site}
+    latest_date: {any: [delivery end, end], also: date time due window}
+    late_cost: {any: [late penalty, late cost, penalty date, late money], also: cost money date delivery}
+    shortage_cost:
+      any: [missed penalty, missed cost, penalty]
+      also: cost money order delivery
+    note: *note
 receipts:
   named: receipt
   columns: {product: *product, date: *date, quantity: *quantity}

@@ -3,26 +3,30 @@
 from collections import defaultdict
 
 from pidrp.config.text import literal
-from pidrp.onboarding.assignment import Match
+from pidrp.onboarding.assignment import Match, is_router
 from pidrp.onboarding.columns import LIMITS, measured_column
 from pidrp.onboarding.draft import Draft
-from pidrp.onboarding.units import measure_of, scaled, unit_of
+from pidrp.onboarding.units import counts_pallets, measure_of, scaled, unit_of
 from pidrp.onboarding.vocabulary import plain_words
 
 ONLY_PRODUCT = "goods"
+_EACH = {"unit", "per", "each"}
 
 
 def settle_loads(draft: Draft, matches: dict[str, Match]) -> None:
     """Give each product a `size` and a `weight`, in the units of the fleet's limits."""
     limits = matches["fleet"].columns if "fleet" in matches else {}
-    quantity = matches["demand"].columns.get("quantity", "") if "demand" in matches else ""
-    if limits and not measure_of(limits["capacity"]):
-        draft.note("fleet", f"{limits['capacity']} is in the unit of sales and stock")
+    goods = matches.get("demand") or matches.get("orders")
+    quantity = goods.columns.get("quantity", "") if goods else ""
+    of_lines = _measure_orders(draft, matches["orders"], limits) if is_router(matches) else set()
+    if limits and not measure_of(limits["capacity"]) and "size" not in of_lines:
+        unit = quantity if is_router(matches) else "sales and stock"
+        draft.note("fleet", f"{limits['capacity']} is in the unit of {unit}")
     for name, limit in LIMITS.items():
         header = limits.get(limit, "")
         measure = measure_of(header) or ("weight" if header and name == "weight" else None)
         is_given = "products" in matches and matches["products"].columns.get(name) == name
-        if not measure or is_given:
+        if not measure or is_given or name in of_lines:
             continue
         is_alike = measure_of(quantity) == measure and _factor(quantity, header, measure) == 1
         if name == "size" and is_alike:
@@ -39,6 +43,36 @@ def settle_loads(draft: Draft, matches: dict[str, Match]) -> None:
             draft.to_edit.append(
                 f"products: give each its {name} in the unit of {header}; until then {effect}"
             )
+
+
+def _measure_orders(draft: Draft, orders: Match, limits: dict[str, str]) -> set[str]:
+    """Give the lines the `size` and `weight` that they state, and return which those are."""
+    table, quantity = orders.table, orders.columns["quantity"]
+    for name, limit in LIMITS.items():
+        header = limits.get(limit, "")
+        measure = "weight" if name == "weight" else measure_of(header)
+        if counts_pallets(header) and not measure:
+            own = next((h for h in table.columns if h in table.numeric and counts_pallets(h)), None)
+        else:
+            own = measured_column(table, measure) if measure else None
+        if not own or orders.columns.get(name) == name != own:
+            continue
+        factor = _factor(own, header, measure) if measure else 1
+        sql = scaled(table.sql(own), factor)
+        if is_each := own != quantity and bool(_EACH & set(plain_words(own))):
+            sql += f" * {orders.sql('quantity')}"
+        needs_query = factor != 1 or is_each or own in set(orders.columns.values()) - {name}
+        is_plain_room = name == "size" and own == quantity and factor == 1
+        if is_plain_room or (needs_query and not table.is_file):
+            continue
+        orders.columns[name] = own
+        if needs_query:
+            orders.expressions[name] = sql
+        whole = f"{own} times {quantity}" if is_each else own
+        draft.note(
+            "orders", f"a line's {name} is {whole}" + f", in the unit of {header}" * bool(header)
+        )
+    return orders.columns.keys() & LIMITS
 
 
 def _factor(header: str, limit: str, measure: str) -> float:
@@ -90,7 +124,7 @@ def _is_per_unit(demand: Match, header: str) -> bool:
     """A line's total changes with its quantity; a unit's weight does not."""
     if header == demand.columns["quantity"]:
         return False
-    if {"unit", "per", "each"} & set(plain_words(header)):
+    if _EACH & set(plain_words(header)):
         return True
     cells = demand.table.columns
     products = cells.get(demand.columns.get("product", ""), [""] * len(cells[header]))

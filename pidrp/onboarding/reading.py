@@ -15,7 +15,7 @@ from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.tables import SOURCE, TIME_OF_DAY, Table
 
 _WITH_LINES = ("demand", "inventory", "orders")
-_UNDATED = {"inventory": "opening stock", "demand": "demand"}
+_UNDATED = {"inventory": "opening stock", "demand": "demand", "orders": "orders"}
 _NEGATIVE = re.compile(r"'?[-−–(].*|.*-")
 
 
@@ -83,7 +83,10 @@ def _query(feed: str, match: Match) -> str | None:
     names = [
         n for n in load_contracts("feeds")[feed].columns if n in match.columns | match.expressions
     ]
-    columns = {name: match.sql(name) for name in names if name != "kind"}
+    columns = {name: match.sql(name) for name in names if (feed, name) != ("sites", "kind")}
+    # A query would take these for numbers, and drop a + or a last 0.
+    for name in columns.keys() & {"phone", "order_id"}:
+        columns[name] += "::TEXT"
     return select_sql(columns, table.relation.replace(SOURCE, feed), *match.clauses)
 
 
@@ -142,5 +145,6 @@ def _has_lines(feed: str, match: Match) -> bool:
         return True
     if feed != "inventory" and any(map(TIME_OF_DAY.search, match.values("date"))):
         return True
-    key = [match.columns[name] for name in ("site_id", "product", "date") if name in match.columns]
+    names = "site_id", "product", "date", "order_id"
+    key = [match.columns[name] for name in names if name in match.columns]
     return any(table.repeats(key) for table in match.tables)

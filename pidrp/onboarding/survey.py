@@ -14,14 +14,19 @@ from pidrp.feeds import ingest
 from pidrp.feeds.sources.files import copy_file
 from pidrp.feeds.sources.store import keep
 from pidrp.onboarding.assignment import Match
+from pidrp.onboarding.dates import WEEK
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.reading import relative
 
 RECENT_DAYS = 56
-_FEEDS = ("sites", "demand", "inventory", "products")
+_FEEDS = ("sites", "demand", "inventory", "products", "orders")
 _DEMAND = (
     "SELECT site_id, product, coalesce(date, if(?, ?::DATE, NULL)) AS date, quantity FROM demand"
 )
+_ORDERS = """
+    SELECT site_id, coalesce(date, if(?, ?::DATE, NULL)) AS date, latest_date, quantity
+    FROM orders
+"""
 _STOCK = "SELECT site_id, product, date, on_hand FROM inventory"
 
 
@@ -30,6 +35,7 @@ class Survey:
     sites: pl.DataFrame
     demand: pl.DataFrame
     inventory: pl.DataFrame
+    orders: pl.DataFrame
     largest_size: float
 
     @classmethod
@@ -43,28 +49,44 @@ class Survey:
                 if feed in _FEEDS and feed in matches
                 for path, file, is_joined in _files(draft.folder, matches[feed])
             )
-            is_undated = "date" in config.feeds.demand.defaults
+            undated = {feed for feed, s in config.feeds.sources.items() if "date" in s.defaults}
             with ingest(snapshot, store, config) as staged:
                 sites, products = staged.frame("sites"), staged.frame("products")
                 # Not as frames, which would leave out the rows that have no date.
-                demand = staged.connection.sql(_DEMAND, params=[is_undated, today]).pl()
+                demand = staged.connection.sql(_DEMAND, params=["demand" in undated, today]).pl()
+                orders = staged.connection.sql(_ORDERS, params=["orders" in undated, today]).pl()
                 stock = staged.connection.sql(_STOCK).pl()
         assert sites is not None
         return cls(
             sites.drop_nulls("site_id"),
             demand.drop_nulls(["site_id", "date", "quantity"]),
             stock.drop_nulls("site_id"),
+            orders.drop_nulls(["site_id", "date", "quantity"]).with_columns(
+                latest_date=pl.max_horizontal("date", "latest_date")
+            ),
             max([1, *(() if products is None else products["size"].drop_nulls())]),
         )
 
     @property
     def selling(self) -> set[str]:
-        return set(self.demand.filter(pl.col("quantity") > 0)["site_id"])
+        return {*self.demand.filter(pl.col("quantity") > 0)["site_id"], *self.orders["site_id"]}
+
+    @property
+    def weekly_units(self) -> float:
+        """Of the mean product, over the last days."""
+        totals = self.demand.group_by("date").agg(pl.sum("quantity")).sort("date").tail(RECENT_DAYS)
+        if totals.is_empty():
+            return 0
+        days = (totals["date"][-1] - totals["date"][0]).days + 1
+        return (
+            WEEK * float(totals["quantity"].sum()) / int(days) / self.demand["product"].n_unique()
+        )
 
     @property
     def daily_demand(self) -> float:
-        """Of all sites together, on the busiest of the last days."""
-        totals = self.demand.group_by("date").agg(pl.sum("quantity")).sort("date")
+        """Of all sites together, on the busiest of the last days; without sales, of orders."""
+        rows = self.demand if self.demand.height else self.orders
+        totals = rows.group_by("date").agg(pl.sum("quantity")).sort("date")
         return float(max(totals["quantity"].tail(RECENT_DAYS), default=0))
 
 

@@ -13,6 +13,13 @@ from pidrp.onboarding.units import scaled, unit_of
 
 _WHOLE = re.compile(r"[0-9]+([.,]0+)?")
 _QUARTERS = {0, 15, 30, 45, 59}
+# By column: its kind of unit, the unit that it takes, and what its header may not have said.
+_LENGTHS = {
+    "service_minutes": ("duration", "minutes", ""),
+    "minutes_per_unit": ("duration", "minutes", ", for each unit of a truck's capacity"),
+    "paid_minutes": ("duration", "minutes", ", the least that a truck's day is paid for"),
+    "purchase_lead_days": ("period", "days", ", from a purchase to its arrival"),
+}
 
 
 @dataclass(frozen=True)
@@ -76,13 +83,26 @@ def settle_times(draft: Draft, matches: Mapping[str, Match]) -> None:
                 latest = max(map(clock.after_midnight, match.values(name)), default=0)
                 match.expressions[name] = clock.sql(match.sql(name), latest > MINUTES_PER_DAY)
             draft.note(feed, f"{headers} are {clock.meaning}")
-        if header := match.columns.get("service_minutes"):
-            unit = unit_of(header, "duration")
-            draft.note(feed, f"{header} is in {unit.name if unit else 'minutes'}")
-            if unit and unit.size != 1:
-                match.expressions["service_minutes"] = scaled(match.table.sql(header), unit.size)
+        for name in _LENGTHS:
+            if name in match.columns:
+                _settle_length(draft, feed, match, name)
     if "windows" in matches and not {"weekday", "date"} & matches["windows"].columns.keys():
         draft.assume("feeds.windows", "defaults.weekday", "Mon-Sun", "each holds on every day")
+
+
+def _settle_length(draft: Draft, feed: str, match: Match, name: str) -> None:
+    header, (kind, usual, meaning) = match.columns[name], _LENGTHS[name]
+    unit = unit_of(header, kind) if header in match.table.numeric else None
+    texts = list(filter(_WHOLE.match, match.values(name)))
+    if name == "paid_minutes" and not unit and header in match.table.numeric:
+        is_hours = all(int(re.split(r"\D", text)[0]) <= 24 for text in texts)
+        unit = unit_of("hours", kind) if is_hours else None
+    draft.note(feed, f"{header} is in {unit.name if unit else usual}{meaning}")
+    if unit and unit.size != 1 and match.table.is_file:
+        match.expressions[name] = scaled(match.table.sql(header), unit.size)
+    elif unit and unit.size != 1:
+        draft.to_edit.append(f"{feed}: {header} needs a `query` that makes it {usual}")
+        del match.columns[name]
 
 
 def _count(text: str) -> int:

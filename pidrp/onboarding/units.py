@@ -8,7 +8,7 @@ from pidrp.onboarding.vocabulary import meanings_of, plain_words
 
 @dataclass(frozen=True)
 class Unit:
-    """`size` is in kg, m3, km or minutes."""
+    """`size` is in kg, m3, km, minutes or days."""
 
     name: str
     size: float = 1
@@ -35,10 +35,14 @@ _UNITS = {
     "duration": {
         "mins?|minut(e|es|en|i|os)": Unit("minutes"),
         "s|secs?|seconds?|sekunden": Unit("seconds", 1 / 60),
-        "h|hrs?|hours?|stunden": Unit("hours", 60),
+        "h|hrs?|hours?|std|.*stunden|heures|horas|ore|uren": Unit("hours", 60),
+    },
+    "period": {
+        "weeks?|wks?|wochen|semaines|semanas|settimane|weken": Unit("weeks", 7),
     },
 }
 _VOLUME = re.compile(r"\b(vol|volumen?|cube|ladevolumen)\b")
+_PALLETS = re.compile(r"\b(pall?et|plts?\b|bancal|stellplatz|stellplaetz)|paletten")
 
 
 def unit_of(header: str, kind: str) -> Unit | None:
@@ -57,6 +61,11 @@ def measure_of(header: str) -> str | None:
         return "weight"
     is_volume = unit_of(header, "volume") or _VOLUME.search(" ".join(plain_words(header)))
     return "volume" if is_volume else None
+
+
+def counts_pallets(header: str) -> bool:
+    is_of_goods = not meanings_of(header) & {"cost", "money", "id", "kind", "minutes", "min"}
+    return is_of_goods and bool(_PALLETS.search(" ".join(plain_words(header))))
 
 
 def scaled(sql: str, factor: float) -> str:
