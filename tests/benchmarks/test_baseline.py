@@ -5,14 +5,14 @@ import pytest
 import pyvrp
 from pyvrp.stop import MaxIterations
 
-from pidrp import check, read_instance
-from pidrp.benchmarks.baseline import solve_baseline
+from pidrp import InputError, check, read_instance
+from pidrp.benchmarks.baseline import solve_baseline, solve_with_pyvrp
 from pidrp.benchmarks.baseline.pyvrp_model import day_model
 from pidrp.benchmarks.baseline.routing import route_with_pyvrp
 from pidrp.benchmarks.generator import generate
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.settings import SolverSettings
-from tests.problems import BENCHMARKS, needs_benchmarks, workspace_problem
+from tests.problems import BENCHMARKS, needs_benchmarks, random_problem, workspace_problem
 
 
 def routed(problem, iterations):
@@ -63,3 +63,18 @@ def test_the_baseline_plans_several_products(monkeypatch):
     assert check(problem, plan).ok
     assert 1004.95 <= plan.total_cost < 1.5 * 1004.95
     assert plan.production["product"].n_unique() > 1
+
+
+@pytest.mark.parametrize("rival", [solve_baseline, solve_with_pyvrp])
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        ("orders", "orders with a kind"),
+        ("purchases", "purchase_lead_days"),
+        ("staffing", "peak_cost; paid_minutes"),
+        ("unloading", "minutes_per_unit"),
+    ],
+)
+def test_the_baseline_refuses_by_name_what_it_does_not_cover(rival, rule, words):
+    with pytest.raises(InputError, match=f"the baseline does not cover {words}"):
+        rival(random_problem(2, **{rule: True}), SolverSettings(time_limit=1), lambda *_: None)

@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from pidrp import Problem, Product, VehicleType
+from pidrp import InputError, Problem, Product, VehicleType
 from pidrp.model.rules.trips import Trip
 from pidrp.model.settings import SolverSettings
 from pidrp.solver.budget import Budget
-from pidrp.solver.mip import recombination
+from pidrp.solver.mip import clock_model, recombination
 from pidrp.solver.mip.recombination import recombine
 from pidrp.solver.mip.steering import steered_cost
 from pidrp.solver.task import Decisions
-from tests.solver.mip.support import task_of, untimed
+from tests.solver.mip.support import optimum_of, task_of, untimed
 
 TASK = task_of(
     Problem(
@@ -52,3 +52,25 @@ def test_a_skip_for_lack_of_time_replays():
     hurried = Budget(SolverSettings(time_limit=1e-9))
     assert recombine(TASK, hurried, [POORLY_LOADED], 1) is None
     assert recombine(TASK, Budget(SolverSettings(trace=hurried.trace)), [POORLY_LOADED], 1) is None
+
+
+def test_a_stop_left_empty_stays_only_as_a_shortcut():
+    problem = Problem(
+        demand=[[0], [0], [0], [4]],
+        distance=[[0, 5, 9, 50], [5, 0, 5, 9], [9, 5, 0, 5], [9, 9, 5, 0]],
+        fleet=[VehicleType(count=1, capacity=9)],
+        opening_stock=[9, 0, 0, 0],
+        holding_cost=[0, 1, 1, 1],
+    )
+    found = Decisions([Trip(0, 0, (1, 2, 3), (1.0, 1.0, 4.0))], np.zeros((1, 1)))
+    (trip,) = recombine(task_of(problem), untimed(), [found], 1).trips
+    assert (trip.sites, trip.quantities) == ((2, 3), (0, 4))
+
+
+def test_a_model_with_too_many_timetables_is_not_begun(monkeypatch):
+    task = task_of(TASK.problem.replace(minutes=5, minutes_per_unit=1))
+    assert recombine(task, untimed(), [POORLY_LOADED], 1)
+    monkeypatch.setattr(clock_model, "MOST_TIMED_CALLS", 2)
+    assert recombine(task, untimed(), [POORLY_LOADED], 1) is None
+    with pytest.raises(InputError, match="minutes_per_unit"):
+        optimum_of(task)

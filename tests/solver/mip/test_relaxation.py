@@ -1,12 +1,15 @@
+import datetime as dt
+
 import numpy as np
 import pytest
 
-from pidrp import Problem, Product, Production, VehicleType, solve
+from pidrp import OrderLine, Problem, Product, Production, VehicleType, solve
 from pidrp.benchmarks.generator import generate
+from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.solver.mip import relaxation, scip
 from pidrp.solver.mip.routing_bound import visit_windows
-from tests.problems import random_problem
-from tests.solver.mip.support import bound_of, task_of, untimed
+from tests.problems import ORDER_AND_STAFFING_FAMILIES, PLAN_DATE, random_problem
+from tests.solver.mip.support import bound_of, optimum_of, task_of, untimed
 
 
 @pytest.fixture
@@ -106,3 +109,61 @@ def test_a_firm_order_beyond_the_demand_gets_a_setup():
         opening_stock=[0, 2],
     )
     assert relaxation.relax(task_of(problem), untimed()).setups.sum() == 1
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("rules", ORDER_AND_STAFFING_FAMILIES)
+@pytest.mark.sweep(quick=5)
+def test_the_bound_holds_with_orders_and_staffing(rules, seed, without_scip):
+    problem = random_problem(seed, **ORDER_AND_STAFFING_FAMILIES[rules])
+    cost = plan_from_decisions(problem, *optimum_of(task_of(problem))).total_cost
+    assert bound_of(problem) <= cost + 1e-5
+    without_scip()
+    assert bound_of(problem) <= cost + 1e-5
+
+
+def one_order(line, truck=None, **changes):
+    arguments = {"demand": np.zeros((2, 3)), "opening_stock": [10, 0], "start_date": PLAN_DATE}
+    line = {"site_id": 1, "date": PLAN_DATE, "quantity": 10, "kind": "extra"} | line
+    return Problem(
+        distance=10,
+        fleet=[VehicleType(**{"count": 2, "capacity": 10, "speed": 60} | (truck or {}))],
+        order_lines=[OrderLine(**line)],
+        **arguments | changes,
+    )
+
+
+@pytest.mark.parametrize("with_scip", [True, False])
+@pytest.mark.parametrize(
+    ("problem", "bound"),
+    [
+        (one_order({"shortage_cost": 90}, holding_cost=1), 20),
+        (one_order({"shortage_cost": 15}), 15),
+        (one_order({"kind": "exact", "size": 5}, demand=[[0], [10]], shortage_cost=9), 10),
+        (one_order({"shortage_cost": 90}, {"cost_per_minute": 1}, minutes_per_unit=[1, 2]), 50),
+    ],
+)
+def test_the_bound_hauls_an_order_or_pays_its_price(problem, bound, with_scip, without_scip):
+    if not with_scip:
+        without_scip()
+    cost = plan_from_decisions(problem, *optimum_of(task_of(problem))).total_cost
+    assert bound - 1e-6 <= bound_of(problem) <= cost + 1e-6
+
+
+def test_the_bound_employs_the_drivers_that_the_loads_need():
+    changes = {"demand": [[0, 0], [20, 20]], "opening_stock": [40, 0], "max_stops": 2}
+    problem = one_order({"quantity": 0}, {"peak_cost": 70}, **changes)
+    assert bound_of(problem) == pytest.approx(2 * 70 + 4 * 20)
+
+
+@pytest.mark.parametrize("with_scip", [True, False])
+@pytest.mark.parametrize("kind", ["extra", "at_least"])
+def test_an_order_is_bought_for_the_first_of_its_days_that_can_be_met(
+    kind, with_scip, without_scip
+):
+    if not with_scip:
+        without_scip()
+    bought = Product(id="oil", made=False, purchase_lead_days=1, setup_cost=8)
+    line = {"kind": kind, "latest_date": PLAN_DATE + dt.timedelta(days=2)}
+    task = task_of(one_order(line, products=[bought], opening_stock=0))
+    assert relaxation.relax(task, untimed()).setups.tolist() == [[False, True, False]]
