@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pidrp.model.arrays import Floats
+from pidrp.model.problem import Rule
 from pidrp.solver.loading import within_limits
 from pidrp.solver.mip.cover import Supply, add_cover_cuts
 from pidrp.solver.mip.idle_stops import without_idle_stops
@@ -20,6 +21,8 @@ from pidrp.solver.tuning.mip import SOLVING_SHARE
 ROUNDING_LOSS = 1e-9
 # Fixed routes can leave whole numbers open, and without a time limit nothing else ends that search.
 FIRST_SOLUTION_LIMITS = ("limits/totalnodes = 20",)
+# Probing would tie each choice of a truck day to the times of all others, for seconds on end.
+WITH_TIMES = ("propagating/probing/maxprerounds = 0",)
 
 SecondsLeft = Callable[[], float]
 
@@ -37,6 +40,7 @@ class PlanModel:
     def __init__(self, task: Task, options: Sequence[Option], *, is_small: bool) -> None:
         """Only a small model gets cuts, and a second solve in whole units."""
         self._task, self._mip, self._is_small = task, Mip(), is_small
+        self._parameters = WITH_TIMES if task.problem.uses(Rule.UNLOADING_TIME) else ()
         self._stock = add_stock_model(self._mip, task)
         self._routes = RouteModel(self._mip, task, options, self._stock)
         if is_small:
@@ -50,7 +54,8 @@ class PlanModel:
         return np.append(self._routes.driven, self._stock.batches.setup), np.append(driven, setups)
 
     def first_solution(self, fixed: Fixed, seconds: float) -> Floats | None:
-        return self._mip.solve(seconds, FIRST_SOLUTION_LIMITS, fixed=fixed).values
+        parameters = *FIRST_SOLUTION_LIMITS, *self._parameters
+        return self._mip.solve(seconds, parameters, fixed=fixed).values
 
     def solve(
         self,
@@ -62,6 +67,7 @@ class PlanModel:
     ) -> Answer:
         """Solve with fractional quantities, and again in whole units if rounding costs anything."""
         mip, bound, answer = self._mip, -np.inf, None
+        parameters = *parameters, *self._parameters
         for whole_steps in (False, True) if self._is_small else (False,):
             seconds = SOLVING_SHARE * seconds_left()
             found = mip.solve(seconds, parameters, hint=hint, fixed=fixed, whole_steps=whole_steps)
