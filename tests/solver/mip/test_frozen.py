@@ -48,6 +48,11 @@ def test_a_frozen_day_gains_only_rescue_trips(truck, rescue_trips, added):
     assert [t._replace(truck=-1) for t in best.trips if t.is_frozen] == [LOADED]
 
 
+def test_a_frozen_trip_goes_even_if_it_brings_nothing():
+    empty = LOADED._replace(quantities=(0.0,))
+    assert drops(optimum_of(frozen(two_shops(), empty))) == [(0, (1,), (0,))]
+
+
 def test_a_rescue_trip_cannot_go_before_the_loaded_one():
     problem = two_shops({"max_trips": 2}, window_start=[0, 600, 0], window_end=[1400, 700, 300])
     assert len(optimum_of(task_of(problem)).trips[0].sites) == 2

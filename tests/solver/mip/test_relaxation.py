@@ -139,7 +139,7 @@ def one_order(line, truck=None, **changes):
     [
         (one_order({"shortage_cost": 90}, holding_cost=1), 20),
         (one_order({"shortage_cost": 15}), 15),
-        (one_order({"kind": "exact", "size": 5}, demand=[[0], [10]], shortage_cost=9), 10),
+        (one_order({"kind": "exact", "size": 5}, {"capacity": 5}, demand=[[0], [10]]), 20),
         (one_order({"shortage_cost": 90}, {"cost_per_minute": 1}, minutes_per_unit=[1, 2]), 50),
     ],
 )
