@@ -33,7 +33,8 @@ def words(locator):
 def test_missed_and_late_orders_come_first(page):
     missed, late, parcel, extra, at_least = cells(page, "#order-rows tr")
     assert missed[:6] == ["missed", "SO-3", "Kiosk", "extra: 1 case of Cola", "Tue 9 Mar", "–"]
-    assert late[0] == "1 day late" and late[6] == "Until then it is closed.\nSide door"
+    assert missed[6].startswith("bringing it costs more than missing it")
+    assert late[0] == "1 day late" and late[6].endswith("is closed until then\nSide door")
     assert (parcel[3], at_least[3]) == ("extra: a parcel", "at least 10 kg of Flour")
     assert (extra[1], extra[5], extra[6]) == (ODD_ID, "Mon 8 Mar, route 7", ODD_NOTE)
     assert "3 of 4 2 on time, 1 late, 1 missed" in words(page.locator("#figures"))

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from pidrp.model.diagnosis.reasons import IN_WORDS
 from pidrp.model.problem import Rule
 from pidrp.model.problem.clock import local_timestamp
+from pidrp.report.orders import with_reasons_in_words
 from pidrp.report.view import PlanView
 from pidrp.report.wording import window
 
@@ -53,9 +53,9 @@ def _stops(view: PlanView) -> pl.DataFrame:
 
 def _order_status(view: PlanView) -> pl.DataFrame:
     """What is missed comes first, and then what is late."""
-    return view.plan.order_status.sort(
+    return with_reasons_in_words(view.plan.order_status).sort(
         pl.col("date").is_not_null(), pl.col("days_late") == 0, maintain_order=True
-    ).with_columns(reason_in_words=pl.col("reason").replace(IN_WORDS))
+    )
 
 
 def _loads(view: PlanView) -> pl.DataFrame:

@@ -11,7 +11,6 @@ import polars as pl
 from pidrp.model.arrays import Floats
 from pidrp.model.diagnosis.reasons import IN_WORDS
 from pidrp.report.demand import BAND_DEVIATIONS, HIGH_RISK, SOON_DAYS, error_totals
-from pidrp.report.explanation.orders import why_late
 from pidrp.report.orders import lateness
 from pidrp.report.page.projection import map_data
 from pidrp.report.routes import Route
@@ -134,13 +133,11 @@ def _shortages(view: PlanView) -> list[dict[str, Any]]:
 
 def _order(view: PlanView, row: dict[str, Any]) -> dict[str, Any]:
     product = view.ordered_product(row["product"])
-    site, reason = view.position[row["site_id"]], IN_WORDS.get(row["reason"], row["reason"] or "")
     if row["missed"] is not None:
         part = f"{number(row['missed'])} " if row["date"] else ""
         state, status = "missed", f"{part}missed"
     elif row["days_late"]:
         state, status = "late", lateness(row["days_late"])
-        reason = reason or why_late(view, site, row["line"] - 1, view.dates.index(row["date"]))
     else:
         state = status = "on time"
     kind = {"at_least": "at least ", "extra": "extra: " * view.has_customer_stock}
@@ -148,12 +145,12 @@ def _order(view: PlanView, row: dict[str, Any]) -> dict[str, Any]:
         "state": state,
         "status": status,
         "id": row["order_id"] or "",
-        "site": site,
+        "site": view.position[row["site_id"]],
         "product": product,
         "goods": kind.get(row["kind"], "") + view.goods(row["ordered_quantity"], product),
         "due": " to ".join(map(day, sorted({row["due_date"], row["latest_date"]}))),
         "routes": row["route_ids"],
-        "reason": reason,
+        "reason": row["why_missed"] or row["why_late"] or "",
         "note": row["note"] or "",
     }
 
