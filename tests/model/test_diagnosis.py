@@ -156,6 +156,15 @@ def test_a_frozen_line_is_a_frozen_day():
         assert shortages["reason"].to_list() == [reason]
 
 
+def test_full_trucks_are_no_second_cause_if_their_load_can_wait():
+    fleet = [VehicleType(count=1, capacity=20)]
+    problem = network(2, 3, fleet=fleet, closed=[[0, 0, 0], [0, 0, 0], [1, 0, 0]])
+    problem = problem.replace(demand=[[0, 0, 0], [10, 10, 0], [10, 0, 0]])
+    assert reasons(problem, (0, {1: 20})) == {("closed", True)}
+    one_day = problem.replace(fleet=[VehicleType(count=[1, 0, 0], capacity=20)])
+    assert reasons(one_day, (0, {1: 20})) == {("closed", False)}
+
+
 def test_a_loss_with_two_causes_is_not_proven():
     problem = network(days=1, closed=[0, 1], opening_stock=0)
     assert reasons(problem) == {("closed", False)}

@@ -40,6 +40,32 @@ class Carriers:
         cost = self._shared_cost(day, rows, units) * needs_stop
         return Carried(units, cost[self.site_of[rows]], np.zeros(len(rows), dtype=bool))
 
+    def rearranged(
+        self, day: int, rows: Ints, units: Floats, can_wait: Floats, plant_is_open: Bools
+    ) -> Carried:
+        """By load alone, if the day's trips are planned anew.
+
+        `can_wait` is by day the load that comes before it is needed, and so can make way as far as
+        the next days have room for it.
+        """
+        problem, load = self.insertions.problem, self.wants.load[rows]
+        trips = problem.vehicle_counts * self.insertions.trips_each[:, None] * plant_is_open
+        limits = np.where(trips[:, :, None] > 0, problem.load_limits[:, None], 0)
+        spare = (trips[:, :, None] * limits).sum(axis=0) - self.insertions.loads
+        free = np.zeros(len(problem.unit_load))
+        for later in range(problem.n_days - 1, day - 1, -1):
+            free = spare[later] + np.minimum(can_wait[later], free)
+        admitted = np.where(problem.allowed[:, self.sites, None], limits[:, day, None], 0)
+        most = (
+            admitted.max(axis=0, initial=0) * problem.max_stops[self.sites, None]
+            - self.insertions.drops[day]
+        )
+        by_site = share_of(most, self.by_site(rows, units[:, None] * load)).min(axis=1)
+        taken = units * by_site[self.site_of[rows]]
+        share = share_of(free, taken @ load).min()
+        cost = self.with_any_trucks(day, rows, units, is_frozen=False).cost
+        return Carried(taken * share, cost, (taken > 0) & (share < 1))
+
     def carry(
         self, day: int, rows: Ints, units: Floats, *, new_trips: Bools, reached: Bools, shares: bool
     ) -> Carried:

@@ -55,6 +55,7 @@ class Insertions:
             drops[trip.day, list(trip.sites), 0] += stop_rooms(problem, trip)
             np.add.at(drops[trip.day, :, 1], problem.item_site[items], weights)
         self.drops = drops[:, sites]  # by day, site and measure
+        self.loads = drops.sum(axis=1)
         out, peak_cost = trucks_out(problem, trips), [kind.peak_cost for kind in problem.fleet]
         self.idle = problem.vehicle_counts - out
         self.peak = np.reshape(peak_cost, (-1, 1)) * (out == out.max(axis=1, keepdims=True))

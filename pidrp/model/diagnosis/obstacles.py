@@ -6,7 +6,7 @@ import numpy as np
 
 from pidrp.model.arrays import Bools
 from pidrp.model.diagnosis.reasons import Reason, Reasons
-from pidrp.model.diagnosis.trials import Lifted, Outcome, Trials
+from pidrp.model.diagnosis.trials import Lifted, Manner, Outcome, Trials
 
 # A limit that causes this share of a loss is named as its reason.
 MAIN_SHARE = 0.5
@@ -37,17 +37,27 @@ def find_obstacles(trials: Trials, forced_by: Reasons) -> Obstacles:
     reason, best = _best_remedy(trials, limits, forced_by)
     is_servable = as_planned.left == 0
     helps = ~is_servable & (best.left <= MAIN_SHARE * as_planned.left)
-    is_sure = (best.left == 0) & (best.payoff > SURE_PAYOFF) & ~best.is_contested
+    is_sure = _is_sure(best)
+
+    # Unless trucks are short for others too, full trips do not count against a site's own limit.
+    is_own = np.array([each not in (None, *SHARED) for each in forced_by], dtype=bool)
+    if not (helps & (reason == Reason.TRUCKS) & ~is_own).any():
+        is_doubted = is_own & ((reason != forced_by) | (best.left > 0))
+        is_doubted &= ~_on_day_without_trucks(trials, reason, best)
+        for limit in set(forced_by[is_doubted]):
+            cures = is_doubted & (forced_by == limit)
+            cures &= _is_sure(trials.run({limit}, Manner.REARRANGED))
+            reason[cures], helps[cures], is_sure[cures] = limit, True, True
 
     if (has_several := ~helps & ~is_servable).any():
         reason[has_several] = _first_of_several(trials, limits, forced_by, reason)[has_several]
 
     # No remedy brings what is not worth bringing, but a higher price takes it from others.
-    if (is_cheap := helps & (best.payoff <= 1)).any():
-        reason[is_cheap & (trials.run(SHARED, alone=True).left == 0)] = Reason.DEARER
+    if (is_cheap := helps & ~is_sure & (best.payoff <= 1)).any():
+        reason[is_cheap & (trials.run(SHARED, Manner.ALONE).left == 0)] = Reason.DEARER
 
     if is_servable.any():
-        bulk = trials.run(in_bulk=True)
+        bulk = trials.run(manner=Manner.IN_BULK)
         pays = (as_planned.payoff > 1) | ((bulk.left == 0) & (bulk.payoff > 1))
         # It is dear only as a limit keeps it from coming on its own day.
         is_detoured = is_sure & (best.days_ahead < as_planned.days_ahead)
@@ -56,15 +66,24 @@ def find_obstacles(trials: Trials, forced_by: Reasons) -> Obstacles:
     return Obstacles(reason, is_servable | (helps & is_sure))
 
 
+def _is_sure(outcome: Outcome) -> Bools:
+    return np.asarray((outcome.left == 0) & (outcome.payoff > SURE_PAYOFF) & ~outcome.is_contested)
+
+
+def _on_day_without_trucks(trials: Trials, reason: Reasons, outcome: Outcome) -> Bools:
+    """A planner can bring trucks back, and is used to the Sunday that they would have bridged."""
+    day = np.nonzero(trials.wants.need)[1] - outcome.days_ahead
+    has_trucks = trials.problem.vehicle_counts.any(axis=0)[day]
+    return np.asarray((reason == Reason.TRUCKS) & (outcome.left == 0) & ~has_trucks)
+
+
 def _best_remedy(
     trials: Trials, limits: list[Reason], forced_by: Reasons, also: Lifted = ()
 ) -> tuple[Reasons, Outcome]:
     """Break ties for one that pays, a day without trucks, a proof, and the nearest day."""
     runs = (trials.run({limit, *also}) for limit in limits)
     outcomes, names = Outcome(*map(np.array, zip(*runs, strict=True))), np.array(limits, object)
-    # A planner can bring trucks back, and is used to the Sunday that they would have bridged.
-    day = np.nonzero(trials.wants.need)[1] - outcomes.days_ahead
-    is_missing = (names[:, None] == Reason.TRUCKS) & ~trials.problem.vehicle_counts.any(axis=0)[day]
+    is_missing = _on_day_without_trucks(trials, names[:, None], outcomes)
     is_proven = names[:, None] == forced_by
     ranks = outcomes.left, outcomes.payoff <= 1, ~is_missing, ~is_proven, outcomes.days_ahead
     best = np.lexsort(ranks[::-1], axis=0)[0]

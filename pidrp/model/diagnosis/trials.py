@@ -6,6 +6,7 @@ trial is an estimate of what a new search would find, and proves no limit.
 
 import copy
 from collections.abc import Collection
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,13 @@ from pidrp.model.settings import Freeze
 Lifted = Collection[Reason]
 # Shares of a need that differ by less are the same.
 ROUNDING = 1e-6
+
+
+class Manner(Enum):
+    JUST_IN_TIME = auto()  # each need as late as possible
+    IN_BULK = auto()  # each need together with the one before it
+    ALONE = auto()  # each row with the largest trucks and the plant to itself, and no more
+    REARRANGED = auto()  # on trips that are planned anew
 
 
 class Situation(NamedTuple):
@@ -54,6 +62,8 @@ class Trials:
         self.problem, self.wants, self.plant_stock = problem, wants, plant_stock
         self.carriers = Carriers(problem, self.limits, trips, wants)
         self.stores = Stores(problem, wants, stock)
+        early = np.minimum(stock.received, stock.closing) * (problem.item_site != PLANT)[:, None]
+        self.can_wait = early.T @ problem.unit_load.T[problem.item_product]
         self.closed = (problem.closed | problem.closed[PLANT])[wants.site]
         self.unreached = out_of_reach(problem, self.limits)[wants.site]
         self.beyond_any_truck = beyond_any_truck(problem, self.limits)[wants.site]
@@ -69,15 +79,11 @@ class Trials:
         }
         return {Reason.SUPPLY, Reason.TRUCKS, *(reason for reason in applies if applies[reason])}
 
-    def run(self, lifted: Lifted = (), *, in_bulk: bool = False, alone: bool = False) -> Outcome:
-        """Serve each need as late as possible or, `in_bulk`, together with the one before it.
-
-        `alone` gives each row the largest trucks and the plant to itself, and no more.
-        """
-        problem, wants = self.problem, self.wants
+    def run(self, lifted: Lifted = (), manner: Manner = Manner.JUST_IN_TIME) -> Outcome:
+        problem, wants, in_bulk = self.problem, self.wants, manner == Manner.IN_BULK
         left, stores, untouched = wants.need.copy(), self.stores.copy(), self._supply(lifted)
         supply, is_open = untouched.copy(), self._open_days(lifted)
-        most = self._most_alone() if alone else np.full(left.shape, np.inf)
+        most = self._most_alone() if manner == Manner.ALONE else np.full(left.shape, np.inf)
         ahead, payoff = np.zeros(left.shape, dtype=np.int64), np.full(left.shape, np.inf)
         lacks_trucks, lacks_stock = np.zeros((2, len(left)), dtype=bool)
         on_crowded_day = np.zeros(left.shape, dtype=bool)
@@ -93,7 +99,7 @@ class Trials:
                 units, _ = self._supplied(untouched.copy(), day, rows, units)
             if Reason.STORAGE not in lifted:
                 units = stores.fitting(day, rows, need, units)
-            carried = self._carried(day, rows, units, lifted)
+            carried = self._carried(day, rows, units, lifted, manner)
             units = carried.units
             goods_cost = units * wants.draws[rows] * problem.unit_cost[wants.product[rows]]
             if Reason.SUPPLY not in lifted:
@@ -158,7 +164,9 @@ class Trials:
         units = units * np.where(draws > 0, share_of(granted, wanted)[product], 1)
         return units, units * draws * ratio(supply.cost() - cost_before, granted)[product].clip(0)
 
-    def _carried(self, day: int, rows: Ints, units: Floats, lifted: Lifted) -> Carried:
+    def _carried(
+        self, day: int, rows: Ints, units: Floats, lifted: Lifted, manner: Manner
+    ) -> Carried:
         is_frozen = day < self.freeze.days and Reason.FROZEN_DAY not in lifted
         is_shut_out = is_frozen & ~self.wants.is_firm[rows]
         restored = np.minimum(units, self._restored(day, rows, lifted) * is_frozen)
@@ -167,6 +175,9 @@ class Trials:
             return Carried(restored, rest, rest > 0)
         if Reason.TRUCKS in lifted:
             carried = self.carriers.with_any_trucks(day, rows, rest, is_frozen)
+        elif manner == Manner.REARRANGED and not is_frozen:
+            is_open = ~self.problem.closed[PLANT] | (Reason.CLOSED in lifted)
+            carried = self.carriers.rearranged(day, rows, rest, self.can_wait, is_open)
         else:
             reached = self.unreached[rows, day] & (Reason.OUT_OF_REACH in lifted)
             carried = self.carriers.carry(
