@@ -56,7 +56,7 @@ def test_orders_alone_make_a_problem_whose_plant_has_them(tmp_path):
         A,2027-03-05,2,Extra,open,2027-03-08,tea,
         A,2027-03-09,3,extra,7,,tea,
         A,2027-03-09,4,extra,7,,jam,
-        B,2027-03-10,0,,parcel,,,12
+        B,2027-03-10,,,parcel,,,12
         B,2027-03-11,5,extra,later,,jam,"""
     problem, warnings = planned(router(tmp_path, orders))
     assert lines_of(problem) == [("A", "open", 2), ("A", "7", 3), ("A", "7", 4), ("B", "parcel", 0)]
@@ -190,3 +190,9 @@ def test_transactions_keep_their_ids_and_measures_and_returns_still_net_off(tmp_
     folder.source("orders", 'rows = "transactions"\ndefaults = { kind = "extra" }')
     problem = folder.problem(PLAN_DATE - dt.timedelta(days=1))
     assert lines_of(problem) == [("A", None, 3), ("B", "b", 3), ("C", "c", 1), ("C", "c", 1)]
+
+
+def test_a_latest_date_is_spelled_like_the_dates_beside_it(tmp_path):
+    orders = "site_id,date,quantity,kind,latest_date\nA,26/02/2027,1,extra,09/03/2027"
+    [line] = router(tmp_path, orders).problem().order_lines
+    assert line.latest_date == dt.date(2027, 3, 9)

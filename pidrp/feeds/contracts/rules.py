@@ -74,14 +74,12 @@ def _column_rules(name: str, column: Column) -> Iterator[tuple[str, Rule]]:
 def _lenient_rule(name: str, column: Column, expected: str) -> Rule:
     """Staging has left unread what is out of range, too."""
     limits = f" from {column.min:g} to {column.max:.12g}" if column.is_numeric else ""
-    return Rule(
-        expect="expect_column_values_to_be_null",
-        severity="warning",
-        expected=f"{expected}{limits}, so this counts as blank; if the column means something "
-        f'else, set `columns.{name} = ""` for this feed',
-        show=name,
-        **{"column": name + UNREAD},
+    expected += (
+        f"{limits}, so this counts as blank; if the column means something else, set "
+        f'`columns.{name} = ""` for this feed'
     )
+    rule = _fixed("expect_column_values_to_be_null", expected, column=name + UNREAD)
+    return rule.model_copy(update={"severity": "warning", "fixed": False, "show": name})
 
 
 def _key_rule(key: list[str], contract: Contract) -> Rule:

@@ -98,7 +98,8 @@ def spread_merges(
         place = {"line": line, "column": column, "value": text}
         if _may_be_amount(name, text, context):
             if (texts.gather(shown[alike, first:end].ravel()) != texts[origin]).any():
-                rule = "readable" if context.contract.columns else "nothing_overlooked"
+                is_sure = context.contract.columns and not context.is_lenient(name)
+                rule = "readable" if is_sure else "nothing_overlooked"
                 context.fault(rule, _UNMERGED_AMOUNTS, **place)
         elif len(alike) < len(columns) and _is_detail(name, context):
             others = ", ".join(context.headers.get(names[at], "") for at in columns[1:])
@@ -134,4 +135,5 @@ def _may_be_amount(name: str, text: str, context: ReadContext) -> bool:
         return False
     if not context.contract.columns:
         return bool(_NUMBER.match(text))
-    return name == feed.adds_up or name in context.across
+    is_of_a_line = context.is_lenient(name) and context.is_numeric(name)
+    return name == feed.adds_up or name in context.across or is_of_a_line

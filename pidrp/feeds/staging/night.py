@@ -30,6 +30,8 @@ _KNOWN = {
 
 def describe_night(staged: StagedFeeds, plan_date: dt.date) -> None:
     """Fill the table `night`, and those that `night.sql` derives from it."""
+    if staged.night == plan_date:
+        return
     config = staged.config
     history_from = config.forecast and plan_date - dt.timedelta(config.forecast.history_days)
     allowed_age = config.contracts.get("inventory", {}).get("fresh_stock", {}).get("max_value")
@@ -56,6 +58,7 @@ def describe_night(staged: StagedFeeds, plan_date: dt.date) -> None:
         staged.connection.execute(staging_sql("sold_out"))
     is_wanted = bool(stock and stock.estimate_missing)
     staged.connection.execute(staging_sql("estimated", is_wanted=is_wanted))
+    staged.night = plan_date
 
 
 def build_problem(
@@ -107,7 +110,9 @@ def tonights_frames(staged: StagedFeeds, plan_date: dt.date) -> dict[str, pl.Dat
         for feed in staged.feeds.keys() - {"inventory", "distances", "orders"}
     }
     if "orders" in staged.feeds:
-        frames["orders"] = _with_stockless_sites(staged, plan_date, _planned_orders(staged))
+        frames["orders"] = _with_stockless_sites(
+            staged, plan_date, planned_orders(staged, plan_date)
+        )
     frames["inventory"] = inventory
     if "distances" in staged.feeds:
         frames["distances"] = RoadTable(staged).frame()
@@ -117,10 +122,6 @@ def tonights_frames(staged: StagedFeeds, plan_date: dt.date) -> dict[str, pl.Dat
 def planned_orders(staged: StagedFeeds, plan_date: dt.date) -> pl.DataFrame:
     """Return the sound lines that may come within the horizon, with their `_file` and `_line`."""
     describe_night(staged, plan_date)
-    return _planned_orders(staged)
-
-
-def _planned_orders(staged: StagedFeeds) -> pl.DataFrame:
     feed = staged.feeds.get("orders")
     has_lines = feed and any(feed.contract.columns[name].lenient for name in feed.present)
     return pl.DataFrame(

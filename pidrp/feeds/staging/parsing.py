@@ -37,7 +37,8 @@ def spell_out(
     for name, cells in texts.items():
         match columns[name].type:
             case "date":
-                spellings = _dates(cells, context, zone)
+                # The rows' own dates may show another column's order of day and month.
+                spellings = _dates(cells, texts.get("date", []), context, zone)
             case "time":
                 spellings = ((t, read_time(t, is_compact), _time_hint(t)) for t in cells)
             case "weekdays":
@@ -52,8 +53,12 @@ def spell_out(
             yield name, text, meaning, None if meaning else advice
 
 
-def _dates(texts: list[str], context: ReadContext, zone: dt.tzinfo) -> Iterator[Spelling]:
-    for text, dates in read_dates(texts, context.source.date_format, zone).items():
+def _dates(
+    texts: list[str], others: list[str], context: ReadContext, zone: dt.tzinfo
+) -> Iterator[Spelling]:
+    readings = read_dates(list(dict.fromkeys(texts + others)), context.source.date_format, zone)
+    for text in texts:
+        dates = readings[text]
         meaning = str(min(dates)) if len(dates) == 1 else None
         yield text, meaning, None if meaning else _date_hint(text, dates, context)
 

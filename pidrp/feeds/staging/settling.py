@@ -62,6 +62,8 @@ def _settle_rows(staged: StagedFeeds, feed: StagedFeed) -> None:
     if isinstance(feed.source, InventorySource) and feed.source.estimate_missing:
         blank = "on_hand IS NULL AND list_contains(?, coalesce(on_hand__unread, ''))"
         connection.execute(f"DELETE FROM inventory WHERE {blank}", [["", *NO_VALUE]])
+    if contract.name == "orders":
+        connection.execute(staging_sql("measured_lines"))
     timed = f"FROM {contract.name} WHERE _second > 0 LIMIT 1"
     if has_times := bool(connection.sql(timed).fetchall()):
         zone = staged.config.plan.timezone

@@ -54,6 +54,8 @@ class StagedFeeds:
     connection: DuckDBPyConnection
     config: Config
     feeds: dict[str, StagedFeed] = field(default_factory=dict)
+    # The plan date that the table `night`, and those derived from it, are about.
+    night: dt.date | None = None
 
     @property
     def statistics(self) -> dict[str, FeedStatistics]:

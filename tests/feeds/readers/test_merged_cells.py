@@ -159,6 +159,17 @@ def test_a_merged_quantity_could_be_a_total_and_is_refused(plain, rows, column):
     assert "merged" in plain.reading_faults("demand")["readable"][0].expected
 
 
+def test_a_weight_merged_over_order_lines_could_be_their_total_and_is_named(plain):
+    rows = [
+        ["site_id", "date", "quantity", "weight"],
+        ["A", "2027-03-08", 1, Merged(30, 1)],
+        ["A", "2027-03-08", 2, _],
+    ]
+    clean = "site_id,date,quantity,weight\nA,2027-03-08,1,30\nA,2027-03-08,2,30"
+    assert read(plain, "orders", rows, clean) == [[(2, "weight", "30")]] * 4
+    assert list(plain.reading_faults("orders")) == ["nothing_overlooked"]
+
+
 def test_a_time_across_two_columns_counts_for_the_first_with_a_warning(plain):
     rows = [["site_id", "window_start", "window_end"], ["A", Merged("8:00", 0, 1)]]
     clean = "site_id,window_start,window_end\nA,8:00,"
