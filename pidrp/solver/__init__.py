@@ -103,7 +103,7 @@ def allocate(
         refuse_beyond_paper(problem, replanning)
     budget = Budget(settings)
     budget.progress = progress
-    commitments = Commitments(problem, replanning)
+    commitments = Commitments(problem, replanning, budget)
     method = METHODS[settings.method](commitments.task, budget) if commitments.task else None
     if method:
         method.allocate()

@@ -1,25 +1,32 @@
 """Leave out stops until a truck can drive its day."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pidrp.model.problem import Problem
-from pidrp.model.rules.timetable import timetable
+from pidrp.model.rules.trips import Trip, rerouted, timetable_of
 
 Stop = tuple[int, int]  # turn, site
 
 
 def undrivable_stops(
-    problem: Problem, day: int, vehicle: int, tours: Sequence[Sequence[int]]
+    problem: Problem, truck: Sequence[Trip], harm: Callable[[Stop], float] | None = None
 ) -> list[Stop]:
-    """None if the day works, one if that is enough, and else each that spoils the day so far."""
+    """None if the day works, one if that is enough, and else each that spoils the day so far.
 
-    def works(stops: list[Stop]) -> bool:
-        kept = [[site for turn, site in stops if turn == k] for k in range(len(tours))]
-        return timetable(problem, day, vehicle, [tour for tour in kept if tour]).is_feasible
+    Those whose loss does least `harm` go first, and of equal ones the last.
+    """
 
-    stops = [(turn, site) for turn, tour in enumerate(tours) for site in tour]
-    if works(stops):
+    def works(kept: list[Stop]) -> bool:
+        trips = [
+            rerouted(problem, trip, [site for site in trip.sites if (turn, site) in kept])
+            for turn, trip in enumerate(truck)
+        ]
+        return timetable_of(problem, trips).is_feasible
+
+    if timetable_of(problem, truck).is_feasible:
         return []
+    stops = [(turn, site) for turn, trip in enumerate(truck) for site in trip.sites]
+    stops = sorted(stops, key=harm, reverse=True) if harm else stops
     for stop in reversed(stops):
         if works([other for other in stops if other != stop]):
             return [stop]

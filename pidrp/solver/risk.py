@@ -10,6 +10,7 @@ from pidrp.model.problem import PLANT, Problem, Rule
 from pidrp.model.problem.prices import lone_trip_prices
 from pidrp.model.quantities import floor_to_grid
 from pidrp.model.rules.shortage_risk import ForecastError, summed_error
+from pidrp.model.settings import Freeze
 
 # Each tier costs the search some speed.
 RISK_TIERS = 4
@@ -45,8 +46,8 @@ class _Supply(NamedTuple):
     shortage: Floats
 
 
-def stock_tiers(problem: Problem, frozen_days: int = 0) -> StockTiers:
-    """Price the risk for a plan that is made again each night, `frozen_days` ahead."""
+def stock_tiers(problem: Problem, freeze: Freeze | None = None) -> StockTiers:
+    """Price the risk for a plan that is made again each night, beyond its frozen days."""
     stated = StockTiers(problem.safety_stock[..., None], problem.safety_stock_cost[..., None])
     if not problem.uses(Rule.RISK):
         return stated
@@ -54,9 +55,10 @@ def stock_tiers(problem: Problem, frozen_days: int = 0) -> StockTiers:
     supply = _supply(problem, mean.mean(axis=1))
 
     days = np.arange(problem.n_days)
-    answered = _last_decision(problem, frozen_days)
+    delay = _delay(problem, freeze or Freeze())
+    answered = _last_decision(problem, delay)
     cycle = supply.cycle.round().astype(np.int64)[:, None]
-    first = np.minimum(answered, np.maximum(days + 1 - cycle - _delay(problem, frozen_days), 0))
+    first = np.minimum(answered, np.maximum(days + 1 - cycle - delay, 0))
     error, unanswered = _error_since(std, first), _error_since(std, answered)
 
     holding = problem.holding_cost[:, None]
@@ -114,20 +116,23 @@ def _supply(problem: Problem, daily: Floats) -> _Supply:
     return _Supply(cycle, rescue, shortage)
 
 
-def _delay(problem: Problem, frozen_days: int) -> Ints:
+def _delay(problem: Problem, freeze: Freeze) -> Ints:
     """By item, the days from the last word on a lot to its arrival."""
-    is_plant = problem.item_site[:, None] == PLANT
-    delay: Ints = frozen_days + is_plant * problem.lead_days[problem.item_product, None]
+    delay = np.full((problem.n_items, 1), freeze.days)
+    bought = np.maximum(problem.lead_days, freeze.days)
+    delay[: problem.n_products, 0] = np.where(
+        problem.is_bought, bought, freeze.line_days + problem.lead_days
+    )
     return delay
 
 
-def _last_decision(problem: Problem, frozen_days: int) -> Ints:
+def _last_decision(problem: Problem, delay: Ints) -> Ints:
     """By item and day, the last morning whose stock reading can still change that day's stock."""
     can_ship = problem.vehicle_counts.any(axis=0) & ~problem.closed[PLANT]
     is_free: Bools = can_ship & ~problem.closed[problem.item_site] & np.isnan(problem.orders)
     spare = line_capacity(problem) - problem.setup_use[:, None]
     is_free[: problem.n_products] = units_made(problem, spare) > 0
-    decided = np.maximum(np.arange(problem.n_days) - _delay(problem, frozen_days), 0)
+    decided = np.maximum(np.arange(problem.n_days) - delay, 0)
     return np.maximum.accumulate(decided * is_free, axis=1)
 
 

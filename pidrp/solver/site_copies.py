@@ -10,6 +10,7 @@ from pidrp.model.arrays import Floats
 from pidrp.model.problem import Problem
 from pidrp.model.problem.fields import ARRAYS
 from pidrp.model.problem.rules_used import PRODUCT_RULES
+from pidrp.solver.line_copies import LineCopies
 from pidrp.solver.task import Task
 
 
@@ -29,6 +30,7 @@ class SiteCopies:
         # Each copy's part lies between two cuts, so that the parts add up exactly.
         cuts = [[0, *np.cumsum(own[:-1]), 1] for own in by_site]
         self._cuts = np.array([pair for own in cuts for pair in pairwise(own)]).T
+        self.lines = LineCopies(task, self.site) if shares else None
         self.problem = self._build() if shares else task.problem
 
     def divide(self, quantities: Floats) -> Floats:
@@ -47,6 +49,7 @@ class SiteCopies:
         pairs = np.column_stack([self._item_site, problem.item_product[self.item]])
         fleet = zip(problem.fleet, problem.allowed, strict=True)
         changes: dict[str, Any] = {}
+        lines = self.lines.lines if self.lines else []
         for name, array in ARRAYS.items():
             values, rows = getattr(problem, name), site if array.rows == "site" else self.item
             changes[name] = self.divide(values) if array.kind == "quantity" else values[rows]
@@ -58,7 +61,10 @@ class SiteCopies:
             "fleet": [replace(truck, allowed_sites=allowed[site]) for truck, allowed in fleet],
             "storage_capacity": self._storage(),
             "demand_std": problem.demand_std[self.item] * self.share[self._item_site, None],
-            "max_stops": 1,
+            # With a second stop allowed, an order's lines stay apart from the plain orders.
+            "max_stops": 1 + np.isin(np.arange(len(site)), [int(line.site_id) for line in lines]),
+            "order_lines": lines,
+            "site_details": None,
             "outer_windows": None if problem.outer_windows is None else problem.outer_windows[site],
         }
         return problem.replace(**changes | self._roads())
@@ -81,8 +87,10 @@ class SiteCopies:
         minutes, speeds = problem.minutes, {truck.speed for truck in problem.fleet}
         if minutes is None and len(speeds) == 1 and (speed := speeds.pop()):
             minutes = problem.distance * 60 / speed
-        if minutes is None:
-            return {"distance": copied(problem.distance)}
+        # A window that the service must end in cannot do without it.
+        if minutes is None or problem.finish_in_window:
+            timed = {} if problem.minutes is None else {"minutes": copied(problem.minutes)}
+            return timed | {"distance": copied(problem.distance)}
         # The service of a site with copies becomes part of the drive away from it.
         moved = problem.service_minutes * np.isin(np.arange(problem.n_sites), list(self.shares))
         return {

@@ -21,6 +21,7 @@ from pidrp.model.rules.stock import delivered_by_day, stock_levels
 from pidrp.model.rules.trips import Tour, Trip, priced, truck_days
 from pidrp.solver.budget import Budget
 from pidrp.solver.loading import within_limits
+from pidrp.solver.mip.idle_stops import without_idle_stops
 from pidrp.solver.mip.recombination import recombine
 from pidrp.solver.mip.steering import steered_cost
 from pidrp.solver.task import Decisions, Task
@@ -37,7 +38,7 @@ def fill_spare_room(task: Task, budget: Budget, plan: Decisions) -> Decisions:
             break
         loaded = recombine(task, budget, [split], 1, is_vital=True)
         loaded = loaded or within_limits(task.problem, split)
-        loaded = loaded._replace(trips=_without_idle_stops(task, loaded.trips))
+        loaded = loaded._replace(trips=without_idle_stops(task.problem, loaded.trips))
         if steered_cost(task, loaded) >= steered_cost(task, plan):
             break
         plan = loaded
@@ -49,9 +50,11 @@ def with_split_drops(task: Task, budget: Budget, plan: Decisions) -> Decisions |
     problem, trips = task.problem, plan.trips
     if not problem.uses(Rule.SECOND_STOPS):
         return None
-    is_free, days = np.isnan(problem.orders), range(problem.n_days)
+    is_free, with_lines = np.isnan(problem.orders), {trip.day for trip in trips if trip.lines}
+    # This flow would divide order lines, and reload frozen trips.
+    days = [day for day in range(task.frozen_days, problem.n_days) if day not in with_lines]
     price = np.minimum(problem.shortage_cost[:, None], task.breach_price)
-    price = np.where(is_free, price, task.breach_price)
+    price = np.where(is_free, price, task.order_prices[:, None])
     stock = before = stock_levels(problem, delivered_by_day(problem, trips), plan.made)
     # Spare room goes first, also for what later days lose. Then stock for later days gives way.
     for day, displaces in [*product(days[::-1], [False]), *product(days, [True])]:
@@ -297,20 +300,3 @@ class _Day:
             day = [*before, tours[turn], *after]
             cost = self._detours.cost(self._day, vehicle, day, len(before), unbeaten).clip(0)
             self._cost[number] = cost + self._problem.fleet[vehicle].price(0.0) * (not any(tours))
-
-
-def _without_idle_stops(task: Task, trips: list[Trip]) -> list[Trip]:
-    """Where the plant has too little, say, SCIP leaves new stops empty."""
-    problem, kept = task.problem, []
-    for truck in truck_days(trips):
-        lean = []
-        for trip in truck:
-            sites = problem.item_site[problem.items_of(trip.sites)]
-            goods = np.array(trip.quantities)
-            served = set(sites[goods > 0].tolist())
-            tour = tuple(site for site in trip.sites if site in served)
-            quantities = tuple(goods[np.isin(sites, tour)].tolist())
-            lean += [trip._replace(sites=tour, quantities=quantities)] * bool(tour)
-        tours = [trip.sites for trip in lean]
-        kept += lean if priced(problem, truck[0].day, truck[0].vehicle, tours) else truck
-    return kept

@@ -92,6 +92,8 @@ class Task:
     frozen: tuple[Trip, ...] = ()
     frozen_days: int = 0
     rescue_trips: bool = False
+    # Its sites stand for the stops of another problem's, so each takes only one.
+    has_copies: bool = False
 
     @classmethod
     def plain(cls, problem: Problem) -> Self:

@@ -37,7 +37,7 @@ def _orders(
     problem: Problem, trips: list[Trip]
 ) -> Iterator[tuple[int | None, OrderLine, float, list[Part]]]:
     """Each with its number among the lines, if it is one, its quantity and what comes of it."""
-    lines, is_ordered = problem.lines, problem.orders > 0
+    lines, is_ordered, bare = problem.lines, problem.orders > 0, problem.orders.copy()
     parts: dict[int, list[Part]] = defaultdict(list)
     drops: dict[tuple[int, int], list[Part]] = defaultdict(list)
     for trip in trips if len(lines) or is_ordered.any() else ():
@@ -53,16 +53,17 @@ def _orders(
         ordered = float(lines.quantity[line])
         if lines.is_plain[line]:
             cell = int(lines.item[line]), int(lines.due[line])
-            parts[line], is_ordered[cell] = _take(problem, drops[cell], ordered), False
+            parts[line] = _take(problem, drops[cell], ordered)
+            bare[cell] = round(bare[cell] - ordered, problem.decimals)
         yield line + 1, problem.order_lines[line], ordered, parts[line]
-    for day, item in np.argwhere(is_ordered.T).tolist():
-        (site, product), ordered = problem.pairs[item], float(problem.orders[item, day])
-        bare = OrderLine(
+    for day, item in np.argwhere(bare.T > 0).tolist():
+        (site, product), ordered = problem.pairs[item], float(bare[item, day])
+        label = OrderLine(
             site_id=problem.site_ids[site],
             product=problem.product_ids[product],
             date=problem.dates[day],
         )
-        yield None, bare, ordered, _take(problem, drops[item, day], ordered)
+        yield None, label, ordered, _take(problem, drops[item, day], ordered)
 
 
 def _take(problem: Problem, drops: list[Part], wanted: float) -> list[Part]:

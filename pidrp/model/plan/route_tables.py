@@ -54,7 +54,7 @@ def route_tables(problem: Problem, trucks: list[list[Trip]]) -> dict[str, pl.Dat
         day, vehicle = trips[0].day, problem.fleet[trips[0].vehicle]
         is_timed = has_driving_times(problem, trips[0].vehicle)
         times = timetable_of(problem, trips)
-        unworked = vehicle.paid(times.minutes) - times.minutes
+        unworked = max(vehicle.paid_minutes - times.minutes, 0)
         for turn, (trip, (start, end, calls)) in enumerate(zip(trips, times.trips, strict=True), 1):
             route_id, truck_id = trip.ids or (None, None)
             load, weight = trip_load(problem, trip).tolist()

@@ -101,6 +101,7 @@ class Problem:
         self._set_products(goods, given.production, as_numbers("receipts", given.receipts))
         self.order_lines = tuple(given.order_lines)
         self.lines = OrderBook(self, self.order_lines)
+        self.bare_orders = self.orders
         self.orders = read_only(self.lines.with_plain_lines(self.orders))
         self.finish_in_window, self.fair_share = (
             bool(given.finish_in_window),
@@ -132,13 +133,14 @@ class Problem:
             name: condensed(given[name]) for name, array in ARRAYS.items() if array.is_condensed
         }
         given |= {name: None if np.isnan(p).all() else p for name, p in self._stated.items()}
+        given["orders"] = self.bare_orders if self.lines.is_plain.any() else self.orders
         return given | ({"pairs": None} if self.n_products == 1 else {})
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some arguments changed. Prices that were derived are derived anew."""
         if changes.keys() & {"window_start", "window_end", "closed"}:
             changes = {"outer_windows": None} | changes
-        if "orders" in changes:  # The plain lines would overrule them.
+        if "orders" in changes:  # They stand for the plain lines too, as the attribute does.
             lines = zip(self.order_lines, self.lines.is_plain, strict=True)
             changes = {"order_lines": [line for line, is_plain in lines if not is_plain]} | changes
         return type(self)(**self.arguments() | changes)
@@ -165,6 +167,7 @@ class Problem:
         sliced = {name: getattr(self, name)[..., days] for name in by_day} | {
             "start_date": self.start_date + dt.timedelta(days=int(first)),
             "outer_windows": outer,
+            "orders": self.arguments()["orders"][:, days],
             **({} if "orders" in changes else {"order_lines": self.order_lines}),
             "fleet": [replace(vehicle, count=count[days]) for vehicle, count in counts],
             "production": line and replace(line, daily_capacity=self.daily_capacity[days]),

@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
@@ -67,6 +67,10 @@ class OrderLine:
     def last_date(self) -> dt.date:
         return self.latest_date or self.date
 
+    def emptied(self) -> "OrderLine":
+        """A line that asks for nothing, and keeps this one's place among the others."""
+        return replace(self, kind="extra", quantity=0, size=0, weight=0)
+
     def __str__(self) -> str:
         name = "an order" if self.order_id is None else f"order {self.order_id!r}"
         return f"{name} of site {self.site_id!r} for {self.date}"
@@ -122,11 +126,11 @@ class OrderBook:
         return len(self._lines)
 
     def with_plain_lines(self, orders: Floats) -> Floats:
-        """The firm orders by item and day, where these lines replace what `orders` says."""
-        cells, merged = (self.item[self.is_plain], self.due[self.is_plain]), orders.copy()
-        merged[cells] = 0
-        np.add.at(merged, cells, self.quantity[self.is_plain])
-        return merged
+        """Add them to firm orders by item and day."""
+        cells, summed = (self.item[self.is_plain], self.due[self.is_plain]), orders.copy()
+        summed[cells] = np.nan_to_num(orders[cells])
+        np.add.at(summed, cells, self.quantity[self.is_plain])
+        return summed
 
     def settle(self, quantity: Floats) -> None:
         """Take the quantities as rounded, and work out what follows from them."""
@@ -158,7 +162,7 @@ class OrderBook:
                 f"{self._lines[own[0]]} is also at site {self._lines[other].site_id!r}; "
                 "the lines of one order_id travel together"
             )
-        limits = problem.load_limits[problem.allowed[:, site] & problem.vehicle_counts.any(axis=1)]
+        limits = problem.load_limits[problem.allowed[:, site]]
         first, last = self.first[own].max(), self.last[own].min()
         if first <= last and (self.load[own].sum(axis=0).round(9) <= limits).all(axis=1).any():
             self.group[own], self.first[own], self.last[own] = own[0], first, last

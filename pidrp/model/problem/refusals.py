@@ -59,7 +59,9 @@ def _require_driving_times(problem: "Problem") -> None:
 
 
 def _refuse_oversized_units(problem: "Problem") -> None:
-    for index in np.unique(problem.item_product[problem.n_products :]) if problem.fleet else ():
+    # What only extra lines name is no stock, and such a line is just missed.
+    is_stocked = (problem.item_site != PLANT) & (problem.item_capacity > 0)
+    for index in np.unique(problem.item_product[is_stocked]) if problem.fleet else ():
         product = problem.products[index]
         # A unit of size 1 is only the measure of capacity, and may be carried in parts.
         roomy = [v for v in problem.fleet if product.size == 1 or product.size <= v.capacity]

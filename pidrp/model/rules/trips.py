@@ -80,6 +80,12 @@ def rerouted(problem: Problem, trip: Trip, sites: Sequence[int]) -> Trip:
     return trip._replace(sites=tuple(sites), quantities=quantities, lines=lines)
 
 
+def with_line(problem: Problem, trip: Trip, line: int, quantity: float) -> Trip:
+    trip = trip._replace(lines=(*trip.lines, (line, quantity)))
+    is_extra, item = problem.lines.is_extra[line], int(problem.lines.item[line])
+    return trip if is_extra else with_more(problem, trip, item, quantity)
+
+
 def with_more(problem: Problem, trip: Trip, item: int, more: float) -> Trip:
     drops = drops_of(problem, trip)
     drops[item] = round(drops[item] + more, problem.decimals)
@@ -112,7 +118,7 @@ def stop_rooms(problem: Problem, trip: Trip) -> list[float]:
         rooms[site] += room
     for line, quantity in trip.lines:
         rooms[lines.site[line]] += float(lines.added_load[line, 0]) * lines.share(line, quantity)
-    return list(rooms.values())
+    return [rooms[site] for site in trip.sites]
 
 
 def timetable_of(problem: Problem, truck: Sequence[Trip]) -> Timetable:

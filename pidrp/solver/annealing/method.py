@@ -239,7 +239,9 @@ class DefaultMethod:
         ranked = sorted(searches, key=lambda search: search.promise)
         self._champion = min(self._champion, *ranked, key=lambda search: search.best_cost)
         self._descent.note(min(ranked[0].promise, self._champion.best_cost))
-        is_steered = self._task.visit_cost.any() or self._task.problem.uses(Rule.RISK)
+        task = self._task
+        is_steered = task.visit_cost.any() or task.batches.change_cost.any() or task.frozen
+        is_steered = is_steered or task.problem.uses(Rule.RISK, Rule.FAIR_SHARE)
         shown = None if is_steered else self._champion.best_cost
         self._budget.report(phase, self._workers.position, shown)
         return ranked

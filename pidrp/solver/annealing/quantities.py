@@ -56,12 +56,17 @@ def optimise_quantities(net: Network, schedule: Schedule, *, may_overload: bool)
     """Set the quantities and the plant's reserves. `recount` the schedule afterwards."""
     items, terms, plant = net.items, net.item_days, net.product_days[PLANT]
     unit_cost, breach_price = net.products["unit_cost"][0], items["breach_price"][0]
-    most_flow = int(terms["demand"].sum() + terms["order"].clip(0).sum() + net.tiers["level"].sum())
-    most_flow += int(items["opening"].sum() + plant["receipt"].sum())
+    quantity = schedule.stock["quantity"]
+    most_flow = int(terms["demand"].sum() + net.tiers["level"].sum() + items["opening"].sum())
+    most_flow += int(
+        schedule.orders["quantity"].sum() + (plant["receipt"] + plant["planned"]).sum()
+    )
+    most_flow += int(net.lines["quantity"].sum() + plant["loaded"].sum())
     demand, most_stock = _storage_limits(net)
-    supply = -demand
+    supply = terms["inflow"] - demand
     supply[:, 0] += items["opening"]
-    supply[PLANT] += plant["receipt"]
+    # Frozen drops and extra lines leave the plant whatever the flow does.
+    supply[PLANT] += plant["receipt"] - (schedule.supply["shipped"][PLANT] - quantity.sum(axis=0))
 
     graph = _Graph()
     today = graph.nodes(supply)
@@ -73,7 +78,9 @@ def optimise_quantities(net: Network, schedule: Schedule, *, may_overload: bool)
     graph.arcs(OUTSIDE, today, demand, items["loss_price"][:, None])
 
     batch = plant["largest_batch"] * schedule.supply["setup"][PLANT]
-    graph.arcs(OUTSIDE, today[PLANT], batch, unit_cost)
+    planned = np.minimum(batch, plant["planned"])
+    as_planned = graph.arcs(OUTSIDE, today[PLANT], planned, unit_cost - plant["change_price"])
+    graph.arcs(OUTSIDE, today[PLANT], batch - planned, unit_cost + plant["change_price"])
     # The plant's limit binds only on days with an intake.
     overflow_price = breach_price * (batch + plant["receipt"] > 0)
     graph.arcs(today[PLANT], tomorrow[PLANT], most_flow, holding[PLANT] + overflow_price)
@@ -81,26 +88,41 @@ def optimise_quantities(net: Network, schedule: Schedule, *, may_overload: bool)
     routes = schedule.routes[schedule.routes["stops"] > 0]
     trucks = np.zeros(len(schedule.routes), np.int64)
     trucks[routes["number"]] = truck = graph.nodes(np.zeros(len(routes), np.int64))
-    graph.arcs(today[PLANT, routes["day"]], truck, routes["capacity"], 0)
+    day, site = np.nonzero(schedule.stops["route"] != NONE)
+    route = schedule.stops["route"][day, site]
+    extras = schedule.stops["load"][day, site] - quantity[site, day]
+    taken = np.zeros(len(trucks), np.int64)
+    np.add.at(taken, route, extras)
+    graph.arcs(today[PLANT, routes["day"]], truck, routes["capacity"] - taken[routes["number"]], 0)
     overload_price = schedule.days["overload_price"]
     if may_overload:
         graph.arcs(today[PLANT, routes["day"]], truck, most_flow, overload_price[routes["day"]])
 
-    day, site = np.nonzero(schedule.stops["route"] != NONE)
-    order = terms["order"][site, day]
-    drops = graph.arcs(
-        trucks[schedule.stops["route"][day, site]],
-        today[site, day],
-        np.where(order == NONE, most_flow, order),
-        np.where(order == NONE, 0, -breach_price),
-    )
+    widths, prices = _drop_bands(net, schedule, site, day, extras, most_flow)
+    drops = graph.arcs(trucks[route], today[site, day], widths, prices)
 
     ordinary = unit_cost + len(schedule.days) * (holding.max() + worth.max(initial=0))
     flows = graph.solve(most_flow, ordinary or overload_price.min() or 1.0)
     if flows is not None:
         schedule.stock["quantity"] = 0
-        schedule.stock["quantity"][site, day] = flows[drops]
+        schedule.stock["quantity"][site, day] = flows[drops].sum(axis=0)
+        schedule.supply["keeps_plan"] = (flows[as_planned] == planned) & (plant["change_price"] > 0)
         schedule.supply["reserve"] = flows[kept[PLANT]].sum(axis=1)
+
+
+def _drop_bands(
+    net: Network, schedule: Schedule, site: Ints, day: Ints, extras: Ints, most_flow: int
+) -> tuple[Ints, Floats]:
+    """By band and stop, the width and the price: the order, what keeps the visit, and the rest."""
+    ordered, is_free = np.zeros_like(site), np.ones(len(site), bool)
+    if net.uses_orders:
+        orders = schedule.orders[site, day]
+        ordered, is_free = orders["quantity"], (orders["exact"] == 0) | (orders["at_least"] > 0)
+    terms = net.site_days[site, day]
+    keeping = (terms["kept_load"] - extras - ordered).clip(0) * (terms["visit_cost"] < 0)
+    reward = terms["visit_cost"] / keeping.clip(1)
+    widths = np.array([ordered, keeping * is_free, most_flow * is_free])
+    return widths, np.array([-net.items["order_price"][site], reward, np.zeros(len(site))])
 
 
 def _stock_bands(net: Network, most_stock: Ints) -> tuple[Ints, Floats]:

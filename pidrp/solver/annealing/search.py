@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Bools, Ints
+from pidrp.model.arrays import Bools, Floats, Ints
 from pidrp.solver.annealing.quantities import optimise_quantities
 from pidrp.solver.annealing.setups import Pattern, pattern_of, setups_of
 from pidrp.solver.annealing.unloading import unload_excess
@@ -29,6 +29,8 @@ class Scale(NamedTuple):
     unit_cost: float  # of carrying one unit of room
     minute_cost: float
     route_stops: float
+    # By day, where the trucks are too few for the firm orders: what room is worth to the cheapest.
+    scarcity: Floats | float = 0.0
 
 
 class Search:
@@ -58,6 +60,7 @@ class Search:
         """Of the current schedule, with overload and lateness at the other one's prices."""
         totals, days = self.schedule.totals[0], self.schedule.days
         cost = totals["routing"] + totals["stock"] + totals["shared_plant"]
+        cost += totals["orders"] + totals["staffing"]
         cost += days["overload"] @ prices.days["overload_price"]
         cost += days["lateness"] @ prices.days["lateness_price"]
         return float(cost + self.faults * self.net.fault_price)
@@ -74,6 +77,7 @@ class Search:
     def rescale(self, scale: Scale) -> None:
         net, progress, days = self.net, self.progress, self.schedule.days
         progress["stop_cost"] = scale.stop_cost
+        self._scarcity = scale.scarcity
         self._stop_load = scale.stop_cost / scale.unit_cost
         progress["stay_chance"] = tuning.STAY_CHANCE * (len(net.sites) > tuning.CACHED_SITES)
         # A change of truck can win back any amount, and so can a stop that bridges a missing road.
@@ -88,18 +92,22 @@ class Search:
         lowest = tuning.LOWEST_ROOM_PRICE if net.quantities_vary else tuning.LOWEST_PRICE
         progress["overload_floor"] = lowest * scale.unit_cost
         progress["lateness_floor"] = tuning.LOWEST_PRICE * scale.minute_cost
-        days["overload_price"] = tuning.FIRST_PRICE * scale.unit_cost
+        days["overload_price"] = np.maximum(tuning.FIRST_PRICE * scale.unit_cost, scale.scarcity)
         days["lateness_price"] = tuning.FIRST_PRICE * scale.minute_cost
 
     def choose_shakes(self, *, may_change_setups: bool) -> None:
         net, weights = self.net, np.zeros(shakes.SHAKES)
+        lines = net.lines
+        has_choice = (lines["first"] < lines["last"]) | ~lines["is_firm"]
+        is_routing = not (net.quantities_vary or has_choice.any() or np.any(self._scarcity))
         for name, pair in tuning.SHAKE_WEIGHTS.items():
-            weights[getattr(shakes, name)] = pair[not net.quantities_vary]
+            weights[getattr(shakes, name)] = pair[is_routing]
         has_setups = may_change_setups and net.product_days["largest_batch"].any()
         products = min(len(net.products), tuning.MOST_PRODUCTS_WEIGHED)
         weights[shakes.CHANGE_SETUP] *= products * has_setups
         weights[shakes.CHANGE_TRUCK] *= net.vehicles["trips"].sum() > 1
-        weights[shakes.RESIZE_ITEM] *= len(net.products) > 1
+        weights[shakes.RESIZE_ITEM] *= len(net.products) > 1 and net.quantities_vary
+        weights[shakes.LOWER_PEAK] *= net.uses_peak_cost
         self.work.operators["odds"] = weights.cumsum() / weights.cumsum()[-1]
 
     def adopt(self, schedule: Schedule) -> None:
@@ -116,8 +124,9 @@ class Search:
     def set_setups(self, pattern: Pattern) -> None:
         """Without a setup cost there is nothing to choose, and every day is open."""
         net, supply = self.net, self.schedule.supply
-        is_free = net.products["setup_cost"][:, None] == 0
-        supply["setup"] = setups_of(pattern, supply.shape[1]) | is_free
+        terms = net.product_days
+        supply["setup"] = setups_of(pattern, supply.shape[1]) | (terms["setup_cost"] == 0)
+        supply["keeps_plan"] = (terms["change_price"] > 0) & (terms["planned"] > 0)
         supply["made"] = supply["closing"] = 0
         # The plant keeps the highest tier whose last unit saves more than a day's holding.
         tiers, holding = net.tiers[: len(supply)], net.items["holding"][: len(supply)]
@@ -128,7 +137,8 @@ class Search:
     def construct(self) -> None:
         """Plan the customers in a sweep round the plant. Until its turn, each claims its need."""
         net, shares = self.net, self.work.periods["opening_share"]
-        needed = (net.item_days["demand"].cumsum(axis=1) - net.items["opening"][:, None]).clip(0)
+        used = (net.item_days["demand"] - net.item_days["inflow"]).cumsum(axis=1)
+        needed = np.maximum.accumulate((used - net.items["opening"][:, None]).clip(0), axis=1)
         self.schedule.stock["quantity"] = np.diff(needed, axis=1, prepend=0)
         self.recount()
         angle = (polar_angles(net.distance)[1:] + self.rng.uniform(0, math.tau)) % math.tau
@@ -163,13 +173,19 @@ class Search:
         run_job(self.net, self.schedule, self.best, self.work, ANNEAL, count)
 
     def optimise_quantities(self, *, may_overload: bool = False) -> None:
-        """For one product; several make no flow, as they take room in different measure."""
-        if not self.net.has_products:
+        """For one product; several make no flow, as they take room in different measure.
+
+        Nor do goods that take time to handle.
+        """
+        if not (self.net.has_products or self.net.uses_handling):
             optimise_quantities(self.net, self.schedule, may_overload=may_overload)
             self.recount()
 
-    def make_feasible(self, *, by_flow: bool) -> None:
-        """Reschedule the customers on overloaded and late trucks at ever higher prices."""
+    def make_feasible(self, *, by_flow: bool) -> Floats:
+        """Reschedule the customers on overloaded and late trucks at ever higher prices.
+
+        Return the `scarcity` that this has shown.
+        """
         days = self.schedule.days
         prices = np.asarray(days)[["overload_price", "lateness_price"]]
         usual = prices.copy()
@@ -180,6 +196,7 @@ class Search:
             days["lateness_price"] *= tuning.REPAIR_PRICE_FACTOR
             self.reschedule(self.rng.permutation(self._sites_on(offending)))
         self.recount()
+        scarcity = self._give_up_orders()
         if by_flow and not self.is_feasible:
             self.optimise_quantities()
         if not self.is_feasible:
@@ -188,6 +205,25 @@ class Search:
             self._give_up_the_rest()
         prices[:] = np.asarray(self.best.days)[["overload_price", "lateness_price"]] = usual
         self.recount()
+        return scarcity
+
+    def _give_up_orders(self) -> Floats:
+        """Let the price of room pass those of the firm orders, one after another."""
+        net, days = self.net, self.schedule.days
+        is_ordered = net.orders["quantity"].any(axis=1)
+        items, lines = net.items[: len(is_ordered)][is_ordered], net.lines[net.lines["is_firm"]]
+        bulk = np.maximum(lines["load"], lines["weight"] * net.room_per_weight).clip(1)
+        prices = np.append(items["order_price"] / items["room"], lines["miss_price"] / bulk)
+        if not (len(prices) and days["overload"].any()):
+            return np.zeros(len(days))
+        scarcity, price = np.zeros(len(days)), prices.min() / tuning.ORDER_PRICE_FACTOR**3
+        while price <= prices.max() and (offending := self._offending_routes()).any():
+            days["overload_price"] = price = price * tuning.ORDER_PRICE_FACTOR
+            self.reschedule(self.rng.permutation(self._sites_on(offending)))
+            if price < prices.min():  # What overload is left then, the orders cause.
+                scarcity = prices.min() * (days["overload"] > 0)
+        self.recount()
+        return np.asarray(scarcity)
 
     def _rebuild_offending_routes(self) -> None:
         """What finds no place again is lost."""
@@ -217,6 +253,8 @@ class Search:
     def _drop_unplaced_goods(self) -> None:
         is_placed = self.schedule.stops["route"].T[self.net.items["site"]] != NONE
         self.schedule.stock["quantity"] *= is_placed
+        days = self.schedule.lines["day"]
+        days[self.schedule.stops["route"][days, self.net.lines["site"]] == NONE] = NONE
 
     def _offending_routes(self) -> Bools:
         routes = self.schedule.routes

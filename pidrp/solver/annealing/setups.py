@@ -6,6 +6,7 @@ from itertools import cycle, islice, repeat
 import numpy as np
 
 from pidrp.model.arrays import Bools
+from pidrp.model.problem import PLANT
 from pidrp.solver.annealing.setup_days import Days, SetupDays
 from pidrp.solver.task import Task
 from pidrp.solver.tuning import phases as tuning
@@ -26,7 +27,10 @@ class Patterns:
         problem, count = task.problem, task.problem.n_products
         self._rng = rng
         self._tries: Counter[Pattern] = Counter()
-        due = (task.by_product(task.need) - problem.product_receipts).cumsum(axis=1)
+        is_plant = (problem.item_site == PLANT)[:, None]
+        due = (
+            task.by_product(task.need + task.ordered * is_plant) - problem.product_receipts
+        ).cumsum(axis=1)
         due -= problem.opening_stock[:count, None]
         loss = np.full(count, np.inf)
         np.minimum.at(loss, problem.item_product[count:], problem.shortage_cost[count:])

@@ -39,10 +39,15 @@ def goes_short(search: Search) -> bool:
 
 def _shortfalls(search: Search) -> Bools:
     """By item and day, whether demand is lost at a price, or an order is not brought in full."""
-    items, terms, stock = search.net.items, search.net.item_days, search.schedule.stock
-    opening = np.column_stack([items["opening"], stock["closing"][:, :-1]])
-    is_lost = (opening + stock["quantity"] < terms["demand"]) & (items["loss_price"] > 0)[:, None]
-    short: Bools = is_lost | ((terms["order"] != NONE) & (stock["quantity"] < terms["order"]))
+    net, schedule = search.net, search.schedule
+    items, terms, stock = net.items, net.item_days, schedule.stock
+    on_hand = np.column_stack([items["opening"], stock["closing"][:, :-1]]) + terms["inflow"]
+    short: Bools = on_hand + stock["quantity"] < terms["demand"]
+    short &= (items["loss_price"] > 0)[:, None]
+    if net.uses_orders:
+        short |= stock["quantity"] < schedule.orders["quantity"]
+        missed = net.lines[(schedule.lines["day"] == NONE) & (net.lines["item_number"] != NONE)]
+        short[missed["item_number"], missed["last"]] = True
     return short
 
 

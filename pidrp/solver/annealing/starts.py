@@ -20,7 +20,7 @@ class Starts:
 
     def __init__(self, task: Task, seed: int) -> None:
         self.rng = np.random.default_rng(seed)
-        self._problem = task.problem
+        self._task, self._problem = task, task.problem
         self.encoded = EncodedTask(task)
         self._scale = self._guess_scale(self.encoded.routes)
 
@@ -42,7 +42,7 @@ class Starts:
         # With the previous reserves, an unchanged problem gets back exactly the previous cost.
         stock = stock_levels(problem, delivered_by_day(problem, previous.trips), previous.made)
         supply, plant = search.schedule.supply, slice(problem.n_products)
-        supply["made"] = steps(previous.made)
+        supply["made"] = steps(previous.made - self._task.batches.committed).clip(0)
         supply["closing"] = steps(stock.closing[plant]).clip(0)
         highest = search.net.tiers["level"][plant].max(axis=2, initial=0)
         supply["reserve"] = np.minimum(supply["closing"], highest)
@@ -57,11 +57,11 @@ class Starts:
         legs = net.distance[PLANT]
         distance = 2 * legs[legs < net.no_road].mean()
         minutes = routes["pace"] * distance + 2 * net.minutes[:1].sum() / len(legs)
-        trip = routes["fixed_cost"] + routes["distance_cost"] * distance
+        trip = routes["fixed_cost"].clip(0) + routes["distance_cost"] * distance
         trip += net.vehicles["minute_cost"][routes["vehicle"]] * minutes
         if not trip.any():
             return FREE_ROUTING
-        demand = net.item_days["demand"].sum(axis=1) @ net.items["room"]
+        demand = net.item_days["demand"].sum(axis=1) @ net.items["room"] + net.lines["load"].sum()
         load = np.maximum(FIRST_GUESS_FILL * np.minimum(routes["capacity"], demand), 1)
         minute_cost = trip.mean() / (minutes.mean() or 1)
         return Scale(trip.mean(), (trip / load).mean(), minute_cost, FREE_ROUTING.route_stops)
@@ -78,7 +78,10 @@ class Starts:
                 route_stops=stops / np.count_nonzero(routes["stops"]),
             )
         search.rescale(self._scale)
-        search.make_feasible(by_flow=by_flow)
+        if (scarcity := search.make_feasible(by_flow=by_flow)).any():
+            self._scale = self._scale._replace(scarcity=scarcity)
+            search.rescale(self._scale)
+            search.choose_shakes(may_change_setups=True)
         return search
 
     @staticmethod

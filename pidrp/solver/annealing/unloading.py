@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pidrp.solver.encoding.fleet import excess_loads
-from pidrp.solver.kernels.state import NONE, Network, Schedule
+from pidrp.solver.kernels.state import Network, Schedule
 
 
 def unload_excess(net: Network, schedule: Schedule) -> None:
@@ -17,8 +17,8 @@ def unload_excess(net: Network, schedule: Schedule) -> None:
         day, excess = routes["day"][route], excesses[route]
         quantity = schedule.stock["quantity"][:, day]
         aboard = np.flatnonzero(schedule.stops["route"][day, items["site"]] == route)
-        is_ordered = net.item_days["order"][aboard, day] != NONE
-        price = np.where(is_ordered, items["breach_price"][aboard], items["loss_price"][aboard])
+        is_ordered = net.uses_orders and schedule.orders["quantity"][aboard, day] > 0
+        price = np.where(is_ordered, items["order_price"][aboard], items["loss_price"][aboard])
         takes = np.column_stack([items["room"][aboard], items["weight"][aboard]])
         relief = takes[:, int(excess[0] <= 0)]
         order = np.argsort(price / np.maximum(relief, 1e-9), kind="stable")

@@ -19,6 +19,7 @@ def empty_schedule(net: Network, routes: Records) -> Schedule:
     """A schedule without stops or setups. Like any schedule edited from Python, `recount` it."""
     (n_sites, n_days), n_items, n_products = net.site_days.shape, len(net.items), len(net.products)
     day, site = np.indices((n_days, n_sites))
+    n_lines, peaks = len(net.lines), ((n_days + 1) * net.uses_peak_cost, len(net.vehicles))
     return Schedule(
         stops=records((n_days, n_sites), decided.STOP, day=day, site=site, route=NONE),
         routes=routes.copy(),
@@ -26,6 +27,9 @@ def empty_schedule(net: Network, routes: Records) -> Schedule:
         days=records(n_days, decided.DAY),
         stock=records((n_items, n_days), decided.STOCK),
         supply=records((n_products, n_days), decided.SUPPLY),
+        orders=net.orders.copy(),
+        lines=records(n_lines, decided.SERVED, number=np.arange(n_lines), day=NONE),
+        trucks_out=np.zeros(peaks, np.int64),
         accounts=records(n_items, decided.ACCOUNT),
         room_used=np.zeros((n_sites, n_days), np.int64),
         crowding=np.zeros(n_sites, np.int64),
@@ -39,6 +43,8 @@ def empty_schedule(net: Network, routes: Records) -> Schedule:
             stock=records((n_items, n_days), decided.STOCK),
             products=records(n_products, decided.SAVED_ACCOUNT),
             supply=records((n_products, n_days), decided.SUPPLY),
+            lines=records(n_lines, decided.SERVED),
+            trucks_out=np.zeros(peaks, np.int64),
             days=records(n_days, decided.DAY),
             totals=records(1, decided.TOTALS),
         ),
@@ -54,6 +60,9 @@ def overwrite(net: Network, target: Schedule, source: Schedule, days: slice = sl
     copy_records(target.routes, source.routes, routes)
     copy_records(target.stock, source.stock, (slice(None), days))
     copy_records(target.supply, source.supply, (slice(None), days))
+    if len(net.lines):
+        own, (new, old) = np.arange(len(net.calendar))[days], (source.lines, target.lines)
+        old["day"] = np.where(np.isin([new["day"], old["day"]], own).any(0), new["day"], old["day"])
 
 
 def new_scratch(net: Network, n_routes: int, rng: np.random.Generator) -> Scratch:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pidrp.model.arrays import Floats, Ints
+from pidrp.model.problem import Rule
 from pidrp.model.quantities import STEP_TOLERANCE
 from pidrp.solver.task import Task
 
@@ -43,11 +44,22 @@ class Units:
         # To a unit, by product and by item.
         self.product_steps: Floats = (10**problem.product_decimals).astype(np.float64)
         self.item_steps: Floats = self.product_steps[problem.item_product]
-        flows = problem.demand.sum(axis=1) + np.nansum(problem.orders, axis=1)
-        flows += problem.opening_stock + task.tiers.levels.max(axis=(1, 2))
-        self.volume = volume = task.by_product(flows) + problem.product_receipts.sum(axis=1)
-        self.room = Measure(problem.size, self.product_steps, problem.size @ volume)
-        self.weight = Measure(problem.weight, self.product_steps, problem.weight @ volume)
+        intakes = (problem.product_receipts + task.batches.planned).sum(axis=1)
+        self.volume = volume = task.by_product(task.wanted + problem.opening_stock) + intakes
+        # Without measures, a step of the one product is the unit of room, and weight limits that.
+        self.has_measures = problem.uses(Rule.PRODUCTS, Rule.LINE_MEASURES)
+        # Each is of a step by product, and then of each whole line that has measures of its own.
+        self.own_lines = problem.lines.open[problem.lines.has_measures[problem.lines.open]]
+        parts = np.append(self.product_steps, np.ones(len(self.own_lines)))
+        self.room, self.weight = (
+            Measure(np.append(each, own), parts, each @ volume + own.sum())
+            for each, own in zip(
+                problem.unit_load, problem.lines.load[self.own_lines].T, strict=True
+            )
+        )
+        self.loads_per_room = self.room.scale
+        if not self.has_measures:
+            self.loads_per_room = float(self.product_steps[0] / problem.size[0])
         # What a step takes of the line by product, and then what a setup takes.
         self.line = Measure(
             np.append(problem.line_use, problem.setup_use),

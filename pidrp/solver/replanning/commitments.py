@@ -1,25 +1,34 @@
-"""Settle what is already promised, and leave the methods a plain problem over the other days."""
+"""Settle what is already promised, leave the rest to a method, and make its answer a plan."""
 
 import logging
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 
 from pidrp.model.diagnosis import with_shortage_reasons
+from pidrp.model.diagnosis.reasons import Reason
 from pidrp.model.plan import Plan
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem import Problem
+from pidrp.model.rules.orders import firm_quantities, served_lines
 from pidrp.model.rules.stock import delivered_by_day, stock_levels
 from pidrp.model.settings import Freeze, Replanning
-from pidrp.solver.loading import within_limits
-from pidrp.solver.replanning.frozen import FrozenDays
-from pidrp.solver.replanning.orders import missed_orders, within_reach
-from pidrp.solver.replanning.plan_exceptions import exceptions_table, plant_breaches
-from pidrp.solver.replanning.previous import Previous, match_previous
+from pidrp.solver.annealing.sketch import sketch
+from pidrp.solver.budget import Budget
+from pidrp.solver.loading import Change, within_limits
+from pidrp.solver.mip.relaxation import relax
+from pidrp.solver.objective import objective
+from pidrp.solver.replanning.frozen import Way
+from pidrp.solver.replanning.open_days import OpenDays
+from pidrp.solver.replanning.orders import missed_lines, missed_orders, within_reach
+from pidrp.solver.replanning.plan_exceptions import exceptions_table, plant_breaches, plant_overflow
+from pidrp.solver.replanning.previous import match_previous
 from pidrp.solver.replanning.top_up import topped_up
-from pidrp.solver.risk import StockTiers
-from pidrp.solver.task import Decisions, MethodResult, Task, not_found
+from pidrp.solver.task import Decisions, MethodResult, not_found
+from pidrp.solver.tuning.phases import MOST_CUTS_TRIED, WAYS_SHARE
 
 logger = logging.getLogger("pidrp")
 
@@ -32,89 +41,146 @@ FAULTY_BOUND = (
 
 
 class Commitments:
-    """Firm orders and frozen days. `task` is None when every day is frozen."""
+    """Firm orders and frozen days. `task` is None when nothing is left to decide."""
 
-    def __init__(self, problem: Problem, replanning: Replanning | None) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, replanning: Replanning | None, budget: Budget) -> None:
+        self._problem, self._replanning, self._budget = problem, replanning, budget
         possible, foreseen = within_reach(problem)
-        previous = match_previous(problem, replanning.previous if replanning else None)
-        self._n_frozen = min(replanning.frozen_days if replanning else 0, previous.days_covered)
-        self._frozen = FrozenDays(possible, previous, self._n_frozen)
-        for breach in *foreseen, *self._frozen.breaches:
+        self._previous = match_previous(problem, replanning.previous if replanning else None)
+        self._freeze = replanning.freeze(self._previous.days_covered) if replanning else Freeze()
+        self._whole = self._previous.steer(possible, replanning)
+        self._open = self._best_way()
+        self.task = self._open.task
+        for breach in *foreseen, *self._open.frozen.breaches:
             logger.warning("%s", breach.message)
-        self.task: Task | None = None
-        if self._n_frozen < problem.n_days:
-            self.task = self._open_days(previous.steer(possible, replanning), previous)
 
-    def _open_days(self, whole: Task, previous: Previous) -> Task:
-        problem, first, frozen = whole.problem, self._n_frozen, self._frozen
-        trips = [
-            trip._replace(day=trip.day - first) for trip in previous.trips if trip.day >= first
+    def _best_way(self) -> OpenDays:
+        """Where the frozen days must change and there is a choice, plan the rest for each."""
+        rescues, budget = self._freeze.rescue_trips, self._budget
+        best = self._open_days(first := Way(adds_stops=not rescues))
+        ways = [first._replace(adds_stops=True)] * (rescues and best.frozen.has_new_orders)
+        ways += [
+            first._replace(cut=cut) for cut in range(1, min(best.frozen.cuts, MOST_CUTS_TRIED))
         ]
-        made = np.pad(previous.started[:, first:], ((0, 0), (problem.lead_time_days, 0)))
-        start = Decisions(trips, made[:, : problem.n_days - first]) if trips else None
-        if first:
-            # Frozen batches that are still under way are receipts.
-            receipts = (problem.product_receipts + frozen.kept.made)[:, first:]
-            rest = self._problem.days_from(first, opening_stock=frozen.stock, receipts=receipts)
-            problem, _ = within_reach(rest)
-        tiers = StockTiers(*(values[:, first:] for values in whole.tiers))
-        return Task(problem, whole.visit_cost[:, first:], start, tiers)
+        least = None
+        for way in ways:
+            if not budget.affords("ways", (1 - WAYS_SHARE) * (budget.time_limit or 0)):
+                break
+            least = least or self._rank(best, first)
+            # A loaded truck gets a new stop only for an order that no rescue trip can bring.
+            if not (way.adds_stops and rescues) or least[0]:
+                rival = self._open_days(way)
+                if (rank := self._rank(rival, way)) < least:
+                    best, least = rival, rank
+        return best
+
+    def _open_days(self, way: Way) -> OpenDays:
+        return OpenDays(self._problem, self._whole, self._previous, self._freeze, way)
+
+    def _rank(self, days: OpenDays, way: Way) -> tuple[float, bool, float]:
+        decisions = self._sketched(days)
+        cost = plan_from_decisions(self._problem, *decisions).total_cost
+        breached, cost = objective(self._whole, decisions, cost)
+        return breached, way.adds_stops, cost
+
+    def _sketched(self, days: OpenDays) -> Decisions:
+        return days.joined(days.task and days.tidied(sketch(days.task, self._budget)))
 
     def complete(self, outcome: MethodResult | None) -> Plan:
         """Join the frozen days and the method's answer into one plan."""
-        problem, first, frozen = self._problem, self._n_frozen, self._frozen
-        joined = frozen.kept
-        if outcome and self.task:
-            found = outcome.decisions
-            # To empty a full plant, a method may bring more than is ordered.
-            delivered = delivered_by_day(self.task.problem, found.trips).round(problem.decimals)
-            if (delivered > problem.orders[:, first:]).any():
-                found = within_limits(self.task.problem, found)
-                outcome = outcome._replace(decisions=found)
-            later = [trip._replace(day=trip.day + first) for trip in found.trips]
-            made = joined.made + np.pad(found.made, ((0, 0), (first, 0)))
-            joined = Decisions(joined.trips + later, made)
-        (trips, made), raised = topped_up(problem, joined)
+        problem, days, frozen = self._problem, self._open, self._open.frozen
+        found = outcome and days.tidied(outcome.decisions)
+        joined = days.joined(found)
+        fitted, changes = self._within_the_plant(joined)
+        (trips, made), raised = topped_up(problem, fitted)
         plan = plan_from_decisions(problem, trips, made)
         if plan.total_cost == math.inf:
             raise not_found()
 
         stock = stock_levels(problem, delivered_by_day(problem, trips), made)
-        refrozen = [frozen.breach_of(change) for change in raised if change.day < first]
-        breaches = [
-            *missed_orders(problem, stock.received),
-            *frozen.breaches,
-            *refrozen,
-            *plant_breaches(problem, stock, frozen.kept.made),
-        ]
-        # What is topped up on a frozen day moves the ground that the method's bound stands on.
-        bound = 0.0 if refrozen and outcome else self._lower_bound(plan, joined, outcome)
+        changes += [change for change in raised if change.day < self._freeze.days]
+        bound = plan.total_cost
+        if outcome and found:
+            # What is changed on a frozen day moves the ground that the method's bound stands on.
+            bound = 0.0 if changes else self._lower_bound(plan, joined, found, outcome.lower_bound)
         is_faulty = bound > plan.total_cost
         # The bound holds for plans that bring no more than the method was asked for.
-        if is_faulty and self.task and (stock.received[:, first:] > self.task.problem.orders).any():
+        if (
+            is_faulty
+            and self.task
+            and (stock.received[:, days.first :] > self.task.problem.orders).any()
+        ):
             bound, is_faulty = 0.0, False
         if is_faulty:
             logger.error(FAULTY_BOUND, bound, plan.total_cost)
-        plan = replace(
-            plan,
-            exceptions=exceptions_table(problem, breaches),
-            # A faulty bound must not prove a shortage.
-            lower_bound=None if is_faulty else bound,
-            notes=outcome.notes if outcome else (),
-        )
-        return replace(
-            with_shortage_reasons(problem, plan, Freeze(first, first)), lower_bound=bound
-        )
+        # A faulty bound must not prove a shortage.
+        plan = replace(plan, lower_bound=None if is_faulty else bound)
+        plan = with_shortage_reasons(problem, plan, self._freeze)
+        on_lines = firm_quantities(problem, served_lines(problem, trips)).on_lines
+        breaches = [
+            *missed_orders(problem, stock.received, on_lines=on_lines),
+            *missed_lines(problem, plan),
+            *frozen.breaches,
+            *map(frozen.breach_of, changes),
+            *plant_breaches(problem, stock, frozen.kept.made),
+        ]
+        notes = *(outcome.notes if outcome else ()), *self._notes_on_freeze(plan)
+        exceptions = exceptions_table(problem, breaches)
+        return replace(plan, exceptions=exceptions, lower_bound=bound, notes=notes)
 
-    def _lower_bound(self, plan: Plan, joined: Decisions, outcome: MethodResult | None) -> float:
+    def _within_the_plant(self, joined: Decisions) -> tuple[Decisions, list[Change]]:
+        """A frozen batch that would overfill the plant on the day it is made is cut."""
+        problem, frozen = self._problem, self._open.frozen.kept.made
+        stock = stock_levels(problem, delivered_by_day(problem, joined.trips), joined.made)
+        shared, own = plant_overflow(problem, stock)
+        is_under_way = (problem.lead_days > 0) & problem.is_made
+        if not (frozen * (shared + own))[~is_under_way].any():
+            return joined, []
+        fitted, cause = within_limits(problem, joined), "the plant has no more room"
+        return fitted, [
+            Change(day, product, frozen[product, day], fitted.made[product, day], cause)
+            for product, day in np.argwhere(fitted.made < frozen).tolist()
+        ]
+
+    def _lower_bound(self, plan: Plan, joined: Decisions, found: Decisions, bound: float) -> float:
         """A bound on all plans that keep the same frozen days."""
-        if not (outcome and self.task):
-            return plan.total_cost
-        frozen_cost = 0.0
-        if self._n_frozen:
-            frozen_cost = plan_from_decisions(self._problem, *joined).total_cost
-            frozen_cost -= plan_from_decisions(self.task.problem, *outcome.decisions).total_cost
-        bound = round(frozen_cost + max(outcome.lower_bound, 0), 6) if frozen_cost < math.inf else 0
+        task, settled = self._open.unrationed, 0.0
+        if task and task is not self.task:
+            bound = relax(task, self._budget).lower_bound
+        if task and self._open.first:
+            # The peak is no sum over days, so the open days' bound stands for it.
+            whole, rest = (
+                plan_from_decisions(p, *d)
+                for p, d in ((self._problem, joined), (task.problem, found))
+            )
+            settled = _without_peak(whole) - _without_peak(rest)
+        bound = round(settled + max(bound, 0), 6) if settled < math.inf else 0
         is_tight = 0 <= bound - plan.total_cost <= BOUND_ROUNDING * (1 + plan.total_cost)
         return plan.total_cost if is_tight else bound
+
+    def _notes_on_freeze(self, plan: Plan) -> Iterator[str]:
+        problem, freeze, replanning = self._problem, self._freeze, self._replanning
+        if freeze.rescue_trips and freeze.days:
+            known = [trip.ids[0] for trip in self._open.frozen.kept.trips if trip.ids]
+            added = plan.routes.filter(
+                pl.col("period") <= freeze.days, ~pl.col("route_id").is_in(known)
+            )
+            for date, routes in added.group_by("date", maintain_order=True).agg("route_id").rows():
+                numbers = ", ".join(map(str, routes))
+                yield f"The frozen day {date} gains rescue trips: route {numbers}."
+        reasons = {*plan.shortages["reason"], *plan.order_status["reason"]}
+        if not (replanning and Reason.FROZEN_DAY in reasons):
+            return
+        # From this plan, so that the saving is the freeze's and not that of another search.
+        start = match_previous(problem, plan)
+        lifted = self._sketched(OpenDays(problem, self._whole, start, Freeze(), Way()))
+        free = plan_from_decisions(problem, *lifted)
+        units = plan.shortages["quantity"].sum() - free.shortages["quantity"].sum()
+        if (saving := plan.total_cost - free.total_cost) > 0:
+            sales = f", with {units:,.10g} fewer units lost" if units > 0 else ""
+            hint = "" if freeze.rescue_trips else " With rescue_trips, idle trucks may help out."
+            yield f"Lifting the freeze would save about {saving:,.2f}{sales}.{hint}"
+
+
+def _without_peak(plan: Plan) -> float:
+    return float(plan.costs.filter(pl.col("component") != "peak")["amount"].sum())

@@ -11,8 +11,7 @@ from pidrp.model.arrays import Floats, Ints
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.rules.detours import Detours
 from pidrp.model.rules.loads import load_of, units_within
-from pidrp.model.rules.timetable import timetable
-from pidrp.model.rules.trips import Trip, rerouted, spare_load
+from pidrp.model.rules.trips import Trip, more_that_fits, rerouted, spare_load, timetable_of
 
 # At one site on one day, whatever its `max_stops`. The checker asks for no more either.
 MOST_STOPS = 100
@@ -37,20 +36,43 @@ class OrderStops:
         any_cost = np.full(len(sites), math.inf)
         self._costs = cache(partial(Detours(problem, sites).cost, day, to_beat=any_cost))
 
-    def hold_orders(self) -> None:
-        """Give each site further stops until their trucks, if emptied, would hold its orders."""
-        problem = self.problem
-        for site in self.sites.tolist():
-            items = problem.items_of([site])
+    def hold_orders(self, due: Ints) -> None:
+        """Give each site further stops until their trucks, if emptied, would hold its orders.
+
+        The `due` lines count among those, and are put on a trip, with or without room.
+        """
+        problem, lines = self.problem, self.problem.lines
+        dearest = np.zeros(problem.n_sites)
+        np.maximum.at(dearest, problem.item_site, problem.shortage_cost)
+        for site in sorted(self.sites.tolist(), key=lambda site: -dearest[site]):
+            items, own = problem.items_of([site]), due[lines.site[due] == site].tolist()
             load = load_of(problem, items, np.nan_to_num(problem.orders[items, self.day]))
+            load += lines.load[own].sum(axis=0)
             while True:
                 left = load - sum(problem.load_limits[t.vehicle] for t in self._calling(site))
                 if (left <= 0).all() or not self.add(site, left):
                     break
+            for line in own:
+                self._carry(line)
 
-    def add(self, site: int, load: Floats, product: int | None = None) -> bool:
-        """Add an empty stop where most of `load` fits. With a product, some of that must fit."""
+    def _carry(self, line: int) -> None:
+        """With the rest of its order, or else on the trip whose other orders leave most room."""
+        problem, lines = self.problem, self.problem.lines
+
+        def fitness(trip: Trip) -> tuple[bool, float]:
+            on_board = [other for other, _ in trip.lines]
+            room = problem.load_limits[trip.vehicle, 0] - lines.load[on_board, 0].sum()
+            return lines.group[line] in lines.group[on_board], room
+
+        if trip := max(self._calling(lines.site[line]), key=fitness, default=None):
+            truck = next(trips for trips in self.trucks if trip in trips)
+            carried = (*trip.lines, (line, float(lines.quantity[line])))
+            truck[truck.index(trip)] = trip._replace(lines=carried)
+
+    def add(self, site: int, load: Floats, item: int | None = None) -> bool:
+        """Add an empty stop where most of `load` fits. With an item, some of that must fit."""
         problem = self.problem
+        product = None if item is None else int(problem.item_product[item])
         if len(self._calling(site)) >= min(problem.max_stops[site], MOST_STOPS):
             return False
         choices = [(trips[0].vehicle, trips) for trips in self.trucks]
@@ -66,11 +88,16 @@ class OrderStops:
                 rerouted(problem, trip, sites),
                 *trips[turn + bool(trip.sites) :],
             ]
-            if timetable(problem, self.day, vehicle, [each.sites for each in longer]).is_feasible:
+            if timetable_of(problem, longer).is_feasible and (
+                item is None or more_that_fits(problem, longer, turn, item, self._step(item))
+            ):
                 self.trucks += [] if trips else [trips]
                 trips[:] = longer
                 return True
         return False
+
+    def _step(self, item: int) -> float:
+        return 10.0 ** -int(self.problem.product_decimals[self.problem.item_product[item]])
 
     def _calling(self, site: int) -> list[Trip]:
         return [trip for trips in self.trucks for trip in trips if site in trip.sites]

@@ -1,17 +1,19 @@
 """How much of each firm order can be met, and why no more."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
+import polars as pl
 
-from pidrp.model.arrays import Floats
+from pidrp.model.arrays import MAX_VALUE, Floats
 from pidrp.model.diagnosis.limits import Limits, delivery_limits
+from pidrp.model.diagnosis.reasons import IN_WORDS
+from pidrp.model.plan import Plan
 from pidrp.model.problem import PLANT, Problem
+from pidrp.model.problem.order_lines import NO_PRODUCT
 from pidrp.model.rules.loads import load_of, units_within
 from pidrp.model.rules.stock import play_day, stock_levels
-from pidrp.model.rules.storage import room_for
-from pidrp.solver.loading import with_room
+from pidrp.model.rules.storage import room_for, room_for_item
 from pidrp.solver.replanning.plan_exceptions import Breach, of_product
 
 NOT_FITTED = "no plan was found that fits it in"
@@ -28,15 +30,14 @@ def within_reach(problem: Problem) -> tuple[Problem, list[Breach]]:
     plant, stock = slice(problem.n_products), problem.opening_stock
     supply = stock_levels(problem, np.zeros_like(orders), limits.most_made).closing[plant]
     shared_supply, foreseen = supply.copy(), np.zeros_like(orders)
+    worth = np.minimum(problem.shortage_cost, MAX_VALUE) / problem.size[problem.item_product]
     for day in range(problem.n_days):
-        # Where room is short, small products miss the fewest units.
-        ordered = np.flatnonzero(orders[:, day] > 0).tolist()
-        items = sorted(ordered, key=lambda item: problem.size[problem.item_product[item]])
+        items = sorted(np.flatnonzero(orders[:, day] > 0).tolist(), key=lambda item: -worth[item])
         on_hand, spare = stock.copy(), limits.fleet_loads[None, :, day].copy()
-        for position, room in with_room(problem, on_hand, day, items):
-            site, product = problem.pairs[item := items[position]]
+        for item in items:
+            (site, product), room = problem.pairs[item], room_for_item(problem, on_hand, day, item)
             if _why_no_truck(problem, limits, site, day):
-                orders[item, day] = math.nan
+                orders[item, day] = 0
                 continue
             own = limits.most_delivered[item, day], room, supply[product, day]
             orders[item, day] = most = min(orders[item, day], *own)
@@ -49,17 +50,19 @@ def within_reach(problem: Problem) -> tuple[Problem, list[Breach]]:
     breaches = list(missed_orders(problem, foreseen, limits))
     if np.array_equal(orders, problem.orders, equal_nan=True):
         return problem, breaches
-    return problem.at_fixed_prices().replace(orders=orders), breaches
+    # Lines stay as they are, as trips know them by their number.
+    bare = (problem.bare_orders - (problem.orders - orders)).round(problem.decimals).clip(0)
+    return problem.at_fixed_prices().replace(orders=bare, order_lines=problem.order_lines), breaches
 
 
 def missed_orders(
-    problem: Problem, received: Floats, limits: Limits | None = None
+    problem: Problem, received: Floats, limits: Limits | None = None, on_lines: Floats | float = 0
 ) -> Iterator[Breach]:
     """Each with the limit that it meets, given the site's stock and what other orders get."""
-    missed = (problem.orders - received).round(problem.decimals)
+    missed = (problem.orders + on_lines - received).round(problem.decimals)
     if not (missed > 0).any():
         return
-    limits, firm = limits or delivery_limits(problem), received * (problem.orders > 0)
+    limits, firm = limits or delivery_limits(problem), (received - on_lines) * (problem.orders > 0)
     supply = stock_levels(problem, firm, limits.most_made).closing
     opening = stock_levels(problem, received, np.zeros_like(limits.most_made)).opening
     for day in np.flatnonzero((missed > 0).any(axis=0)).tolist():
@@ -84,6 +87,26 @@ def missed_orders(
             where = f"site {problem.site_ids[site]} on {problem.dates[day]}"
             message = f"The firm order of {order} for {where} {fate}: {cause}."
             yield Breach(day, site, "firm_order", missed[item, day], message, product)
+
+
+def missed_lines(problem: Problem, plan: Plan) -> Iterator[Breach]:
+    """The open lines that are commitments. One with a price of its own has that in the costs."""
+    lines, missed = problem.lines, plan.order_status.filter(pl.col("date").is_null())
+    for number, quantity, reason in missed.drop_nulls("line")["line", "quantity", "reason"].rows():
+        if lines.is_open[line := number - 1] and np.isnan(lines.price[line]):
+            product = None if lines.product[line] == NO_PRODUCT else int(lines.product[line])
+            goods = "" if product is None else of_product(problem, product)
+            amount = f" ({lines.quantity[line]:,.10g}{goods})" if lines.quantity[line] else ""
+            is_part = quantity < lines.quantity[line]
+            fate = f"falls {quantity:,.10g} short" if is_part else "cannot be met"
+            limits = problem.load_limits[problem.allowed[:, lines.site[line]]]
+            cause = IN_WORDS.get(reason, NOT_FITTED)
+            if len(limits) and (lines.load[line] > limits).any(axis=1).all():
+                cause = "no truck that may stop there can carry it"
+            name = str(problem.order_lines[line])
+            message = f"{name[0].upper()}{name[1:]}{amount} {fate}: {cause}."
+            day, site = int(lines.last[line]), int(lines.site[line])
+            yield Breach(day, site, "firm_order", quantity, message, product)
 
 
 def _why_no_truck(problem: Problem, limits: Limits, site: int, day: int) -> str | None:

@@ -10,13 +10,17 @@ import numpy as np
 import polars as pl
 
 from pidrp.errors import InputError
-from pidrp.model.arrays import Floats
+from pidrp.model.arrays import MAX_DECIMALS, Floats
 from pidrp.model.plan import Plan
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.rules.trips import Trip
+from pidrp.model.problem.order_lines import NO_PRODUCT
+from pidrp.model.quantities import round_to_grid
+from pidrp.model.rules.trips import Trip, stop_rooms
 from pidrp.model.settings import Replanning
+from pidrp.solver.replanning.plan_exceptions import of_product
+from pidrp.solver.replanning.previous_lines import match_lines
 from pidrp.solver.risk import stock_tiers
-from pidrp.solver.task import Task
+from pidrp.solver.task import Batches, Task
 
 logger = logging.getLogger("pidrp")
 
@@ -24,6 +28,8 @@ UNNAMED_PRODUCT = (
     "The previous plan binds no day: one night has several products, and the other's only product "
     "has no id."
 )
+# A visit that brings less than this share of its planned load is a token, and counts as dropped.
+KEPT_SHARE = 0.25
 
 
 class Gone(NamedTuple):
@@ -32,6 +38,7 @@ class Gone(NamedTuple):
     day: int
     quantity: float
     words: str
+    is_batch: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,19 +46,41 @@ class Previous:
     """A trip's `vehicle` is -1 if its type has left the fleet."""
 
     trips: list[Trip]
-    gone: list[Gone]
-    started: Floats  # batches, by product and the day on which they start
+    left_out: list[Gone]
+    started: Floats  # batches and purchases, by product and the day on which they start
     days_covered: int
+
+    def made(self, problem: Problem) -> Floats:
+        """By product and day of arrival, at tonight's lead times."""
+        rows = zip(self.started, problem.lead_days.clip(max=problem.n_days), strict=True)
+        return np.array([np.pad(row, (lead, 0))[: problem.n_days] for row, lead in rows])
+
+    def gone(self, problem: Problem) -> Iterator[Gone]:
+        """Also the batches that would now arrive after the horizon."""
+        yield from self.left_out
+        for product, day in np.argwhere(self.started * problem.is_made[:, None]).tolist():
+            if day + problem.lead_days[product] >= problem.n_days:
+                words = f"the batch{of_product(problem, product)} is dropped: no more can be made"
+                yield Gone(day, self.started[product, day], words, is_batch=True)
 
     def steer(self, problem: Problem, replanning: Replanning | None) -> Task:
         """The whole horizon, with the prices of change and of risk."""
         if replanning is None:
             return Task.plain(problem)
-        cost = np.zeros(problem.closed.shape)
+        cost, rooms = np.zeros(problem.closed.shape), np.zeros(problem.closed.shape)
         cost[1:, : self.days_covered] = replanning.change_cost
-        for trip in self.trips:
+        for trip in self.trips if replanning.change_cost else ():
             cost[list(trip.sites), trip.day] = -replanning.change_cost
-        return Task(problem, cost, given_tiers=stock_tiers(problem, replanning.frozen_days))
+            rooms[list(trip.sites), trip.day] += stop_rooms(problem, trip)
+        # The previous plan had no use for a batch that would arrive after its last day.
+        is_covered = np.arange(problem.n_days) < self.days_covered
+        batches = Batches.free(problem)._replace(
+            planned=round_to_grid(self.made(problem), problem.product_decimals),
+            change_cost=replanning.production_change_cost
+            * np.outer(problem.is_supplied, is_covered),
+        )
+        tiers = stock_tiers(problem, replanning.freeze(problem.n_days))
+        return Task(problem, cost, None, tiers, KEPT_SHARE * rooms, batches)
 
 
 def match_previous(problem: Problem, plan: Plan | None) -> Previous:
@@ -66,11 +95,11 @@ def match_previous(problem: Problem, plan: Plan | None) -> Previous:
         return Previous([], [], started, 0)
 
     trips, gone = _match_trips(problem, plan, product_of)
-    for date, quantity, name in _rows(plan.production, "start_date", "quantity", "product"):
+    for date, quantity, name in _rows(plan.intakes, "start_date", "quantity", "product"):
         if date in day_of and name in product_of:
             started[product_of[name], day_of[date]] += quantity
         elif date in day_of:
-            gone.append(Gone(day_of[date], quantity, f"product {name} is no longer made"))
+            gone.append(Gone(day_of[date], quantity, f"product {name} is no longer made", True))
 
     # A plan for a later date says nothing about tonight's first days, so it binds none.
     covered = set(plan.inventory["date"].unique())
@@ -97,6 +126,7 @@ def _match_trips(
     drops = plan.deliveries.filter(pl.col("date").is_in(problem.dates)).sort(order)
 
     gone = []
+    lines, extras = match_lines(problem, plan, product_of)
     sites: dict[Any, dict[int, None]] = defaultdict(dict)
     loads: dict[Any, float] = defaultdict(float)
     for date, route, site_id, name, quantity in _rows(
@@ -110,7 +140,8 @@ def _match_trips(
             gone.append(Gone(day_of[date], quantity, words))
         else:
             sites[date, route][site_of[site_id]] = None
-            loads[date, route, item] += quantity
+            stocked = quantity - extras.pop((route, site_id, product_of.get(name, NO_PRODUCT)), 0)
+            loads[date, route, item] += max(round(stocked, MAX_DECIMALS), 0)
 
     vehicle_of: dict[str | None, int] = {
         vehicle.name: index for index, vehicle in enumerate(problem.fleet)
@@ -123,7 +154,12 @@ def _match_trips(
         quantities = tuple(loads.get((date, route, i), 0.0) for i in problem.items_of(stops))
         truck, turn = -1 if truck_id is None else truck_id, (number or 1) - 1
         vehicle = vehicle_of.get(name, -1)
-        trips.append(Trip(day_of[date], vehicle, tuple(stops), quantities, truck, turn))
+        trip = Trip(day_of[date], vehicle, tuple(stops), quantities, truck, turn)
+        on_board = tuple(part for part in lines[route] if problem.lines.site[part[0]] in stops)
+        is_numbered = isinstance(route, int) and isinstance(truck_id or route, int)
+        trips.append(
+            trip._replace(lines=on_board, ids=(route, truck_id or route) if is_numbered else None)
+        )
     return trips, gone
 
 

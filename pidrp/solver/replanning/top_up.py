@@ -7,10 +7,10 @@ import numpy as np
 
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.rules.loads import units_within
+from pidrp.model.rules.orders import firm_quantities, served_lines
 from pidrp.model.rules.stock import StockLevels, delivered_by_day, stock_levels
 from pidrp.model.rules.storage import room_for
-from pidrp.model.rules.trips import Trip, drops_of, numbered, spare_load, truck_days
+from pidrp.model.rules.trips import Trip, more_that_fits, numbered, truck_days, with_more
 from pidrp.solver.loading import FOR_AN_ORDER, Change
 from pidrp.solver.replanning.order_stops import OrderStops
 from pidrp.solver.task import Decisions
@@ -28,7 +28,9 @@ def _one_round(problem: Problem, decisions: Decisions, trucks: list[list[Trip]])
     """Raise at most one order of each site, as that changes the room for its others."""
     stock = stock_levels(problem, delivered_by_day(problem, decisions.trips), decisions.made)
     is_open = ~(problem.closed | problem.closed[PLANT])[problem.item_site]
-    missed = np.nan_to_num(problem.orders - stock.received).round(problem.decimals) * is_open
+    on_lines = firm_quantities(problem, served_lines(problem, decisions.trips)).on_lines
+    missed = np.nan_to_num(problem.orders + on_lines - stock.received).round(problem.decimals)
+    missed *= is_open
     if not (missed > 0).any():
         return []
     wanted = np.minimum(missed, _lasting_room(problem, stock))
@@ -40,7 +42,7 @@ def _one_round(problem: Problem, decisions: Decisions, trucks: list[list[Trip]])
             OrderStops(problem, day, today, np.unique(problem.item_site[items])),
             len(today),
         )
-        for item in items.tolist():
+        for item in items[np.argsort(-problem.shortage_cost[items], kind="stable")].tolist():
             site, product = problem.pairs[item].tolist()
             most = round(min(wanted[item, day], plant[product, day:].min()), problem.decimals)
             if most > 0 and site not in served and (brought := _bring(stops, item, most)):
@@ -69,10 +71,8 @@ def _bring(stops: OrderStops, item: int, most: float) -> float:
         for trips in stops.trucks:
             for turn, trip in enumerate(trips):
                 if site in trip.sites:
-                    fits = units_within(problem, spare_load(problem, trip)[None])[0, product]
-                    drops, more = drops_of(problem, trip), min(left, float(fits))
-                    drops[item] = round(drops[item] + more, problem.decimals)
-                    trips[turn] = trip._replace(quantities=tuple(drops.values()))
+                    more = more_that_fits(problem, trips, turn, item, left)
+                    trips[turn] = with_more(problem, trip, item, more)
                     left = round(left - more, problem.decimals)
-        if not (left and stops.add(site, left * problem.unit_load[:, product], product)):
+        if not (left and stops.add(site, left * problem.unit_load[:, product], item)):
             return round(most - left, problem.decimals)

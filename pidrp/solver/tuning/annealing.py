@@ -22,6 +22,7 @@ SHAKE_WEIGHTS = {
     "CHANGE_TRUCK": (1.0, 3.0),
     "CHANGE_SETUP": (0.8, 0.1),
     "RESIZE_ITEM": (15.0, 0.5),
+    "LOWER_PEAK": (0.2, 0.2),
 }
 # Setups are shaken in proportion to the products, until that would crowd out the routes.
 MOST_PRODUCTS_WEIGHED = 10
@@ -48,5 +49,7 @@ TOLERATED_OVERLOAD = 0.01
 
 # A repair raises the prices by steps, so that the cheapest ways out are taken first.
 REPAIR_ROUNDS, REPAIR_PRICE_FACTOR = 8, 5
+# Where firm orders must go, finer steps pass through their prices, so that the cheapest go first.
+ORDER_PRICE_FACTOR = 1.5
 # Serving shortfalls delays the end, so a round that gains under this share is the last of its kind.
 MOST_SHORTFALL_ROUNDS, LEAST_SHORTFALL_GAIN = 10, 0.01

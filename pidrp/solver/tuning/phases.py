@@ -68,5 +68,10 @@ LONGEST_FLOW_SECONDS, FLOW_SHARE, MANY_FLOWS_SHARE = 1.0, 0.05, 0.005
 # Where trucks are too full for whole drops, time is kept for splitting them, up to this share.
 # A further round mends what the last one misjudged, of goods that differ in density.
 SPLITTING_SECONDS_PER_CELL, SPLITTING_SHARE, MOST_SPLITTING_ROUNDS = 0.01, 0.4, 3
+# Ways to cut a frozen day are compared by sketches: so many at most, within this share of the time.
+MOST_CUTS_TRIED, WAYS_SHARE = 6, 0.3
+# A sketch gets this many shakes per cell, within these limits, and little heat: it starts warm.
+SKETCH_SHAKES_PER_CELL, SKETCH_SHAKES, SKETCH_HEAT = 3, (2000, 6000), 0.2
+SKETCH_FLOW_SECONDS = 0.1
 # A solve may end a second late, and lost sales are worth this much of it.
 GRACE_SECONDS = 0.4

@@ -46,6 +46,9 @@ RESIZE_CHANCE = 0.05
 # A delivery lasts only until its first item runs out. Now and then that is overlooked, as losing
 # a little of one item may be cheaper than a visit.
 OVERLOOK_CHANCE = 0.1
+# An order's day is chosen by routes alone. So now and then it takes any day, or none: often where
+# stock depends on that, and seldom where only the site's other orders do.
+WHIM_CHANCE, ROUTER_WHIM_CHANCE, PASS_OVER_CHANCE = 0.3, 0.05, 0.2
 # Rebalancing follows most shakes, so it is kept short: transfers per route, and items per stop.
 MOST_TRANSFERS, ITEMS_TRIED = 5, 3
 
@@ -58,6 +61,8 @@ NEW_TRUCK_RESCHEDULES, NEW_TURN_RESCHEDULES = 0.3, 0.05
 
 # Setups. The plant's reserve has no shake of its own, and a batch moved far finds no routes to fit.
 RESERVE_CHANCE, FURTHEST_MOVE = 0.3, 2
+# Where changing a batch has a price, making it as planned though less is needed is a choice too.
+KEEP_PLAN_CHANCE = 0.3
 # Products share the line: how often the changed one goes first on it, ahead of how many at most,
 # and how often a second one changes with it, which may leave it a day's line.
 PRIORITY_CHANCE, MOST_GIVING_WAY, PAIR_CHANCE = 0.3, 12, 0.2

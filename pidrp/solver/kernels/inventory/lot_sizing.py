@@ -126,7 +126,7 @@ def _admit(
     level = source.level + quantity
     cost += source.cost
     if offer != NONE:
-        cost += today.visit_cost
+        cost += today.visit_cost + (today.reward if quantity >= today.rewarded else 0.0)
     if level <= today.need:
         cost += today.loss_price * (today.need - level)
         level, key = today.need, aims.AIMS * day + aims.JUST_ENOUGH

@@ -3,7 +3,7 @@
 Its stock is tracked as a *level*: the window's opening stock, plus all that it has received or
 lost since. On each day:
 
-- `need` is the demand so far, net of firm orders, so the closing stock is level minus need;
+- `need` is the demand so far, net of what comes anyway, so closing stock is level minus need;
 - `ceiling` is the highest level that its storage allows after a delivery;
 - `baseline` is the level if it were served just in time, for which the plant is priced;
 - `cushion` is how far above the baseline the plant's stock reaches. Each unit beyond that must be
@@ -19,7 +19,8 @@ from pidrp.solver.kernels.inventory.tiers import price_of_less, tier_count
 from pidrp.solver.kernels.state import NONE, UNLIMITED, Network, Schedule, Scratch
 from pidrp.solver.kernels.state.journal import touch_product
 from pidrp.solver.kernels.state.loads import bulk
-from pidrp.solver.kernels.state.storage import free_room, product_of
+from pidrp.solver.kernels.state.orders import is_fixed
+from pidrp.solver.kernels.state.storage import free_room, product_of, takes_goods
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 
@@ -63,10 +64,11 @@ def _chart_levels(
     need, baseline = 0, lot.opening
     for day in range(lot.first, lot.end):
         today, terms = work.periods[day], net.item_days[item, day]
-        need += terms.demand - schedule.stock[item, day].quantity
+        need += terms.demand - terms.inflow - schedule.stock[item, day].quantity
         baseline = max(baseline, need)
         today.demand, today.need, today.baseline = terms.demand, need, baseline
-        today.is_open = terms.order == NONE and not net.site_days[facts.site, day].closed
+        is_closed = net.site_days[facts.site, day].closed
+        today.is_open = not (is_closed or is_fixed(net, schedule, item, day))
 
     limit = UNLIMITED
     if closing != NONE:
@@ -79,9 +81,9 @@ def _chart_levels(
         if net.has_products and shares_room:
             room = free_room(net, schedule, facts.site, day) // facts.room + entry.stored + used
             today.ceiling = min(today.ceiling, room)
-            if schedule.stops[day, facts.site].items:
+            if takes_goods(net, schedule, facts.site, day):
                 limit = min(limit, room)
-        if entry.quantity:  # Room must be left for this order.
+        if entry.quantity or net.item_days[item, day].inflow:  # Room must be left for it.
             limit = today.ceiling
 
 

@@ -36,16 +36,19 @@ def settle_product(net: Network, schedule: Schedule, product: int) -> None:
     facts, making = net.items[product], net.products[product]
     stock, cost, deficit = facts.opening, 0.0, 0
     for day in range(len(schedule.days)):
-        today, receipt = schedule.supply[product, day], net.product_days[product, day].receipt
-        stock += receipt - today.shipped
-        today.made = max(min(min(today.wanted, today.ceiling) - stock, today.largest_batch), 0)
+        today, terms = schedule.supply[product, day], net.product_days[product, day]
+        stock += terms.receipt - today.shipped
+        wanted = max(today.wanted, stock + terms.planned) if today.keeps_plan else today.wanted
+        today.made = max(min(min(wanted, today.ceiling) - stock, today.largest_batch), 0)
         if today.made:
-            cost += making.setup_cost + making.unit_cost * today.made
+            cost += terms.setup_cost + making.unit_cost * today.made
+        if terms.change_price:
+            cost += terms.change_price * abs(today.made - terms.planned)
         stock += today.made
         deficit += max(-stock, 0)
         today.closing = stock = max(stock, 0)
         cost += facts.holding * stock + tier_cost(net, product, day, stock)
-        if receipt:
+        if terms.receipt:
             cost += facts.breach_price * max(stock - facts.capacity, 0)
     if net.has_products:
         count_use(net, schedule, product, 1)
@@ -63,7 +66,7 @@ def _chart_limits(net: Network, schedule: Schedule, product: int) -> None:
         today.largest_batch = terms.largest_batch if today.setup else 0
         today.ceiling = facts.capacity
         if net.has_products:
-            line = net.calendar[day].line_capacity - schedule.days[day].line_used - making.setup_use
+            line = net.calendar[day].line_capacity - schedule.days[day].line_used - terms.setup_use
             if line < making.line_use:
                 today.largest_batch = 0
             elif today.setup and making.line_use:
@@ -85,7 +88,8 @@ def count_use(net: Network, schedule: Schedule, product: int, sign: int) -> None
         today.plant_room += sign * size * supply.closing
         if supply.made:
             today.batches += sign
-            today.line_used += sign * (making.setup_use + making.line_use * supply.made)
+            setup_use = net.product_days[product, day].setup_use
+            today.line_used += sign * (setup_use + making.line_use * supply.made)
 
 
 @inlined
@@ -156,7 +160,7 @@ def close_idle_setups(net: Network, schedule: Schedule) -> None:
     """Otherwise a customer would be planned onto a batch without seeing its setup cost."""
     for entry in range(schedule.journal.head[0].products):
         product = schedule.journal.products[entry].number
-        for day in range(len(schedule.days) if net.products[product].setup_cost > 0 else 0):
+        for day in range(len(schedule.days)):
             today = schedule.supply[product, day]
-            if today.made == 0:
+            if today.made == 0 and net.product_days[product, day].setup_cost > 0:
                 today.setup, today.largest_batch = False, 0

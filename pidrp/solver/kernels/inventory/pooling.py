@@ -9,7 +9,7 @@ from pidrp.solver.kernels.inventory.tiers import tier_count
 from pidrp.solver.kernels.state import NONE, UNLIMITED, Network, Schedule, Scratch
 from pidrp.solver.kernels.state.loads import bulk
 from pidrp.solver.kernels.state.rng import happens
-from pidrp.solver.kernels.state.storage import items_of
+from pidrp.solver.kernels.state.storage import items_of, takes_goods
 from pidrp.solver.kernels.support.jit import inlined, kernel
 from pidrp.solver.tuning import shakes as tuning
 
@@ -131,7 +131,7 @@ def _chart_ceilings(net: Network, schedule: Schedule, work: Scratch, overlooks: 
     for day in range(lot.end - 1, lot.first - 1, -1):
         pooled = work.pooled_days[day]
         room, useful = min(net.sites[lot.site].capacity + pooled.used, limit), 0
-        if schedule.stops[day, lot.site].items:  # Room must be left for this order.
+        if takes_goods(net, schedule, lot.site, day):  # Room must be left for that.
             limit = room
         for part in range(end_item - first_item):
             level, size = work.part_days[part, day].reach, net.items[first_item + part].room

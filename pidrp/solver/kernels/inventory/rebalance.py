@@ -9,9 +9,10 @@ from pidrp.solver.kernels.inventory.plant import price_supply, settle_plant
 from pidrp.solver.kernels.inventory.tiers import price_of_less, tier_count, worth_of_more
 from pidrp.solver.kernels.routing.clock import time_touched_trucks
 from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
-from pidrp.solver.kernels.state.edits import link_stop, set_quantity, unlink_stop
+from pidrp.solver.kernels.state.edits import add_quantity, has_goods, link_stop, unlink_stop
 from pidrp.solver.kernels.state.loads import bulk, is_full, overload, spare_capacity, spare_units
 from pidrp.solver.kernels.state.objective import faults, is_cheaper, penalised_cost
+from pidrp.solver.kernels.state.orders import is_fixed, ordered
 from pidrp.solver.kernels.state.rng import below
 from pidrp.solver.kernels.state.storage import items_of, product_of, site_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
@@ -73,9 +74,9 @@ def _transfer_best(net: Network, schedule: Schedule, work: Scratch, route: Recor
     if item == NONE:
         return False
     before = penalised_cost(net, schedule)
-    _transfer(net, schedule, item, source, target, amount)
+    _transfer(net, schedule, work, item, source, target, amount)
     if not is_cheaper(penalised_cost(net, schedule), before):
-        _transfer(net, schedule, item, target, source, amount)
+        _transfer(net, schedule, work, item, target, source, amount)
         return False
     if source < len(schedule.days):
         drop_if_useless(net, schedule, work, site_of(net, item), source)
@@ -97,15 +98,15 @@ def _rate_transfer(
     room = bulk(net, facts.room, facts.weight) if net.has_products else 1.0
 
     if source < n_days:
-        is_free = net.item_days[item, source].order == NONE
-        amount = min(amount, schedule.stock[item, source].quantity if is_free else 0)
+        free = schedule.stock[item, source].quantity - ordered(net, schedule, item, source)
+        amount = min(amount, free)
         gain += schedule.supply[product, source].supply_price
         spare = _spare_at(net, schedule, facts, source)
         if spare < 0:
             amount, gain = min(amount, -spare), gain + room * schedule.days[source].overload_price
     if target < n_days:
         plant = schedule.supply[product, target]
-        amount = amount if net.item_days[item, target].order == NONE else 0
+        amount = 0 if is_fixed(net, schedule, item, target) else amount
         gain -= plant.supply_price
         if source == n_days or plant.last_intake != schedule.supply[product, source].last_intake:
             amount = min(amount, plant.available)
@@ -142,27 +143,28 @@ def _spare_at(net: Network, schedule: Schedule, item: Record, day: int) -> int:
 
 @kernel
 def _transfer(
-    net: Network, schedule: Schedule, item: int, source: int, target: int, amount: int
+    net: Network, schedule: Schedule, work: Scratch, item: int, source: int, target: int, units: int
 ) -> None:
     if source < len(schedule.days):
-        set_quantity(net, schedule, item, source, schedule.stock[item, source].quantity - amount)
+        add_quantity(net, schedule, item, source, -units)
     if target < len(schedule.days):
-        set_quantity(net, schedule, item, target, schedule.stock[item, target].quantity + amount)
+        add_quantity(net, schedule, item, target, units)
     stock.settle_item(net, schedule, item)
     stock.settle_room(net, schedule, site_of(net, item))
     settle_plant(net, schedule)
+    if net.uses_handling:
+        time_touched_trucks(net, schedule, work)
 
 
 @kernel
 def drop_if_useless(net: Network, schedule: Schedule, work: Scratch, site: int, day: int) -> None:
     """Take a stop without goods off its route, unless it is a shortcut."""
     stop = schedule.stops[day, site]
-    if stop.route == NONE or stop.items:
+    if stop.route == NONE or has_goods(stop):
         return
     time_touched_trucks(net, schedule, work)
     number, before, faults_before = stop.route, stop.before, faults(schedule)
-    # A visit that brings nothing does not keep a promise of the previous plan.
-    cost = penalised_cost(net, schedule) - min(net.site_days[site, day].visit_cost, 0)
+    cost = penalised_cost(net, schedule)
     unlink_stop(net, schedule, site, day)
     time_touched_trucks(net, schedule, work)
     if faults(schedule) > faults_before or is_cheaper(cost, penalised_cost(net, schedule)):

@@ -3,18 +3,20 @@
 from pidrp.solver.kernels.inventory import lot_sizing_inputs as inputs
 from pidrp.solver.kernels.inventory import stock
 from pidrp.solver.kernels.inventory.lot_sizing import size_lot
+from pidrp.solver.kernels.inventory.order_lines import place_lines
+from pidrp.solver.kernels.inventory.orders import fill_orders
 from pidrp.solver.kernels.inventory.plant import settle_plant
 from pidrp.solver.kernels.inventory.pooling import survey_site
 from pidrp.solver.kernels.inventory.rebalance import drop_if_useless
 from pidrp.solver.kernels.inventory.sharing import share_out
 from pidrp.solver.kernels.inventory.tiers import tier_count
 from pidrp.solver.kernels.routing.insertion import join
-from pidrp.solver.kernels.routing.insertion_options import cheapest_offer, collect_offers
 from pidrp.solver.kernels.state import NONE, Network, Schedule, Scratch
-from pidrp.solver.kernels.state.edits import clear_goods, set_quantity, unlink_stop
+from pidrp.solver.kernels.state.edits import add_quantity, clear_goods, set_quantity, unlink_stop
 from pidrp.solver.kernels.state.objective import faults
+from pidrp.solver.kernels.state.orders import ordered
 from pidrp.solver.kernels.state.rng import below, happens
-from pidrp.solver.kernels.state.storage import items_of, product_of
+from pidrp.solver.kernels.state.storage import items_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
 from pidrp.solver.tuning import shakes as tuning
 
@@ -31,7 +33,10 @@ def reschedule(
             unlink_stop(net, schedule, site, day)
         clear_goods(net, schedule, site, day)
     if net.sites[site].takes_orders:
-        _place_orders(net, schedule, work, site)
+        fill_orders(net, schedule, work, site)
+        place_lines(net, schedule, work, site)
+    if not net.sites[site].keeps_stock:
+        return
 
     if net.has_products and end_item - first_item > 1:
         if _plan_pooled(net, schedule, work, site) and not happens(work, tuning.RESIZE_CHANCE):
@@ -66,10 +71,7 @@ def _plan_pooled(net: Network, schedule: Schedule, work: Scratch, site: int) -> 
     size_lot(net, schedule, work)
     is_served = share_out(net, schedule, work)
     _join_chosen_offers(net, schedule, work)
-    first_item, end_item = items_of(net, site)
-    for item in range(first_item, end_item):
-        stock.settle_item(net, schedule, item)
-    stock.settle_room(net, schedule, site)
+    stock.settle_site(net, schedule, site)
     settle_plant(net, schedule)
     return is_served and faults(schedule) == 0
 
@@ -79,8 +81,8 @@ def resize_item(net: Network, schedule: Schedule, work: Scratch, item: int) -> N
     """Plan one item anew in the open window. It rides on its site's stops, or adds its own."""
     lot, site = work.lot[0], net.items[item].site
     for day in range(lot.first, lot.end):
-        if schedule.stock[item, day].quantity and net.item_days[item, day].order == NONE:
-            set_quantity(net, schedule, item, day, 0)
+        if schedule.stock[item, day].quantity > ordered(net, schedule, item, day):
+            set_quantity(net, schedule, item, day, ordered(net, schedule, item, day))
     _plan_item(net, schedule, work, item)
     for day in range(lot.first, lot.end):
         drop_if_useless(net, schedule, work, site, day)
@@ -97,7 +99,7 @@ def _plan_item(net: Network, schedule: Schedule, work: Scratch, item: int) -> No
     size_lot(net, schedule, work)
     for day in range(lot.first, lot.end):
         if work.periods[day].quantity:
-            set_quantity(net, schedule, item, day, work.periods[day].quantity)
+            add_quantity(net, schedule, item, day, work.periods[day].quantity)
     _join_chosen_offers(net, schedule, work)
     stock.settle_item(net, schedule, item)
     stock.settle_room(net, schedule, site)
@@ -110,34 +112,3 @@ def _join_chosen_offers(net: Network, schedule: Schedule, work: Scratch) -> None
         if work.periods[day].offer != NONE and schedule.stops[day, lot.site].route == NONE:
             offer = work.offers[day, work.periods[day].offer]
             join(net, schedule, lot.site, offer.route, offer)
-
-
-@kernel
-def _place_orders(net: Network, schedule: Schedule, work: Scratch, site: int) -> None:
-    first_item, end_item = items_of(net, site)
-    for day in range(work.lot[0].first, work.lot[0].end):
-        for item in range(first_item, end_item):
-            if net.item_days[item, day].order > 0 and not net.site_days[site, day].closed:
-                _place_order(net, schedule, work, item, day)
-
-
-@inlined
-def _place_order(net: Network, schedule: Schedule, work: Scratch, item: int, day: int) -> None:
-    lot, order = work.lot[0], net.item_days[item, day].order
-    inputs.take_as_lot(net, work, item)
-    collect_offers(net, schedule, work, day, order)
-    settle_plant(net, schedule)
-    supply = inputs.chart_supply(net, schedule, work, product_of(net, item), day)
-    most = min(order, inputs.spare_supply(work, day, supply))
-    best_cost, best, best_quantity = lot.breach_price * order, NONE, 0
-    for index in range(2 * work.periods[day].offers):
-        limit = work.offers[day, index >> 1]
-        quantity = min(limit.capacity if index & 1 else limit.spare, most)
-        cost, offer = cheapest_offer(work, day, quantity)
-        cost += lot.breach_price * (order - quantity)
-        if quantity > 0 and cost < best_cost:
-            best_cost, best, best_quantity = cost, offer, quantity
-    if best != NONE:
-        set_quantity(net, schedule, item, day, best_quantity)
-        if schedule.stops[day, lot.site].route == NONE:
-            join(net, schedule, lot.site, work.offers[day, best].route, work.offers[day, best])

@@ -2,7 +2,7 @@
 
 from pidrp.solver.kernels.inventory.tiers import tier_count
 from pidrp.solver.kernels.state import UNLIMITED, Network, Schedule, Scratch
-from pidrp.solver.kernels.state.edits import set_quantity
+from pidrp.solver.kernels.state.edits import add_quantity
 from pidrp.solver.kernels.state.storage import items_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
@@ -53,7 +53,7 @@ def _share_delivery(net: Network, schedule: Schedule, work: Scratch, day: int) -
     for part in parts:
         quantity = work.parts[part].level - work.parts[part].found
         if quantity:
-            set_quantity(net, schedule, first_item + part, day, quantity)
+            add_quantity(net, schedule, first_item + part, day, quantity)
 
 
 @kernel

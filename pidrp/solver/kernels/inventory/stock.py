@@ -1,10 +1,12 @@
 """A customer's stock and what it costs."""
 
 from pidrp.solver.kernels.inventory.tiers import tier_cost
-from pidrp.solver.kernels.state import NONE, Network, Schedule
+from pidrp.solver.kernels.state import NONE, UNLIMITED, Network, Schedule
+from pidrp.solver.kernels.state.edits import has_goods
 from pidrp.solver.kernels.state.journal import touch_item
 from pidrp.solver.kernels.state.objective import book
-from pidrp.solver.kernels.state.storage import crowding_of, free_room
+from pidrp.solver.kernels.state.orders import is_fixed, ordered
+from pidrp.solver.kernels.state.storage import crowding_of, free_room, items_of, takes_goods
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 
@@ -16,9 +18,9 @@ def settle_item(net: Network, schedule: Schedule, item: int) -> None:
     stock, cost, excess = facts.opening, 0.0, 0
     for day in range(len(schedule.days)):
         today, entry = net.item_days[item, day], schedule.stock[item, day]
-        stock += entry.quantity - today.demand
+        stock += entry.quantity + today.inflow - today.demand
         stored = max(stock + net.on_delivery * today.demand, 0)
-        if entry.quantity > 0:
+        if entry.quantity + today.inflow > 0:
             excess += max(stored - facts.capacity, 0)
         if net.has_products:
             schedule.room_used[facts.site, day] += facts.room * (stored - entry.stored)
@@ -27,8 +29,10 @@ def settle_item(net: Network, schedule: Schedule, item: int) -> None:
             cost -= facts.loss_price * stock
             stock = 0
         cost += facts.holding * stock + tier_cost(net, item, day, stock)
-        if today.order != NONE:
-            cost += facts.breach_price * abs(today.order - entry.quantity)
+        if net.uses_orders:
+            missing = ordered(net, schedule, item, day) - entry.quantity
+            if missing > 0 or is_fixed(net, schedule, item, day):
+                cost += facts.order_price * abs(missing)
         entry.closing = stock
     book(schedule, item, cost, excess)
 
@@ -41,6 +45,14 @@ def settle_room(net: Network, schedule: Schedule, site: int) -> None:
         schedule.crowding[site] = crowding
 
 
+@kernel
+def settle_site(net: Network, schedule: Schedule, site: int) -> None:
+    first_item, end_item = items_of(net, site)
+    for item in range(first_item, end_item):
+        settle_item(net, schedule, item)
+    settle_room(net, schedule, site)
+
+
 @inlined
 def opening_stock(net: Network, schedule: Schedule, item: int, day: int) -> int:
     return int(schedule.stock[item, day - 1].closing if day else net.items[item].opening)
@@ -49,8 +61,7 @@ def opening_stock(net: Network, schedule: Schedule, item: int, day: int) -> int:
 @inlined
 def headroom(net: Network, schedule: Schedule, item: int, day: int) -> int:
     """How much more of the item its site could take on this day."""
-    facts = net.items[item]
-    level = opening_stock(net, schedule, item, day) + schedule.stock[item, day].quantity
+    facts, level = net.items[item], _on_hand(net, schedule, item, day)
     if not net.on_delivery:
         level -= net.item_days[item, day].demand
     units = int(facts.capacity - level)
@@ -59,10 +70,33 @@ def headroom(net: Network, schedule: Schedule, item: int, day: int) -> int:
     return units
 
 
+@kernel
+def lasting_headroom(net: Network, schedule: Schedule, item: int, day: int) -> int:
+    """As `headroom`, and leaving room for the later deliveries. The site must be settled."""
+    facts, most, lost = net.items[item], UNLIMITED, 0
+    for later in range(day, len(schedule.days)):
+        terms, entry = net.item_days[item, later], schedule.stock[item, later]
+        left = _on_hand(net, schedule, item, later) - terms.demand
+        level = left + net.on_delivery * terms.demand
+        if later == day or entry.quantity + terms.inflow > 0:
+            most = min(most, lost + facts.capacity - level)
+        if net.has_products and (later == day or takes_goods(net, schedule, facts.site, later)):
+            room = free_room(net, schedule, facts.site, later)
+            most = min(most, lost + room // facts.room + max(-level, 0) if room >= 0 else 0)
+        lost += max(-left, 0)
+    return int(most)
+
+
+@inlined
+def _on_hand(net: Network, schedule: Schedule, item: int, day: int) -> int:
+    brought = schedule.stock[item, day].quantity + net.item_days[item, day].inflow
+    return int(opening_stock(net, schedule, item, day) + brought)
+
+
 @inlined
 def is_planned(schedule: Schedule, site: int, day: int) -> bool:
     """Whether the site has a stop, or goods that wait to be placed."""
-    return bool(schedule.stops[day, site].route != NONE or schedule.stops[day, site].items > 0)
+    return bool(schedule.stops[day, site].route != NONE or has_goods(schedule.stops[day, site]))
 
 
 @inlined

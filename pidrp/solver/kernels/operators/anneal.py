@@ -22,6 +22,7 @@ LATENESS_CEILING = 1e9
 @kernel
 def anneal(net: Network, schedule: Schedule, best: Schedule, work: Scratch, count: int) -> None:
     progress = work.progress[0]
+    progress.is_shaking = True
     for _ in range(count):
         cost, faults_before = objective.penalised_cost(net, schedule), objective.faults(schedule)
         progress.threshold = cost - progress.temperature * math.log(uniform(work))
@@ -35,7 +36,7 @@ def anneal(net: Network, schedule: Schedule, best: Schedule, work: Scratch, coun
             operator.accepted += 1
             operator.gain += max(cost - new_cost, 0.0)
             close_idle_setups(net, schedule)
-            objective.clear_rounding_errors(schedule)
+            objective.clear_rounding_errors(net, schedule)
             waited = progress.shakes - progress.best_saved_at
             if waited >= schedule.stock.size // tuning.CELLS_COPIED_PER_SHAKE:
                 objective.keep_if_best(schedule, best, work)
@@ -66,6 +67,7 @@ def _shake_and_settle(net: Network, schedule: Schedule, work: Scratch, kind: int
 @kernel
 def reschedule_sites(net: Network, schedule: Schedule, work: Scratch, count: int) -> None:
     """Plan the first `count` of `work.chosen` anew over the whole horizon, whatever that costs."""
+    work.progress[0].is_shaking = False
     for index in range(count):
         begin(schedule)
         faulty_routes = schedule.totals[0].faulty_routes

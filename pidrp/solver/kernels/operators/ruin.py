@@ -15,6 +15,14 @@ def choose(work: Scratch, site: int) -> None:
 
 
 @inlined
+def choose_once(work: Scratch, site: int) -> None:
+    for index in range(work.progress[0].chosen):
+        if work.chosen[index] == site:
+            return
+    choose(work, site)
+
+
+@inlined
 def nearby(net: Network, site: int, rank: int) -> int:
     """The site itself at rank 0, then its neighbours."""
     return int(net.neighbours[site, rank - 1]) if rank else site

@@ -12,11 +12,15 @@ from pidrp.solver.tuning import shakes as tuning
 
 @kernel
 def change_setup(net: Network, schedule: Schedule, work: Scratch, seed: int) -> bool:
-    """Add, drop or move a setup, or change how much safety stock the plant keeps."""
+    """Add, drop or move a setup, or change how much the plant makes beyond what is shipped."""
     first, end = work.progress[0].open_day, work.progress[0].close_day
     product, day = below(work, len(net.products)), first + below(work, end - first)
     touch_product(schedule, product)
-    if tier_count(net) and happens(work, tuning.RESERVE_CHANCE):
+    if net.product_days[product, day].change_price and happens(work, tuning.KEEP_PLAN_CHANCE):
+        today = schedule.supply[product, day]
+        today.keeps_plan = not today.keeps_plan
+        today.setup |= today.keeps_plan
+    elif tier_count(net) and happens(work, tuning.RESERVE_CHANCE):
         tier = below(work, tier_count(net) + 1) - 1
         for later in range(day, day + 1 + below(work, end - day)):
             level = 0 if tier == NONE else net.tiers[product, later, tier].level

@@ -6,10 +6,10 @@ from pidrp.solver.kernels.operators.setup_shakes import change_setup
 from pidrp.solver.kernels.state import NONE, Network, Schedule, Scratch
 from pidrp.solver.kernels.support.jit import kernel
 
-SHAKES = 10
+SHAKES = 11
 (
     REROUTE, RESCHEDULE_STRINGS, RESCHEDULE_CLUSTER, CROSS_ROUTES, OPEN_ROUTE, CLOSE_ROUTE,
-    MOVE_ROUTE, CHANGE_TRUCK, CHANGE_SETUP, RESIZE_ITEM,
+    MOVE_ROUTE, CHANGE_TRUCK, CHANGE_SETUP, RESIZE_ITEM, LOWER_PEAK,
 ) = range(SHAKES)  # fmt: skip
 
 
@@ -34,6 +34,8 @@ def shake(net: Network, schedule: Schedule, work: Scratch, kind: int, site: int,
     route = schedule.routes[schedule.stops[day, site].route]
     if kind == CLOSE_ROUTE:
         return trip_shakes.close_route(net, schedule, work, route)
+    if kind == LOWER_PEAK:
+        return trip_shakes.lower_peak(net, schedule, work, route.vehicle)
     if kind == MOVE_ROUTE:
         return trip_shakes.move_route(net, schedule, work, route)
     return trip_shakes.change_truck(net, schedule, work, route)

@@ -3,11 +3,13 @@
 from pidrp.solver.kernels.operators import ruin
 from pidrp.solver.kernels.operators.routing_shakes import trade_chosen
 from pidrp.solver.kernels.routing.clock import drive_after
-from pidrp.solver.kernels.state import NONE, Network, Record, Schedule, Scratch
+from pidrp.solver.kernels.routing.fleet import truck_stops
+from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import clear_route, link_stop
 from pidrp.solver.kernels.state.loads import overload
 from pidrp.solver.kernels.state.rng import below, happens, uniform
-from pidrp.solver.kernels.support.jit import kernel
+from pidrp.solver.kernels.state.staffing import peak_of
+from pidrp.solver.kernels.support.jit import inlined, kernel
 from pidrp.solver.tuning import shakes as tuning
 
 
@@ -32,6 +34,42 @@ def close_route(net: Network, schedule: Schedule, work: Scratch, route: Record) 
     work.periods[day].opening_share = tuning.DISCOURAGED
     ruin.queue_chosen(net, schedule, work, day, day)
     return True
+
+
+@kernel
+def lower_peak(net: Network, schedule: Schedule, work: Scratch, vehicle: int) -> bool:
+    """Take a truck off each of the type's busiest days, as only all together save a driver."""
+    progress, peak = work.progress[0], peak_of(schedule, vehicle)
+    first, last = progress.close_day, progress.open_day
+    if net.vehicles[vehicle].peak_cost == 0 or peak <= net.vehicles[vehicle].least_peak:
+        return False
+    for day in range(progress.open_day, progress.close_day):
+        if schedule.trucks_out[day, vehicle] == peak:
+            lead = _light_truck(net, schedule, work, day, vehicle)
+            if lead == NONE:
+                return False
+            first, last = min(first, day), max(last, day)
+            for number in range(lead, lead + net.vehicles[vehicle].trips):
+                site = schedule.routes[number].first
+                while site != PLANT:
+                    ruin.choose_once(work, site)
+                    site = schedule.stops[day, site].after
+                clear_route(net, schedule, schedule.routes[number])
+            work.periods[day].opening_share = tuning.DISCOURAGED
+    ruin.queue_chosen(net, schedule, work, first, last)
+    return bool(progress.chosen > 0)
+
+
+@inlined
+def _light_truck(net: Network, schedule: Schedule, work: Scratch, day: int, vehicle: int) -> int:
+    """The first route of a truck that is out with few stops, not always the fewest; or NONE."""
+    fleet, best, fewest = net.fleet_days[day, vehicle], NONE, 0.0
+    for truck in range(fleet.trucks):
+        number = int(fleet.first_route + truck * net.vehicles[vehicle].trips)
+        stops = truck_stops(net, schedule, schedule.routes[number]) * (1 + uniform(work))
+        if stops and not net.outings[number].is_out and (best == NONE or stops < fewest):
+            best, fewest = number, stops
+    return best
 
 
 @kernel
@@ -81,7 +119,7 @@ def _empty_route(net: Network, schedule: Schedule, work: Scratch, day: int) -> i
     offset = below(work, end - first)
     for step in range(end - first):
         number = int(first + (offset + step) % (end - first))
-        if schedule.routes[number].stops == 0:
+        if schedule.routes[number].stops == 0 and not net.outings[number].is_spent:
             return number
     return NONE
 

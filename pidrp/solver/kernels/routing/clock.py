@@ -38,9 +38,13 @@ def _write_span(record: Record, span: Span) -> None:
 
 
 @inlined
-def service(net: Network, route: Record, site: int) -> Span:
+def service(net: Network, route: Record, site: int, load: int) -> Span:
     window = net.windows[route.day, route.vehicle, site]
-    return net.sites[site].service, 0.0, window.earliest, window.latest
+    minutes = net.sites[site].service + net.sites[site].handling * load
+    if net.finish_in_window:
+        latest = max(window.latest - minutes, window.earliest)
+        return minutes, max(window.earliest + minutes - window.latest, 0.0), window.earliest, latest
+    return minutes, 0.0, window.earliest, window.latest
 
 
 @inlined
@@ -51,7 +55,15 @@ def at_plant(net: Network, route: Record, minutes: float) -> Span:
 
 @inlined
 def loading(net: Network, route: Record) -> Span:
-    return at_plant(net, route, net.sites[PLANT].service)
+    return at_plant(net, route, net.sites[PLANT].service + net.sites[PLANT].handling * route.load)
+
+
+@inlined
+def after_frozen_trips(net: Network, route: Record, span: Span) -> Span:
+    outing = net.outings[route.number]
+    if outing.is_out:
+        return concatenate((outing.minutes, 0.0, outing.start, outing.start), 0.0, span)
+    return span
 
 
 @inlined
@@ -61,7 +73,8 @@ def driving(net: Network, route: Record, origin: int, target: int, leg: float) -
 
 @inlined
 def day_cost(net: Network, route: Record, span: Span) -> float:
-    return float(route.fixed_cost + net.vehicles[route.vehicle].minute_cost * span[0])
+    vehicle = net.vehicles[route.vehicle]
+    return float(route.fixed_cost + vehicle.minute_cost * max(span[0], vehicle.paid_minutes))
 
 
 @inlined
@@ -101,7 +114,8 @@ def time_touched_trucks(net: Network, schedule: Schedule, work: Scratch) -> None
 def _retime(net: Network, schedule: Schedule, work: Scratch, number: int) -> None:
     lead, truck = schedule.routes[number], schedule.trucks[number]
     trips = net.vehicles[lead.vehicle].trips
-    head = tail = at_plant(net, lead, 0.0)
+    tail = at_plant(net, lead, 0.0)
+    head = after_frozen_trips(net, lead, tail)
     for turn in range(trips):
         route = schedule.routes[schedule.routes[number + turn].in_turn]
         if route.stops:
@@ -111,11 +125,15 @@ def _retime(net: Network, schedule: Schedule, work: Scratch, number: int) -> Non
             tail = _chart_tails(net, schedule, work, route, tail)
     _write_span(work.truck_days[number], tail)
 
-    cost, late = (day_cost(net, lead, tail), lateness(lead, tail)) if truck.stops else (0.0, 0.0)
+    cost = late = 0.0
+    if truck.stops > net.outings[number].is_out:
+        tail = after_frozen_trips(net, lead, tail)
+        cost, late = day_cost(net, lead, tail), lateness(lead, tail)
     if cost != truck.cost or late != truck.lateness:
         edit_truck(schedule, number)
         today, totals = schedule.days[lead.day], schedule.totals[0]
-        totals.routing, totals.peak = totals.routing + cost - truck.cost, max(totals.peak, cost)
+        totals.routing = totals.routing + cost - truck.cost
+        totals.largest_term = max(totals.largest_term, cost)
         today.late_trucks += int(late > 0) - int(truck.lateness > 0)
         today.lateness = max(today.lateness - truck.lateness, 0) + late if today.late_trucks else 0
         truck.cost, truck.lateness = cost, late
@@ -133,7 +151,7 @@ def _chart_heads(
     while site != PLANT:
         stop = schedule.stops[day, site]
         minutes = driving(net, route, stop.before, site, stop.leg_in)
-        head = concatenate(head, minutes, service(net, route, site))
+        head = concatenate(head, minutes, service(net, route, site, stop.load))
         _write_span(work.heads[day, site], head)
         site = stop.after
     return back_at_plant(net, schedule, work, route)
@@ -149,7 +167,7 @@ def _chart_tails(
     while site != PLANT:
         stop = schedule.stops[day, site]
         minutes = driving(net, route, site, stop.after, stop.leg_out)
-        tail = concatenate(service(net, route, site), minutes, tail)
+        tail = concatenate(service(net, route, site, stop.load), minutes, tail)
         _write_span(work.tails[day, site], tail)
         site = stop.before
     minutes = driving(net, route, PLANT, route.first, schedule.stops[day, route.first].leg_in)

@@ -3,6 +3,7 @@
 from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import link_stop, unlink_stop
 from pidrp.solver.kernels.state.loads import spare_with
+from pidrp.solver.kernels.state.staffing import hiring_cost
 from pidrp.solver.kernels.support.jit import inlined, kernel
 from pidrp.solver.tuning import shakes as tuning
 
@@ -41,6 +42,7 @@ def refit_trucks(net: Network, schedule: Schedule, work: Scratch) -> None:
             fleet = net.fleet_days[route.day, vehicle]
             if fleet.trucks:
                 cost = _cost_on(net, schedule, route, schedule.routes[fleet.first_route])
+                cost += hiring_cost(net, schedule, route.day, vehicle)
                 if cost < best_cost and _may_drive(net, schedule, route, vehicle):
                     number = idle_truck(net, schedule, work, route.day, vehicle)
                     best_cost, best = (best_cost, best) if number == NONE else (cost, number)

@@ -8,6 +8,7 @@ from pidrp.solver.kernels.routing.places import place_on, try_new_trip, try_plac
 from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import link_stop
 from pidrp.solver.kernels.state.rng import below
+from pidrp.solver.kernels.state.staffing import hiring_cost
 from pidrp.solver.kernels.support.jit import inlined, kernel
 from pidrp.solver.tuning import shakes as tuning
 
@@ -48,6 +49,7 @@ def find_places(
         if number != NONE:
             route = schedule.routes[number]
             place = place_on(net, work, route, stop, price)
+            place.joining += hiring_cost(net, schedule, day, vehicle)
             try_place(net, schedule, work, route, place, stop.site, PLANT, PLANT, 0.0, price)
 
 
@@ -102,17 +104,26 @@ def join(net: Network, schedule: Schedule, site: int, number: int, place: Record
     link_stop(net, schedule, site, number, place.before)
 
 
-@kernel
-def insert_stop(
-    net: Network, schedule: Schedule, work: Scratch, site: int, day: int, price: float
-) -> bool:
-    """Link the site's waiting goods at the cheapest place, with overload at `price`."""
-    find_places(net, schedule, work, schedule.stops[day, site], price)
+@inlined
+def cheapest_route(
+    net: Network, schedule: Schedule, work: Scratch, stop: Record, price: float
+) -> int:
+    """The one with the best of `work.places` for the waiting goods, or NONE."""
+    find_places(net, schedule, work, stop, price)
     best_cost, best = math.inf, NONE
     for index in range(work.progress[0].candidates):
         number = work.candidates[index]
         if work.places[number].cost < best_cost:
             best_cost, best = work.places[number].cost, number
+    return best
+
+
+@kernel
+def insert_stop(
+    net: Network, schedule: Schedule, work: Scratch, site: int, day: int, price: float
+) -> bool:
+    """Link the site's waiting goods at the cheapest place, with overload at `price`."""
+    best = cheapest_route(net, schedule, work, schedule.stops[day, site], price)
     if best != NONE:
         join(net, schedule, site, best, work.places[best])
     return best != NONE

@@ -3,7 +3,7 @@
 import math
 
 from pidrp.solver.kernels.routing.insertion import find_places
-from pidrp.solver.kernels.routing.places import ANY_LOAD
+from pidrp.solver.kernels.routing.places import ANY_LOAD, room_in_time
 from pidrp.solver.kernels.state import NONE, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.loads import empty_units, spare_units
 from pidrp.solver.kernels.support.jit import inlined, kernel
@@ -16,20 +16,30 @@ def collect_offers(net: Network, schedule: Schedule, work: Scratch, day: int, mo
     lot, today = work.lot[0], work.periods[day]
     stop = schedule.stops[day, lot.site]
     today.overload_price = schedule.days[day].overload_price * lot.bulk
+    visit_cost, today.reward = 0.0, 0.0
+    if net.uses_visit_costs:
+        terms = net.site_days[lot.site, day]
+        visit_cost, today.reward = max(terms.visit_cost, 0.0), min(terms.visit_cost, 0.0)
+        today.rewarded = math.ceil((terms.kept_load - stop.load) / lot.room)
     if stop.route != NONE:  # It is paid for, and the lot can only ride along.
+        if net.has_truck_rules and net.uses_handling:
+            most = min(most, int(room_in_time(net, schedule, work, stop) / lot.room))
+        today.reward = today.reward if today.rewarded > 0 else 0.0
         _describe(net, lot, schedule.routes[stop.route], work.offers[day, 0], 0.0, most)
         today.offers, today.visit_cost = 1, 0.0
         return
 
-    today.offers, today.visit_cost = 0, net.site_days[lot.site, day].visit_cost + today.bias
+    today.offers, today.visit_cost = 0, visit_cost + today.bias
     find_places(net, schedule, work, stop, ANY_LOAD)
     candidate = work.offers[day, tuning.MOST_OFFERS]
     for index in range(work.progress[0].candidates):
         route = schedule.routes[work.candidates[index]]
         place = work.places[route.number]
         if place.cost < math.inf:
-            is_new = route.stops == 0
-            _describe(net, lot, route, candidate, place.cost, most)
+            is_new, in_time = route.stops == 0, most
+            if net.has_truck_rules and net.uses_handling:
+                in_time = min(most, int(place.in_time / lot.room))
+            _describe(net, lot, route, candidate, place.cost, in_time)
             candidate.cost *= today.opening_share if is_new else 1.0
             candidate.before, candidate.follows = place.before, place.follows
             today.offers = _keep_unless_beaten(work, day, today.offers, today.overload_price)

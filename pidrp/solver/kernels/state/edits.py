@@ -1,8 +1,11 @@
-"""The three ways to change a schedule: link a stop, unlink it, and set a quantity."""
+"""The ways to change a schedule: link a stop, unlink it, set a quantity, and date an order line."""
 
 from pidrp.model.rules.timetable import TIME_TOLERANCE
 from pidrp.solver.kernels.state import NONE, PLANT, Network, Record, Schedule, journal
 from pidrp.solver.kernels.state.loads import overload
+from pidrp.solver.kernels.state.objective import line_cost
+from pidrp.solver.kernels.state.orders import bind
+from pidrp.solver.kernels.state.staffing import count_truck
 from pidrp.solver.kernels.state.storage import items_of, product_of, site_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
@@ -48,9 +51,41 @@ def set_quantity(net: Network, schedule: Schedule, item: int, day: int, quantity
     load, weight = change, 0
     if net.has_products:
         load, weight = change * net.items[item].room, change * net.items[item].weight
-    stop.load, stop.weight = stop.load + load, stop.weight + weight
-    if stop.route != NONE:
-        _add_load(net, schedule, journal.edit_route(schedule, stop.route), load, weight)
+    _add_goods(net, schedule, stop, load, weight)
+
+
+@inlined
+def add_quantity(net: Network, schedule: Schedule, item: int, day: int, more: int) -> None:
+    set_quantity(net, schedule, item, day, schedule.stock[item, day].quantity + more)
+
+
+@kernel
+def date_line(net: Network, schedule: Schedule, number: int, day: int) -> None:
+    """Let the line come on this day, or on NONE. Goods for the stock are `set_quantity`'s job."""
+    line, served, totals = (
+        net.lines[number],
+        journal.edit_line(schedule, number),
+        schedule.totals[0],
+    )
+    totals.orders += line_cost(line, day) - line_cost(line, served.day)
+    totals.largest_term = max(totals.largest_term, line.miss_price)
+    if served.day != NONE:
+        _count_line(net, schedule, line, served.day, -1)
+    if day != NONE:
+        _count_line(net, schedule, line, day, 1)
+    served.day = day
+
+
+@kernel
+def _count_line(net: Network, schedule: Schedule, line: Record, day: int, sign: int) -> None:
+    stop = journal.edit_stop(schedule, day, line.site)
+    stop.lines += sign
+    _add_goods(net, schedule, stop, sign * line.added_load, sign * line.added_weight)
+    bind(schedule, line, day, sign)
+    if line.is_extra and line.item_number != NONE:
+        product = product_of(net, line.item_number)
+        journal.touch_product(schedule, product)
+        schedule.supply[product, day].shipped += sign * line.quantity
 
 
 @inlined
@@ -59,6 +94,15 @@ def clear_goods(net: Network, schedule: Schedule, site: int, day: int) -> None:
     for item in range(first_item, end_item if schedule.stops[day, site].items else 0):
         if schedule.stock[item, day].quantity:
             set_quantity(net, schedule, item, day, 0)
+    if schedule.stops[day, site].lines:
+        for number in range(net.sites[site].first_line, net.sites[site].end_line):
+            if schedule.lines[number].day == day:
+                date_line(net, schedule, number, NONE)
+
+
+@inlined
+def has_goods(stop: Record) -> bool:
+    return bool(stop.items > 0 or stop.lines > 0)
 
 
 @kernel
@@ -116,18 +160,22 @@ def _count_stop(net: Network, schedule: Schedule, route: Record, stop: Record, s
     _add_load(net, schedule, route, sign * stop.load, sign * stop.weight)
 
     cost = route.distance_cost * route.distance
+    stops = route.stops
     if net.has_truck_rules:
         truck = journal.edit_truck(schedule, route.truck)
         truck.stops, truck.is_timed = truck.stops + sign, False
+        stops = truck.stops
         route.barred += 0 if net.allowed[route.vehicle, stop.site] else sign
     elif route.stops:
         cost += route.fixed_cost
+    if net.uses_peak_cost and stops == int(sign > 0):
+        count_truck(net, schedule, route.day, route.vehicle, sign)
     is_faulty = route.stops > 0 and not (
         route.barred == 0 and is_drivable(net, route, route.distance, route.minutes)
     )
-    visit_cost, totals = sign * net.site_days[stop.site, route.day].visit_cost, schedule.totals[0]
+    visit_cost, totals = sign * _visit_cost(net, stop), schedule.totals[0]
     totals.routing += cost - route.cost + visit_cost
-    totals.peak = max(totals.peak, cost)
+    totals.largest_term = max(totals.largest_term, cost)
     totals.faulty_routes += int(is_faulty) - int(route.is_faulty)
     route.cost, route.is_faulty, route.visit_cost = cost, is_faulty, route.visit_cost + visit_cost
 
@@ -140,6 +188,30 @@ def _measure(net: Network, schedule: Schedule, route: Record) -> None:
         route.distance += net.distance[at, site]
         route.minutes += table_minutes(net, at, site) + net.sites[site].service * (site != PLANT)
         at, site = site, schedule.stops[route.day, site].after
+
+
+@inlined
+def _visit_cost(net: Network, stop: Record) -> float:
+    if not net.uses_visit_costs:
+        return 0.0
+    terms = net.site_days[stop.site, stop.day]
+    return float(terms.visit_cost) if terms.visit_cost > 0 or stop.load >= terms.kept_load else 0.0
+
+
+@inlined
+def _add_goods(net: Network, schedule: Schedule, stop: Record, load: int, weight: int) -> None:
+    visit_cost = _visit_cost(net, stop)
+    stop.load, stop.weight = stop.load + load, stop.weight + weight
+    if stop.route == NONE:
+        return
+    route = journal.edit_route(schedule, stop.route)
+    _add_load(net, schedule, route, load, weight)
+    if net.uses_visit_costs:
+        change = _visit_cost(net, stop) - visit_cost
+        route.visit_cost += change
+        schedule.totals[0].routing += change
+    if net.has_truck_rules and net.uses_handling:
+        journal.edit_truck(schedule, route.truck).is_timed = False
 
 
 @inlined

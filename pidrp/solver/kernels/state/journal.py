@@ -1,6 +1,7 @@
 """Undo a shake by putting back only the records that it touched."""
 
-from pidrp.solver.kernels.state import NONE, Network, Record, Records, Schedule
+from pidrp.solver.kernels.state import NONE, Array, Network, Record, Records, Schedule
+from pidrp.solver.kernels.state.orders import bind
 from pidrp.solver.kernels.state.storage import crowding_of
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
@@ -9,10 +10,11 @@ from pidrp.solver.kernels.support.jit import inlined, kernel
 def begin(schedule: Schedule) -> None:
     journal, head = schedule.journal, schedule.journal.head[0]
     head.stamp += 1
-    head.stops = head.routes = head.trucks = head.items = head.products = 0
+    head.stops = head.routes = head.trucks = head.items = head.products = head.lines = 0
     journal.totals[0] = schedule.totals[0]
     for day in range(len(schedule.days)):
         journal.days[day] = schedule.days[day]
+    _copy_table(schedule.trucks_out, journal.trucks_out)
 
 
 @kernel
@@ -37,6 +39,12 @@ def undo(net: Network, schedule: Schedule) -> None:
     for entry in range(head.products):
         product = _put_back_account(schedule, journal.products[entry])
         _copy_row(journal.supply, entry, schedule.supply, product)
+    for entry in range(head.lines):
+        saved = journal.lines[entry]
+        bind(schedule, net.lines[saved.number], schedule.lines[saved.number].day, -1)
+        bind(schedule, net.lines[saved.number], saved.day, 1)
+        schedule.lines[saved.number] = saved
+    _copy_table(journal.trucks_out, schedule.trucks_out)
     for day in range(len(schedule.days)):
         schedule.days[day] = journal.days[day]
     schedule.totals[0] = journal.totals[0]
@@ -92,6 +100,16 @@ def edit_truck(schedule: Schedule, number: int) -> Record:
     return truck
 
 
+@inlined
+def edit_line(schedule: Schedule, number: int) -> Record:
+    served, head = schedule.lines[number], schedule.journal.head[0]
+    if served.stamp != head.stamp:
+        schedule.journal.lines[head.lines] = served
+        head.lines += 1
+        served.stamp = head.stamp
+    return served
+
+
 @kernel
 def touch_item(schedule: Schedule, item: int) -> None:
     journal, head = schedule.journal, schedule.journal.head[0]
@@ -127,5 +145,11 @@ def _copy_row(source: Records, source_row: int, target: Records, target_row: int
 
 
 @inlined
-def is_touched(schedule: Schedule, route: Record) -> bool:
-    return bool(route.stamp == schedule.journal.head[0].stamp)
+def _copy_table(source: Array, target: Array) -> None:
+    for row in range(len(source)):
+        _copy_row(source, row, target, row)
+
+
+@inlined
+def is_touched(schedule: Schedule, record: Record) -> bool:
+    return bool(record.stamp == schedule.journal.head[0].stamp)

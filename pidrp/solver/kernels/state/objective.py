@@ -1,18 +1,20 @@
 """What a schedule costs, and keeping the best one."""
 
-from pidrp.solver.kernels.state import Network, Schedule, Scratch
+from pidrp.solver.kernels.state import NONE, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.support.jit import inlined, kernel
 
 # Gains below this share of the cost are rounding noise.
 RELATIVE_NOISE = 1e-12
 # Running sums that have held a term this many times their value are added up again.
-MOST_PEAK = 1e3
+MOST_TERM = 1e3
 
 
 @inlined
 def plain_cost(schedule: Schedule) -> float:
     totals = schedule.totals[0]
-    return float(totals.routing + totals.stock + totals.shared_plant)
+    return float(
+        totals.routing + totals.stock + totals.shared_plant + totals.orders + totals.staffing
+    )
 
 
 @inlined
@@ -51,20 +53,27 @@ def book(schedule: Schedule, item: int, cost: float, excess: int) -> None:
     account, totals = schedule.accounts[item], schedule.totals[0]
     totals.stock += cost - account.cost
     totals.excess += excess - account.excess
-    totals.peak = max(totals.peak, cost)
+    totals.largest_term = max(totals.largest_term, cost)
     account.cost, account.excess = cost, excess
 
 
+@inlined
+def line_cost(line: Record, day: int) -> float:
+    return float(line.miss_price if day == NONE else line.late_cost * (day - line.due))
+
+
 @kernel
-def clear_rounding_errors(schedule: Schedule) -> None:
+def clear_rounding_errors(net: Network, schedule: Schedule) -> None:
     totals = schedule.totals[0]
-    if totals.peak <= MOST_PEAK * abs(plain_cost(schedule)):
+    if totals.largest_term <= MOST_TERM * abs(plain_cost(schedule)):
         return
-    totals.routing = totals.stock = totals.peak = 0.0
+    totals.routing = totals.stock = totals.orders = totals.largest_term = 0.0
     for route in schedule.routes:
         totals.routing += route.cost + route.visit_cost + schedule.trucks[route.number].cost
     for account in schedule.accounts:
         totals.stock += account.cost
+    for served in schedule.lines:
+        totals.orders += line_cost(net.lines[served.number], served.day)
 
 
 @kernel
@@ -87,6 +96,8 @@ def copy_decisions(source: Schedule, target: Schedule, first: int, end: int) -> 
     for item in range(len(source.stock)):
         for day in range(first, end):
             target.stock[item, day].quantity = source.stock[item, day].quantity
+    for served in source.lines:
+        target.lines[served.number].day = served.day
     for route in source.routes:
         if first <= route.day < end:
             copy = target.routes[route.number]

@@ -6,9 +6,9 @@ from pidrp.solver.kernels.state.layouts import Array, Records, layout
 
 # A route is a doubly linked list of stops, with the plant at both ends. A stop that is on no route
 # may still hold goods: they keep their claim on the plant's stock until it is placed again.
-# `items` counts the products that it brings.
+# `items` counts the products that it brings for the stock, and `lines` its order lines.
 STOP = layout(
-    day="i4", stamp="i4", site="i4", route="i4", before="i4", after="i4", items="i4",
+    day="i4", stamp="i4", site="i4", route="i4", before="i4", after="i4", items="i4", lines="i4",
     load="i8", weight="i8", leg_in="f8", leg_out="f8",
 )  # fmt: skip
 # One trip. Without truck rules it is its truck's whole day, and takes `minutes + pace * distance`.
@@ -28,20 +28,25 @@ DAY = layout(
 )  # fmt: skip
 # `stored` is what counts against the storage limit.
 STOCK = layout(quantity="i8", closing="i8", stored="i8")
-# One product at the plant. `reserve` is the stock aimed at; `made` and all after it are derived.
+# The day on which an order line comes, or NONE.
+SERVED = layout(number="i4", day="i4", stamp="i4")
+# One product at the plant. `reserve` is the stock aimed at, and with `keeps_plan` no less is made
+# than was planned. `made` and all after it are derived.
 SUPPLY = layout(
-    setup="?", last_intake="i4", reserve="i8", shipped="i8", made="i8", closing="i8",
-    wanted="i8", ceiling="i8", largest_batch="i8",
+    setup="?", keeps_plan="?", last_intake="i4", reserve="i8", shipped="i8", made="i8",
+    closing="i8", wanted="i8", ceiling="i8", largest_batch="i8",
     available="i8", supply_price="f8", source_price="f8",
 )  # fmt: skip
 # An item's cost, and by how much it overfills its storage or, at the plant, is overdrawn.
 ACCOUNT = layout(cost="f8", excess="i8", stamp="i4", priced_at="i4", is_stale="?")
-# `peak` is the largest term that the running sums have held, which bounds their rounding error.
+# The `largest_term` that the running sums have held bounds their rounding error.
 TOTALS = layout(
-    routing="f8", stock="f8", shared_plant="f8", peak="f8",
+    routing="f8", stock="f8", shared_plant="f8", orders="f8", staffing="f8", largest_term="f8",
     faulty_routes="i8", excess="i8", plant_excess="i8",
 )  # fmt: skip
-JOURNAL_HEAD = layout(stamp="i4", stops="i8", routes="i8", trucks="i8", items="i8", products="i8")
+JOURNAL_HEAD = layout(
+    stamp="i4", stops="i8", routes="i8", trucks="i8", items="i8", products="i8", lines="i8"
+)
 SAVED_ACCOUNT = layout(number="i8", cost="f8", excess="i8")
 
 
@@ -56,6 +61,8 @@ class Journal(NamedTuple):
     stock: Records
     products: Records
     supply: Records
+    lines: Records
+    trucks_out: Array
     days: Records
     totals: Records
 
@@ -67,6 +74,9 @@ class Schedule(NamedTuple):
     days: Records
     stock: Records  # by item and day
     supply: Records  # by product and day
+    orders: Records  # by item and day, with the lines that come then
+    lines: Records
+    trucks_out: Array  # by day and vehicle type, where peaks cost; a last row has the peaks
     accounts: Records  # by item
     room_used: Array  # by site and day, with several products
     crowding: Array  # by site: how far its products together overfill it

@@ -12,16 +12,18 @@ PROGRESS = layout(
     overload_floor="f8", lateness_floor="f8", strings="i8", string_length="i8",
     chosen="i8", first_day="i8", last_day="i8", labels="i8", neighbourhood="i8",
     candidates="i8", scan="i8", bound="f8", margin="f8",
-    tolerated_overload="f8", last_site="i8", stay_chance="f8",
+    tolerated_overload="f8", last_site="i8", stay_chance="f8", is_shaking="?",
 )  # fmt: skip
 # `odds` is a running sum up to 1. `gain` sums what the shakes that improved have saved.
 OPERATOR = layout(odds="f8", tried="i8", accepted="i8", gain="f8")
 
 # A route's best place for the site in hand, and where the route lies in `Scratch.line`.
-# `follows` is the trip after which a new trip is driven.
+# `follows` is the trip after which a new trip is driven. `in_time` is the most room that a
+# drop there may take without making the truck later.
 PLACE = layout(
-    cost="f8", joining="f8", scan="i8", before="i4", follows="i4", start="i8", end="i8", marked="?"
-)
+    cost="f8", joining="f8", scan="i8", before="i4", follows="i4", in_time="i8",
+    start="i8", end="i8", marked="?",
+)  # fmt: skip
 OFFER = layout(cost="f8", spare="i8", capacity="i8", route="i4", before="i4", follows="i4")
 # Running sums along a route, forwards and backwards, up to and including a stop.
 WAYPOINT = layout(site="i8", load="i8", distance="f8", distance_back="f8")
@@ -40,7 +42,7 @@ PERIOD = layout(
     demand="i8", need="i8", ceiling="i8", baseline="i8", offers="i8", is_open="?", marked="?",
     cushion="i8", overflow="i8", early_price="f8", loss_price="f8", carry="f8", relief="f8",
     inflow="i8", batch="i8", required="i8", plant_capacity="i8",
-    visit_cost="f8", overload_price="f8", bias="f8", opening_share="f8",
+    visit_cost="f8", reward="f8", rewarded="i8", overload_price="f8", bias="f8", opening_share="f8",
     quantity="i8", level="i8", offer="i8",
 )  # fmt: skip
 LABEL = layout(level="i8", supply="i8", quantity="i8", cost="f8", key="i4", parent="i4", offer="i4")

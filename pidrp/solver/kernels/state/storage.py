@@ -32,11 +32,16 @@ def free_plant_room(net: Network, schedule: Schedule, day: int) -> int:
     return int(net.sites[PLANT].capacity - schedule.days[day].plant_room)
 
 
+@inlined
+def takes_goods(net: Network, schedule: Schedule, site: int, day: int) -> bool:
+    return bool(schedule.stops[day, site].items > 0 or net.site_days[site, day].gets_inflow)
+
+
 @kernel
 def crowding_of(net: Network, schedule: Schedule, site: int) -> int:
     """A site may be over its limit, as long as it takes nothing in."""
     excess = 0
     for day in range(len(schedule.days)):
-        if free_room(net, schedule, site, day) < 0 and schedule.stops[day, site].items:
+        if free_room(net, schedule, site, day) < 0 and takes_goods(net, schedule, site, day):
             excess -= free_room(net, schedule, site, day)
     return excess
