@@ -10,6 +10,7 @@ from pidrp import Problem, VehicleType
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.rules.trips import Trip
 from pidrp.warehouse.history import History
+from pidrp.warehouse.layout import OFFLINE
 from pidrp.warehouse.pending import PendingRun
 from tests.commands import invoke
 from tests.flows.querying_pidrp import ENDLESS
@@ -22,7 +23,9 @@ def query(warehouse):
     return lambda *given: invoke("query", warehouse.folder.parent, *given)
 
 
-def test_ctrl_c_in_a_query_is_no_failure(query):
+def test_ctrl_c_in_a_query_is_no_failure(query, monkeypatch):
+    # While another thread has the query's only task, DuckDB does not look for signals.
+    monkeypatch.setitem(OFFLINE, "threads", 1)
     query("SELECT 1")  # loads the command
     ctrl_c = threading.Timer(1, signal.raise_signal, [signal.SIGINT])
     ctrl_c.start()
