@@ -84,6 +84,10 @@ def _more_missed(plan: Plan, baseline: Plan) -> str | None:
 
 def _service(request: SolveRequest, plan: Plan) -> dict[str, Any]:
     demand, lost = float(request.problem.demand.sum()), float(plan.shortages["quantity"].sum())
+    # Extra orders are in no site's demand.
+    extras = line_outcomes(plan).filter(kind="extra")
+    demand += float(extras["ordered_quantity"].sum())
+    lost += float(extras["missed"].sum())
     trucks = plan.routes.group_by("date").agg(pl.n_unique("truck_id"))["truck_id"].to_list()
     last_day = plan.inventory.filter(period=request.problem.n_days)
     return {

@@ -52,6 +52,7 @@ def test_a_saving_that_misses_orders_says_so():
     rows = compare(dict.fromkeys(found, SolveRequest(problem, None, None)), found)
     assert rows["verdict"][1] == "cheaper, but misses 1 more order"
     assert rows["missed_orders"].to_list() == [1, 2]
+    assert rows["fill_rate"].to_list() == pytest.approx([4 / 13, 0])
     assert "Missed orders" in sections(rows)[2].headers
 
 
