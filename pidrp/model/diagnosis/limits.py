@@ -49,8 +49,9 @@ def delivery_limits(problem: Problem) -> Limits:
 
     units = units_within(problem, limits)
     delivered = on_largest_trips(units[:, problem.item_product], problem.item_site)
-    line, unbound = line_capacity(problem), _own_measure_units(problem)
     rooms = on_largest_trips(np.outer(capacity, np.ones(n_sites)), np.arange(n_sites))
+    line, unbound = line_capacity(problem), _own_measure_units(problem)
+    unbound *= rooms[problem.item_site] > 0
     np.add.at(rooms, problem.item_site, problem.size[problem.item_product, None] * unbound)
     unbound_units = np.zeros_like(problem.product_receipts)
     np.add.at(unbound_units, problem.item_product, unbound)

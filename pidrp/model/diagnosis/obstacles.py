@@ -40,7 +40,7 @@ def find_obstacles(trials: Trials, forced_by: Reasons) -> Obstacles:
     is_sure = _is_sure(best)
 
     # Unless trucks are short for others too, full trips do not count against a site's own limit.
-    is_own = np.array([each not in (None, *SHARED) for each in forced_by], dtype=bool)
+    is_own = _is_own(forced_by)
     if not (helps & (reason == Reason.TRUCKS) & ~is_own).any():
         is_doubted = is_own & ((reason != forced_by) | (best.left > 0))
         is_doubted &= ~_on_day_without_trucks(trials, reason, best)
@@ -66,6 +66,11 @@ def find_obstacles(trials: Trials, forced_by: Reasons) -> Obstacles:
     return Obstacles(reason, is_servable | (helps & is_sure))
 
 
+def _is_own(limits: Reasons) -> Bools:
+    """Whether each is a limit that other customers have no part in."""
+    return np.array([each not in (None, *SHARED) for each in limits], dtype=bool)
+
+
 def _is_sure(outcome: Outcome) -> Bools:
     return np.asarray((outcome.left == 0) & (outcome.payoff > SURE_PAYOFF) & ~outcome.is_contested)
 
@@ -73,7 +78,7 @@ def _is_sure(outcome: Outcome) -> Bools:
 def _on_day_without_trucks(trials: Trials, reason: Reasons, outcome: Outcome) -> Bools:
     """A planner can bring trucks back, and is used to the Sunday that they would have bridged."""
     day = np.nonzero(trials.wants.need)[1] - outcome.days_ahead
-    has_trucks = trials.problem.vehicle_counts.any(axis=0)[day]
+    has_trucks = trials.problem.vehicle_counts[:, day].any(axis=0)
     return np.asarray((reason == Reason.TRUCKS) & (outcome.left == 0) & ~has_trucks)
 
 
@@ -105,8 +110,6 @@ def _first_of_several(
         lifted, best = _best_remedy(trials, own, forced_by, also=SHARED)
         for limit in own[::-1] if (is_barred := best.left > MAIN_SHARE).any() else ():
             lifted[is_barred & (trials.run(set(limits) - {limit}).left > MAIN_SHARE)] = limit
-        lifted = np.where(
-            is_barred & np.array([each in own for each in forced_by]), forced_by, lifted
-        )
+        lifted = np.where(is_barred & _is_own(forced_by), forced_by, lifted)
         reason = np.where(trials.run(SHARED).left > MAIN_SHARE, lifted, reason)
     return reason
