@@ -108,9 +108,9 @@ def test_an_overflow_needs_its_true_quantity(limit):
 
 
 @pytest.mark.parametrize(
-    ("lead_time", "batch", "expected"), [(1, 30, set()), (1, 5, {"storage"}), (0, 30, set())]
+    ("lead_time", "batch", "expected"), [(1, 30, set()), (1, 5, {"storage"}), (0, 30, {"storage"})]
 )
-def test_a_batch_may_overfill_the_plant_only_if_it_is_frozen(lead_time, batch, expected):
+def test_a_batch_may_overfill_the_plant_only_if_an_earlier_day_froze_it(lead_time, batch, expected):
     line = Production(lead_time_days=lead_time)
     full = {"orders": FREE, "storage_capacity": [100, 0, 0], "production": line}
     owned_up = [(1, "0", "plant_storage", 30), (1, "0", "frozen_day", batch)]

@@ -67,7 +67,7 @@ def _check_storage(ledger: Ledger, level: Floats, received: Floats) -> None:
 def _is_excused(ledger: Ledger, day: int, level: Floats, adds: Bools) -> Bools:
     """By product, whether the plant could not turn its intake away, and owns up to the overflow.
 
-    That goes for receipts, and for a batch or a purchase that is frozen.
+    That goes for receipts, and for a batch that a frozen day started before this one.
     """
     problem, room = ledger.problem, ledger.problem.size @ level.clip(0)
     made = ledger.made[:, day] + ledger.bought[:, day]
@@ -80,7 +80,8 @@ def _is_excused(ledger: Ledger, day: int, level: Floats, adds: Bools) -> Bools:
         if held > limit and not ledger.is_among(held - limit, [0, *stated], held):
             return np.zeros_like(adds)
     is_frozen = np.zeros_like(adds)
-    for product in np.flatnonzero(made).tolist() if is_listed else ():
+    under_way = np.flatnonzero(ledger.made[:, day]).tolist() if problem.lead_time_days else []
+    for product in under_way if is_listed else ():
         stated = ledger.owned_up("frozen_day", day, 0, product)
         is_frozen[product] = ledger.is_among(made[product], stated, made[product])
     return np.asarray(is_listed & ((made == 0) | (level <= ledger.tolerance) | is_frozen))

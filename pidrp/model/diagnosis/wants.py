@@ -29,7 +29,7 @@ class Wants(NamedTuple):
     first: Ints  # the first day on which it may come
     price: Floats  # what a unit is worth on its day
     per_day: Floats  # and how much less for each day before that
-    is_firm: Bools  # even a frozen day makes way for it
+    is_firm: Bools  # it cannot wait for the freeze to end, so a frozen day makes way for it
     # The rest are by day too.
     need: Floats
     room: Floats  # the units that the site can hold, if it gets nothing else
@@ -109,7 +109,7 @@ def unmet_orders(
         first=of_line(book.first, due),
         price=worth - late_cost * (last - due) - holding * (held_until - last),
         per_day=holding - late_cost,
-        is_firm=np.isnan(price) & (came < 0),
+        is_firm=(came < 0) & (last < frozen_days),
         need=nothing + (days == last[:, None]),
         room=nothing + np.inf,
         is_full=is_stocked[:, None] & (room < quantity[:, None] - 1e-9),
@@ -128,5 +128,5 @@ def _frozen_drops(problem: Problem, plan: Plan) -> Floats:
     drops, stocked = np.zeros_like(problem.demand), problem.item_ids
     rows = plan.exceptions.filter(pl.col("site_id") != problem.site_ids[PLANT], rule="frozen_day")
     rows = rows.join(stocked, on=stocked.columns, how="semi", nulls_equal=True)
-    np.add.at(drops, item_and_day(problem, rows), rows["quantity"].fill_null(0).to_numpy())
+    np.maximum.at(drops, item_and_day(problem, rows), rows["quantity"].fill_null(0).to_numpy())
     return drops
