@@ -18,6 +18,8 @@ from pidrp.solver.task import Task
 
 BISECTIONS = 40
 NOISE = 1e-9
+# Runs of days whose shares are this close are one, as each run is rounded on its own.
+TIE = 1e-3
 
 # By day, whether the supply covers this much by then, by product and day.
 Supply = Callable[[Floats], Bools]
@@ -90,7 +92,7 @@ class _Rations:
             for _ in range(BISECTIONS):
                 middle = (low + high) / 2
                 low, high = (middle, high) if fits(middle).all() else (low, middle)
-            end = n_days - int(fits(high)[::-1].argmin())
+            end = n_days - int(fits(high + TIE)[::-1].argmin())
             self._ration(items, low, slice(first, end))
             first = end
 

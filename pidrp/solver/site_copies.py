@@ -9,13 +9,14 @@ import numpy as np
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import Problem
 from pidrp.model.problem.fields import ARRAYS
+from pidrp.model.problem.order_lines import OrderLine
 from pidrp.model.problem.rules_used import PRODUCT_RULES
 from pidrp.solver.line_copies import LineCopies
 from pidrp.solver.task import Task
 
 
 class SiteCopies:
-    """`site` and `item` give the original of each of `problem`'s, and `share` is by site."""
+    """`site`, `item` and `line` give the original of each of `problem`'s. `share` is by site."""
 
     def __init__(self, task: Task, shares: dict[int, list[float]]) -> None:
         self.shares, self._original = shares, task.problem
@@ -30,8 +31,10 @@ class SiteCopies:
         # Each copy's part lies between two cuts, so that the parts add up exactly.
         cuts = [[0, *np.cumsum(own[:-1]), 1] for own in by_site]
         self._cuts = np.array([pair for own in cuts for pair in pairwise(own)]).T
-        self.lines = LineCopies(task, self.site) if shares else None
-        self.problem = self._build() if shares else task.problem
+        self.problem, self.line = task.problem, list(range(len(task.problem.lines)))
+        if shares:
+            dealt = LineCopies(task, self.site)
+            self.problem, self.line = self._build(dealt.lines), dealt.original
 
     def divide(self, quantities: Floats) -> Floats:
         """Share out quantities by item, on their grids."""
@@ -44,12 +47,11 @@ class SiteCopies:
         parts = ((high - low) * step).round(self._original.decimals)
         return np.where(np.isfinite(values), parts, values)
 
-    def _build(self) -> Problem:
+    def _build(self, lines: list[OrderLine]) -> Problem:
         problem, site = self._original, self.site
         pairs = np.column_stack([self._item_site, problem.item_product[self.item]])
         fleet = zip(problem.fleet, problem.allowed, strict=True)
         changes: dict[str, Any] = {}
-        lines = self.lines.lines if self.lines else []
         for name, array in ARRAYS.items():
             values, rows = getattr(problem, name), site if array.rows == "site" else self.item
             changes[name] = self.divide(values) if array.kind == "quantity" else values[rows]

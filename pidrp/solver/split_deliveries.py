@@ -32,15 +32,11 @@ class SplitSites:
         if not task.problem.uses(Rule.SECOND_STOPS):
             return
         self._copies = copies = SiteCopies(task, dict(_shares(task)))
-        if not copies.shares:
-            return
-        frozen = list(self._divide(task.frozen, copies))
-        # A share that is rounded up may not fit its copy's store.
-        frozen = (
-            within_limits(copies.problem, Decisions(frozen, task.batches.committed)).trips
-            if frozen
-            else []
-        )
+        frozen = list(task.frozen)
+        if frozen and copies.shares:
+            divided = Decisions(list(self._divide(frozen, copies)), task.batches.committed)
+            # A share that is rounded up may not fit its copy's store.
+            frozen = within_limits(copies.problem, divided).trips
         later = [trip for trip in task.start.trips if not trip.is_frozen] if task.start else []
         levels, prices = task.tiers
         self.task = replace(
@@ -51,7 +47,7 @@ class SplitSites:
             given_tiers=StockTiers(copies.divide(levels), prices[copies.item]),
             given_visit_room=task.kept_visit_room[copies.site] * copies.share[:, None],
             frozen=tuple(frozen),
-            has_copies=True,
+            has_copies=bool(copies.shares),
         )
 
     def merge_all(self, ranked: list[Decisions]) -> list[Decisions]:
@@ -84,8 +80,8 @@ class SplitSites:
         tour = tuple(dict.fromkeys(copies.site[list(trip.sites)].tolist()))
         load = np.zeros(problem.n_items)
         np.add.at(load, copies.item[copies.problem.items_of(trip.sites)], trip.quantities)
-        for line, quantity in trip.lines if copies.lines else ():
-            lines[copies.lines.original[line]] += quantity
+        for line, quantity in trip.lines:
+            lines[copies.line[line]] += quantity
         return trip._replace(
             sites=tour,
             quantities=tuple(load[problem.items_of(tour)].round(problem.decimals).tolist()),
@@ -112,7 +108,7 @@ class SplitSites:
         copies_of, parts_of = defaultdict(list), defaultdict(list)
         for copy, site in enumerate(copies.site.tolist()):
             copies_of[site].append(copy)
-        for part, line in enumerate(copies.lines.original if copies.lines else ()):
+        for part, line in enumerate(copies.line):
             parts_of[line] += [part] * bool(inner.lines.is_open[part])
         for trip in trips:
             sites = []

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections import defaultdict
 from dataclasses import replace
 from itertools import permutations
 
@@ -98,7 +99,8 @@ def test_after_midnight_the_next_dates_window_and_closure_count(settings):
     problem = network(["2:00-5:00"], [NIGHT], days=3, windows=windows)
     plan = solve(problem, **settings)
     assert hours_served(plan) == [25, 26, 27]
-    assert [route.stops[0].window for route in routes_of(problem, plan)][-1] == (1620, 1740)
+    routes = routes_of(problem, plan, defaultdict(int))
+    assert [route.stops[0].window for route in routes][-1] == (1620, 1740)
     assert hours_served(solve(problem.days_from(0, 1), **settings)) == [25]
 
     closed = network(["2:00-5:00"], [NIGHT], days=3, windows=windows, closures=[on(3)])

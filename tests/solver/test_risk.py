@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from pidrp import Problem, Production, VehicleType, solve
+from pidrp.model.settings import Freeze
 from pidrp.solver.risk import stock_tiers
 from tests.problems import random_problem
 
@@ -35,7 +36,9 @@ def test_tiers_are_finite_convex_and_leave_the_stated_safety_stock(seed):
     certain = random_problem(seed, products=1 + seed % 2)
     stated = stock_tiers(certain)
     assert stated.levels.shape[2] == 1
-    tiers = stock_tiers(certain.replace(demand_std=0.3 * certain.demand + 1), seed % 3)
+    tiers = stock_tiers(
+        certain.replace(demand_std=0.3 * certain.demand + 1), Freeze(seed % 3, seed % 3)
+    )
     assert np.isfinite(tiers).all()
     assert (tiers.prices >= 0).all()
     assert (np.diff(tiers.levels[..., 1:]) >= 0).all()
@@ -65,7 +68,7 @@ def test_a_stated_safety_stock_still_counts():
 
 def test_days_that_replanning_cannot_reach_cost_more():
     def price_of_ending_empty(problem, frozen_days=0):
-        return stock_tiers(problem, frozen_days).prices[1, 3].sum()
+        return stock_tiers(problem, Freeze(frozen_days, frozen_days)).prices[1, 3].sum()
 
     closed = np.outer([0, 1, 0], np.isin(np.arange(6), [2, 3]))
     usual = price_of_ending_empty(shops([30, 30]))

@@ -9,7 +9,6 @@ import numpy as np
 import polars as pl
 
 from pidrp.model.diagnosis import with_shortage_reasons
-from pidrp.model.diagnosis.reasons import Reason
 from pidrp.model.plan import Plan
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem import Problem
@@ -21,6 +20,7 @@ from pidrp.solver.budget import Budget
 from pidrp.solver.loading import Change, within_limits
 from pidrp.solver.mip.relaxation import relax
 from pidrp.solver.objective import objective
+from pidrp.solver.replanning.freeze_notes import may_lose_to_freeze, rescue_notes, saving_notes
 from pidrp.solver.replanning.frozen import Way
 from pidrp.solver.replanning.open_days import OpenDays
 from pidrp.solver.replanning.orders import missed_lines, missed_orders, within_reach
@@ -44,7 +44,7 @@ class Commitments:
     """Firm orders and frozen days. `task` is None when nothing is left to decide."""
 
     def __init__(self, problem: Problem, replanning: Replanning | None, budget: Budget) -> None:
-        self._problem, self._replanning, self._budget = problem, replanning, budget
+        self._problem, self._budget = problem, budget
         possible, foreseen = within_reach(problem)
         self._previous = match_previous(problem, replanning.previous if replanning else None)
         self._freeze = replanning.freeze(self._previous.days_covered) if replanning else Freeze()
@@ -113,6 +113,8 @@ class Commitments:
             bound, is_faulty = 0.0, False
         if is_faulty:
             logger.error(FAULTY_BOUND, bound, plan.total_cost)
+        cuts = [*frozen.breaches, *map(frozen.breach_of, changes)]
+        plan = replace(plan, exceptions=exceptions_table(problem, cuts))
         # A faulty bound must not prove a shortage.
         plan = replace(plan, lower_bound=None if is_faulty else bound)
         plan = with_shortage_reasons(problem, plan, self._freeze)
@@ -120,8 +122,7 @@ class Commitments:
         breaches = [
             *missed_orders(problem, stock.received, on_lines=on_lines),
             *missed_lines(problem, plan),
-            *frozen.breaches,
-            *map(frozen.breach_of, changes),
+            *cuts,
             *plant_breaches(problem, stock, frozen.kept.made),
         ]
         notes = *(outcome.notes if outcome else ()), *self._notes_on_freeze(plan)
@@ -159,27 +160,15 @@ class Commitments:
         return plan.total_cost if is_tight else bound
 
     def _notes_on_freeze(self, plan: Plan) -> Iterator[str]:
-        problem, freeze, replanning = self._problem, self._freeze, self._replanning
-        if freeze.rescue_trips and freeze.days:
-            known = [trip.ids[0] for trip in self._open.frozen.kept.trips if trip.ids]
-            added = plan.routes.filter(
-                pl.col("period") <= freeze.days, ~pl.col("route_id").is_in(known)
+        problem, freeze, frozen = self._problem, self._freeze, self._open.frozen
+        if freeze.rescue_trips:
+            yield from rescue_notes(plan, frozen.kept.trips, freeze)
+        if may_lose_to_freeze(plan, is_cut=bool(frozen.breaches)):
+            # From this plan, so that the saving is the freeze's and not that of another search.
+            free = OpenDays(problem, self._whole, match_previous(problem, plan), Freeze(), Way())
+            yield from saving_notes(
+                plan, plan_from_decisions(problem, *self._sketched(free)), freeze
             )
-            for date, routes in added.group_by("date", maintain_order=True).agg("route_id").rows():
-                numbers = ", ".join(map(str, routes))
-                yield f"The frozen day {date} gains rescue trips: route {numbers}."
-        reasons = {*plan.shortages["reason"], *plan.order_status["reason"]}
-        if not (replanning and Reason.FROZEN_DAY in reasons):
-            return
-        # From this plan, so that the saving is the freeze's and not that of another search.
-        start = match_previous(problem, plan)
-        lifted = self._sketched(OpenDays(problem, self._whole, start, Freeze(), Way()))
-        free = plan_from_decisions(problem, *lifted)
-        units = plan.shortages["quantity"].sum() - free.shortages["quantity"].sum()
-        if (saving := plan.total_cost - free.total_cost) > 0:
-            sales = f", with {units:,.10g} fewer units lost" if units > 0 else ""
-            hint = "" if freeze.rescue_trips else " With rescue_trips, idle trucks may help out."
-            yield f"Lifting the freeze would save about {saving:,.2f}{sales}.{hint}"
 
 
 def _without_peak(plan: Plan) -> float:

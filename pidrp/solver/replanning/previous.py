@@ -70,8 +70,9 @@ class Previous:
         cost, rooms = np.zeros(problem.closed.shape), np.zeros(problem.closed.shape)
         cost[1:, : self.days_covered] = replanning.change_cost
         for trip in self.trips if replanning.change_cost else ():
-            cost[list(trip.sites), trip.day] = -replanning.change_cost
+            cost[list(trip.sites), trip.day] = 0
             rooms[list(trip.sites), trip.day] += stop_rooms(problem, trip)
+        cost[rooms > 0] = -replanning.change_cost
         # The previous plan had no use for a batch that would arrive after its last day.
         is_covered = np.arange(problem.n_days) < self.days_covered
         batches = Batches.free(problem)._replace(

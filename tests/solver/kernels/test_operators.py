@@ -12,15 +12,20 @@ from pidrp.solver.kernels.operators import shakes
 from pidrp.solver.kernels.routing.clock import time_touched_trucks
 from pidrp.solver.kernels.state import journal, objective
 from pidrp.solver.kernels.state.rng import below
-from tests.problems import random_problem
+from pidrp.solver.mip.steering import steered_cost
+from pidrp.solver.task import Task
+from tests.problems import ORDER_AND_STAFFING_FAMILIES, random_problem
 from tests.solver.twins import (
     VARIANTS,
     checked,
     constructed,
+    decisions,
     state,
     use_only,
     without_exceptions,
 )
+
+EVERY_RULE = ORDER_AND_STAFFING_FAMILIES["All together"]
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
@@ -61,8 +66,8 @@ def shaken(search, kind, site, day):
 def test_each_shake_changes_the_decisions_and_undo_restores_everything(kind):
     decided = [("stops", "route"), ("stops", "after"), ("stock", "quantity"), ("supply", "setup")]
     changed = 0
-    for seed, variant in product(range(3), ["plain", "products_and_clock"]):
-        search = constructed(random_problem(seed, customers=8, days=4, **VARIANTS[variant]), seed)
+    for seed, rules in product(range(3), [{}, EVERY_RULE]):
+        search = constructed(random_problem(seed, customers=8, days=4, **rules), seed)
         before = state(search.schedule)
         for day, site in np.argwhere(search.schedule.stops["route"] >= 0)[:4].tolist():
             is_complete = shaken(search, kind, site, day)
@@ -89,6 +94,25 @@ def test_counting_afresh_agrees_with_many_small_updates(variant):
         # Counting afresh may drop an empty stop, or make a batch later.
         assert objective.penalised_cost(search.net, search.schedule) <= tracked * (1 + 1e-9)
         assert state(search.schedule)["days", "overload"] == kept["days", "overload"]
+
+
+@pytest.mark.parametrize("rules", ORDER_AND_STAFFING_FAMILIES.values())
+def test_the_kernels_price_orders_and_staffing_as_the_objective_does(rules):
+    compared = 0
+    for seed in range(8):
+        problem = random_problem(seed, customers=10, days=4, **rules).replace(receipts=0)
+        search, task = constructed(problem, seed), Task.plain(problem)
+        search.shake(1000)
+        if search.is_feasible:
+            compared += 1
+            # Lines that no truck can carry are left out of the search.
+            left_out = (
+                task.miss_prices[problem.lines.open].sum() - search.net.lines.miss_price.sum()
+            )
+            assert objective.plain_cost(search.schedule) + left_out == pytest.approx(
+                steered_cost(task, decisions(problem, search.schedule)), rel=1e-9
+            )
+    assert compared >= 4
 
 
 def test_a_search_leaves_the_days_of_others_alone():

@@ -106,7 +106,7 @@ def test_a_truck_is_late_exactly_when_its_timetable_fails():
             search.schedule.days["lateness_price"] = search.progress["lateness_floor"] = 0
         search.shake(200)
         for trips in truck_days(decisions(problem, search.schedule).trips):
-            day, vehicle, *_, number, _ = trips[0]
+            day, vehicle, number = trips[0].day, trips[0].vehicle, trips[0].truck
             slow = timetable(problem, day, vehicle, [trip.sites for trip in trips])
             truck, kind = search.schedule.trucks[number], problem.fleet[vehicle]
             assert (truck.lateness == 0) == slow.is_feasible

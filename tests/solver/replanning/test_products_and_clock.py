@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from pidrp import Problem, Product, Production, VehicleType, check, solve
-from pidrp.model.settings import Replanning
+from pidrp.model.settings import Freeze, Replanning, SolverSettings
+from pidrp.solver.budget import Budget
 from pidrp.solver.replanning.commitments import Commitments
 from pidrp.solver.risk import stock_tiers
 from tests.problems import random_problem
@@ -55,7 +56,9 @@ def yesterday():
 
 
 def test_the_start_carries_trucks_turns_and_batches(yesterday):
-    start = Commitments(SHOPS, Replanning(previous=yesterday, frozen_days=1)).task.start
+    start = Commitments(
+        SHOPS, Replanning(previous=yesterday, frozen_days=1), Budget(SolverSettings())
+    ).task.start
     first, second = start.trips
     assert [(t.day, t.turn, t.sites, t.quantities) for t in start.trips] == [
         (0, 0, (1,), (8, 6)),
@@ -67,15 +70,17 @@ def test_the_start_carries_trucks_turns_and_batches(yesterday):
 
 def test_risk_is_priced_from_tonights_reading_across_the_frozen_days(yesterday):
     unsure = SHOPS.replace(demand_std=2)
-    task = Commitments(unsure, Replanning(previous=yesterday, frozen_days=1)).task
-    assert (task.tiers.levels == stock_tiers(unsure, 1).levels[:, 1:]).all()
+    task = Commitments(
+        unsure, Replanning(previous=yesterday, frozen_days=1), Budget(SolverSettings())
+    ).task
+    assert (task.tiers.levels == stock_tiers(unsure, Freeze(1, 1)).levels[:, 1:]).all()
     assert task.tiers.levels.sum() > stock_tiers(task.problem).levels.sum()
 
 
 @pytest.mark.parametrize(
     ("change", "words", "delivered"),
     [
-        ({"window_end": [math.inf, 15, 25]}, "no longer fits the time windows", 14),
+        ({"window_end": [math.inf, 15, 25]}, "no longer fits the time windows", 15),
         ({"fleet": [replace(TRUCK, max_trips=1)]}, "no truck can leave", 14),
         ({"fleet": [replace(TRUCK, max_trips=1, count=2)]}, "moves to a truck", 29),
         ({"fleet": [replace(TRUCK, allowed_sites=[1, 0, 1])]}, "may not stop there", 15),

@@ -1,6 +1,8 @@
 import pytest
 
 from pidrp import Problem, VehicleType
+from pidrp.model.settings import SolverSettings
+from pidrp.solver.budget import Budget
 from pidrp.solver.replanning.commitments import Commitments
 from pidrp.solver.task import Decisions, MethodResult
 
@@ -19,7 +21,7 @@ NOT_WORTH_A_TRIP = Problem(
     [(5, 5, False, False), (6.000002, 6, True, False), (6.01, 6.01, False, True)],
 )
 def test_a_bound_above_the_cost_is_a_logged_fault(claimed, reported, is_proof, is_fault, caplog):
-    commitments = Commitments(NOT_WORTH_A_TRIP, None)
+    commitments = Commitments(NOT_WORTH_A_TRIP, None, Budget(SolverSettings()))
     nothing = Decisions([], 0 * commitments.task.largest_batch)
     plan = commitments.complete(MethodResult(nothing, claimed))
     assert (plan.total_cost, plan.lower_bound) == (6, reported)

@@ -12,6 +12,8 @@ from pidrp.model.plan import dated_table
 from pidrp.model.plan.decisions import made_by_product, trips_of
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.rules.trips import Trip
+from pidrp.model.settings import SolverSettings
+from pidrp.solver.budget import Budget
 from pidrp.solver.replanning.commitments import Commitments
 from pidrp.solver.task import Decisions, MethodResult
 from tests.problems import around_the_clock, random_problem
@@ -102,7 +104,7 @@ def test_a_full_plant_forces_no_more_than_the_order_on_a_site(rest, made, overfl
         **rest,
     )
     too_much = Decisions([Trip(0, 0, (1,), (50,))], np.array([[made, 0.0]]))
-    plan = Commitments(problem, None).complete(MethodResult(too_much, 0))
+    plan = Commitments(problem, None, Budget(SolverSettings())).complete(MethodResult(too_much, 0))
     assert plan.deliveries["quantity"].to_list() == [10]
     assert plan.exceptions["quantity"].to_list() == overflow
     assert check(problem, plan).ok

@@ -39,9 +39,11 @@ def close_route(net: Network, schedule: Schedule, work: Scratch, route: Record) 
 @kernel
 def lower_peak(net: Network, schedule: Schedule, work: Scratch, vehicle: int) -> bool:
     """Take a truck off each of the type's busiest days, as only all together save a driver."""
+    if net.vehicles[vehicle].peak_cost == 0:
+        return False
     progress, peak = work.progress[0], peak_of(schedule, vehicle)
     first, last = progress.close_day, progress.open_day
-    if net.vehicles[vehicle].peak_cost == 0 or peak <= net.vehicles[vehicle].least_peak:
+    if peak <= net.vehicles[vehicle].least_peak:
         return False
     for day in range(progress.open_day, progress.close_day):
         if schedule.trucks_out[day, vehicle] == peak:
