@@ -27,10 +27,12 @@ CHURN_NIGHTS, CHURN_SECONDS, CHANGE_COSTS = 14, 2, (0, 8, 30)
 def warm_start(scenario: Scenario, scale: float) -> None:
     """Both searches are free to change everything, so that they solve the same problem."""
     rules = scenario.rules.model_copy(update={"frozen_days": 0, "change_cost": 0})
-    replanner = Replanner(rules, SolverSettings(time_limit=COLD_SECONDS * scale))
+    replanner = Replanner(
+        replace(scenario, rules=rules), SolverSettings(time_limit=COLD_SECONDS * scale)
+    )
     first_night = roll(replace(scenario, nights=1), replanner).plan
     started = np.zeros((1, scenario.history.n_days))
-    batches = replanner.plan.production.filter(start_date=FIRST_NIGHT)
+    batches = replanner.last.plan.production.filter(start_date=FIRST_NIGHT)
     started[0, scenario.history.lead_time_days] = batches["quantity"].sum()
     problem = scenario.as_foreseen(1, first_night.inventory["closing"].to_numpy(), started)
     problem = with_end_stock(problem, rules.end_stock_days)
@@ -38,7 +40,7 @@ def warm_start(scenario: Scenario, scale: float) -> None:
     target = solve(problem, time_limit=COLD_SECONDS * scale).total_cost
     rows, matched = [], []
     for seconds in (limit * scale for limit in WARM_SECONDS):
-        warm = solve(problem, time_limit=seconds, previous=replanner.plan).total_cost
+        warm = solve(problem, time_limit=seconds, previous=replanner.last.plan).total_cost
         cold = solve(problem, time_limit=seconds).total_cost
         rows.append((f"{seconds:g} s", *(f"{cost / target - 1:+.2%}" for cost in (warm, cold))))
         if warm <= target:
@@ -53,10 +55,8 @@ def warm_start(scenario: Scenario, scale: float) -> None:
 
 def churn(scenario: Scenario, scale: float) -> None:
     settings = SolverSettings(time_limit=CHURN_SECONDS * scale)
-    outcomes = [
-        roll(scenario, Replanner(scenario.rules.model_copy(update={"change_cost": cost}), settings))
-        for cost in CHANGE_COSTS
-    ]
+    rules = (scenario.rules.model_copy(update={"change_cost": cost}) for cost in CHANGE_COSTS)
+    outcomes = [roll(scenario, Replanner(replace(scenario, rules=r), settings)) for r in rules]
     free = outcomes[0]
     rows = [
         (

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-from pidrp.backtest.nights import Outcome, Replanner, roll
+from pidrp.backtest.disruptions import USUAL_DISRUPTIONS, Disruptions
+from pidrp.backtest.loading import earliest_reading, load_scenario
+from pidrp.backtest.nights import Replanner, roll
+from pidrp.backtest.outcome import Outcome
 from pidrp.backtest.routes import solved_routes
 from pidrp.backtest.rules import Rule
 from pidrp.backtest.scenario import Scenario
@@ -10,6 +13,17 @@ from pidrp.backtest.tuning import FIRST_GUESSES, shortlist
 from pidrp.backtest.valuation import stock_values
 from pidrp.model.arrays import Floats
 from pidrp.model.settings import Progress, SolverSettings
+
+__all__ = [
+    "USUAL_DISRUPTIONS",
+    "Backtest",
+    "Disruptions",
+    "Outcome",
+    "Scenario",
+    "backtest",
+    "earliest_reading",
+    "load_scenario",
+]
 
 # The share of the time that goes to the nightly plans; a rule only has single days routed.
 REPLANNING_SHARE = 0.8
@@ -32,10 +46,10 @@ def backtest(
         return lambda night, done, _: progress(f"{phase} {night}", start + share * done, None)
 
     share = REPLANNING_SHARE / (2 if scenario.forecasts else 1)
-    replanned = roll(scenario, Replanner(scenario.rules, settings), part("Planning", 0, share))
+    replanned = roll(scenario, Replanner(scenario, settings), part("Planning", 0, share))
     foresight = None
     if scenario.forecasts:
-        replanner = Replanner(scenario.rules, settings)
+        replanner = Replanner(scenario, settings)
         foresight = roll(scenario.with_foresight(), replanner, part("Foreseeing", share, share))
     values = stock_values(scenario.played, (foresight or replanned).plan)
 

@@ -10,8 +10,25 @@ from pidrp.model.quantities import floor_to_grid
 def batches_to_start(
     outlook: Outlook, orders: Floats, buffer_days: float, batch_days: int
 ) -> Floats:
-    """By product, for the `orders` of `batch_days` days. What cannot wait gets the line first."""
-    problem, arrival = outlook.problem, outlook.problem.lead_time_days
+    """By product, for the `orders` of `batch_days` days. What cannot wait gets the line first.
+
+    A purchase is a batch that takes no line, and has a lead time of its own.
+    """
+    problem, batches = outlook.problem, np.zeros(outlook.problem.n_products)
+    for lead in np.unique(problem.lead_days[problem.is_supplied]).tolist():
+        batches += _arriving_on(lead, outlook, orders, buffer_days, batch_days, batches)
+    return batches
+
+
+def _arriving_on(
+    arrival: int,
+    outlook: Outlook,
+    orders: Floats,
+    buffer_days: float,
+    batch_days: int,
+    sooner: Floats,
+) -> Floats:
+    problem = outlook.problem
     plant, days = slice(problem.n_products), outlook.night + np.arange(arrival, problem.n_days)
     batches = np.zeros(problem.n_products)
     if not len(days):
@@ -25,10 +42,10 @@ def batches_to_start(
     most, work = outlook.limits.most_made[:, days], daily * problem.line_use * problem.is_made
     share = np.divide(work, work.sum(), out=np.ones_like(work), where=work > 0)
     later = np.pad((most * share[:, None])[:, 1:].cumsum(axis=1), ((0, 0), (1, 0)))
-    needed = (lacking - later).max(axis=1) * (most[:, 0] > 0)
+    needed = (lacking - later).max(axis=1) * (most[:, 0] > 0) * (problem.lead_days == arrival)
     wanted = np.maximum(needed, lacking[:, :batch_days].max(axis=1))
 
-    stored = position[:, 0].clip(0)
+    stored = (position[:, 0] + sooner).clip(0)
     shelf = np.minimum(problem.item_capacity[plant] - position[:, 0], most[:, 0])
     room = problem.storage_capacity[0] - problem.size @ stored
     line = outlook.limits.line_capacity[days[0]]

@@ -1,20 +1,28 @@
 """A backtest's result, as rows for people to read."""
 
-from pidrp.backtest import Backtest
-from pidrp.backtest.nights import Outcome
+import polars as pl
+
+from pidrp.backtest import Backtest, Outcome
 from pidrp.model.arrays import Floats
 from pidrp.report.wording import money, number, percent
 
 
 def comparison(result: Backtest) -> list[tuple[str, ...]]:
-    """Return a header, then a row for each figure, without the unused cost parts."""
+    """Return a header, then a row for each figure, without those of what is not used."""
     outcomes = {"pidrp": result.replanned} | {r.name: o for r, o in result.rules.items()}
     if result.foresight:
         outcomes["Foresight"] = result.foresight
     columns = [_figures(outcome, result.stock_values) for outcome in outcomes.values()]
-    rows = [(label, *(column[label] for column in columns)) for label in columns[0]]
-    used = [row for row in rows if not (row[0].startswith(" ") and set(row[1:]) == {money(0)})]
-    return [("", *outcomes), *used]
+    labels = max(columns, key=len)
+    rows = [(label, *(column.get(label, "–") for column in columns)) for label in labels]
+    return [("", *outcomes), *(row for row in rows if not _is_unused(row))]
+
+
+def _is_unused(row: tuple[str, ...]) -> bool:
+    label, *figures = row
+    if label.startswith(" "):
+        return set(figures) <= {money(0), "–"}
+    return label.startswith(("Order lines", "Purchases")) and set(figures) == {number(0)}
 
 
 def verdict(result: Backtest) -> str:
@@ -30,17 +38,36 @@ def verdict(result: Backtest) -> str:
 
 def _figures(outcome: Outcome, stock_values: Floats) -> dict[str, str]:
     plan, net_cost = outcome.plan, outcome.net_cost(stock_values)
-    parts = {f"  {name.replace('_', ' ')}": money(cost) for name, cost in plan.costs.iter_rows()}
+    parts = {f"  {name.replace('_', ' ')}": money(cost) for name, cost in outcome.costs.items()}
+    late = plan.order_status.filter(pl.col("days_late") > 0)
     return {
-        "Realised cost": money(plan.total_cost),
+        "Realised cost": money(outcome.total_cost),
         **parts,
-        "Stock used up": money(net_cost - plan.total_cost),
+        "Stock used up": money(net_cost - outcome.total_cost),
         "Net cost": money(net_cost),
         "Fill rate": percent(outcome.fill_rate, decimals=2),
+        "Lost sales, units": number(outcome.lost_sales),
+        "Order lines missed": number(outcome.missed_orders.height),
+        "Order lines late": number(late["line"].n_unique()),
         "Batches": number(plan.production.height),
+        "Purchases": number(plan.purchases.height),
         "Routes": number(plan.routes.height),
         "Stops": number(plan.stops.height),
-        "Churn, visits per night": "–" if outcome.churn is None else number(outcome.churn, 1),
+        "Trucks out, mean working day": number(outcome.mean_working_day, 1),
+        "Trucks out, busiest day": number(outcome.busiest_day),
+        **_changes(outcome),
         "Closing stock, plant": number(outcome.plant_stock),
         "Closing stock, customers": number(outcome.customer_stock),
+    }
+
+
+def _changes(outcome: Outcome) -> dict[str, str]:
+    if not (changed := outcome.changed):
+        return {}
+    loaded = f"{number(changed.loaded_trips_changed)} of {number(changed.loaded_trips)}"
+    return {
+        "Churn, visits per night": number(outcome.churn or 0, 1),
+        "First week's stops changed": percent(outcome.week_changed or 0, decimals=1),
+        "Loaded trips changed": loaded,
+        "  that could have gone": number(changed.needlessly),
     }

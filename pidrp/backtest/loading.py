@@ -2,15 +2,17 @@
 
 import datetime as dt
 
+import numpy as np
 import polars as pl
 
 from pidrp import feeds
 from pidrp.backtest.forecasts import Sales
 from pidrp.backtest.scenario import Scenario
 from pidrp.config import Workspace
+from pidrp.config.schema import ProductionConfig
 from pidrp.errors import FeedsRejectedError, InputError
 from pidrp.feeds import StagedFeeds, ValidationReport
-from pidrp.model.plan.carryover import by_day, with_started_batches
+from pidrp.model.plan.carryover import by_day, with_products, with_started_batches
 from pidrp.model.problem import Problem
 from pidrp.warehouse.history import History
 from pidrp.warehouse.layout import Warehouse
@@ -21,7 +23,8 @@ def load_scenario(workspace: Workspace, first_night: dt.date, nights: int) -> Sc
     rules, is_forecast = workspace.config.plan, workspace.config.forecast is not None
     span = nights + rules.horizon_days - 1
     with feeds.read_feeds(workspace, first_night) as (staged, first_report):
-        days = _days_of_demand(staged, first_night)
+        # Where there are only orders, a day without any is a day like any other.
+        days = _days_of_demand(staged, first_night) if staged.config.feeds.demand else span
         last = first_night + dt.timedelta(days=days - 1)
         if days <= 0:
             _require_passed(first_report, first_night)
@@ -33,39 +36,43 @@ def load_scenario(workspace: Workspace, first_night: dt.date, nights: int) -> Sc
         span = span if is_forecast else min(days, span)
         plan = rules.model_copy(update={"horizon_days": span})
         staged.config = staged.config.model_copy(update={"plan": plan})
+        staged.night = None  # It was described for one horizon.
         _require_passed(feeds.validate(staged, first_night), first_night)
         sales = _sales(staged, first_night)
         demand = sales.completed(first_night, span, last) if sales else None
         history = feeds.build_problem(staged, first_night, demand=demand)
-        receipts = staged.frame("receipts")
+        receipts = feeds.listed_receipts(staged)
 
-    if history.production and receipts is not None:
-        history, receipts = _without_later_production(history, receipts)
+    if history.is_supplied.any() and receipts is not None:
+        history, receipts = _without_later_intakes(history, receipts)
     started = History(Warehouse(workspace.warehouse)).started_batches(first_night)
     history = with_started_batches(history, started, receipts)
-    if sales is None:
-        return Scenario(history, nights, rules)
-    forecasts = [sales.forecast(history, night, rules.horizon_days) for night in range(nights)]
-    return Scenario(history, nights, rules, forecasts)
+    days = rules.horizon_days
+    forecasts = [sales.forecast(history, night, days) for night in range(nights)] if sales else []
+    line = workspace.config.production or ProductionConfig()
+    return Scenario(history, nights, rules, forecasts, line)
 
 
 def earliest_reading(workspace: Workspace) -> dt.date:
-    """The first day for which the stock is known."""
+    """The first day for which the stock is known or, where there are only orders, the first's."""
     with feeds.read_feeds(workspace, workspace.today()) as (staged, report):
-        inventory = staged.frame("inventory")
-    first = None if inventory is None else inventory["date"].min()
+        feed, row = (
+            ("inventory", "reading") if staged.config.feeds.inventory else ("orders", "line")
+        )
+        rows = staged.frame(feed)
+    first = None if rows is None else rows["date"].min()
     if not isinstance(first, dt.date):
-        heading = "the inventory feed has no dated reading to start a backtest from"
+        heading = f"the {feed} feed has no dated {row} to start a backtest from"
         raise FeedsRejectedError("\n".join([heading, *report.lines("blocking")]))
     return first
 
 
 def _sales(staged: StagedFeeds, first_night: dt.date) -> Sales | None:
-    if (forecast := staged.config.forecast) is None:
+    if (forecast := staged.config.forecast) is None or staged.config.feeds.demand is None:
         return None
     options = {
         "history_days": forecast.history_days,
-        "missing_is_zero": staged.config.feeds.demand.is_sparse,
+        "missing_is_zero": staged.config.feeds.has_sparse_demand,
         "series": feeds.stocked_pairs(staged, first_night),
         "sites": staged.frame("sites"),
         "closures": staged.frame("closures"),
@@ -86,12 +93,18 @@ def _require_passed(report: ValidationReport, first_night: dt.date) -> None:
         raise FeedsRejectedError("\n".join([heading, *report.lines("blocking")]))
 
 
-def _without_later_production(
+def _without_later_intakes(
     history: Problem, receipts: pl.DataFrame
 ) -> tuple[Problem, pl.DataFrame]:
-    """Drop the batches that history started from the first night on: the backtest makes its own."""
-    first_arrival = history.start_date + dt.timedelta(days=history.lead_time_days)
-    kept = receipts.filter(
-        pl.col("kind").ne_missing("production") | (pl.col("date") < first_arrival)
-    )
+    """Drop what history made or bought from the first night on: the backtest gets its own."""
+    kept, bought = receipts, history.is_bought
+    for product in np.flatnonzero(history.is_supplied).tolist():
+        first_arrival = history.start_date + dt.timedelta(int(history.lead_days[product]))
+        is_own = with_products(kept, history.product_ids)["product"].eq_missing(
+            history.product_ids[product]
+        )
+        is_later = is_own & (kept["date"] >= first_arrival)
+        kept = kept.filter(
+            ~(is_later & (kept["kind"].eq_missing("production") | bool(bought[product])))
+        )
     return history.at_fixed_prices().replace(receipts=by_day(history, kept)), kept

@@ -3,22 +3,21 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from pidrp.backtest.driving import as_driven
+from pidrp.backtest.outcome import Outcome
 from pidrp.backtest.scenario import Scenario
-from pidrp.config.schema import PlanConfig
+from pidrp.backtest.steadiness import Changes, Night, changes_between
 from pidrp.model.arrays import Floats
-from pidrp.model.plan import Plan
 from pidrp.model.plan.carryover import by_day, with_end_stock
-from pidrp.model.plan.changes import count_visits, plan_changes
 from pidrp.model.plan.decisions import trips_of
 from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.problem import Problem
 from pidrp.model.rules.stock import delivered_by_day, play_day
-from pidrp.model.rules.trips import Trip
+from pidrp.model.rules.trips import Trip, trucks_out
 from pidrp.model.settings import Progress, SolverSettings
 from pidrp.solver import solve
 
@@ -26,88 +25,84 @@ from pidrp.solver import solve
 class Decision(NamedTuple):
     """What is done on a night's first day.
 
-    `batches` are by product. `changed_visits` is None without a plan to change.
+    `batches` are by product, and include purchases. `changes` is None without a plan to change.
     """
 
     trips: list[Trip]
     batches: Floats
-    changed_visits: int | None = None
+    changes: Changes | None = None
 
 
 Decider = Callable[[Problem], Decision]
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """`plan` is what really happened over the nights. `churn` is changed visits per night."""
-
-    plan: Plan
-    fill_rate: float
-    churn: float | None
-    plant_stock: float
-    customer_stock: float
-    # By item, the opening stock less the closing stock.
-    stock_used: Floats
-
-    def net_cost(self, stock_values: Floats) -> float:
-        return self.plan.total_cost + float(stock_values @ self.stock_used)
-
-
 class Replanner:
     """Decides as the nightly run does, each night from the plan of the night before."""
 
-    def __init__(self, rules: PlanConfig, settings: SolverSettings) -> None:
-        self.rules = rules
+    def __init__(self, scenario: Scenario, settings: SolverSettings) -> None:
+        self.rules, self.line = scenario.rules, scenario.line
         self.settings = settings
-        self.plan: Plan | None = None
+        self.last: Night | None = None
 
     def __call__(self, problem: Problem) -> Decision:
-        previous = self.plan
-        self.plan = solve(
+        before = self.last
+        plan = solve(
             with_end_stock(problem, self.rules.end_stock_days),
             **vars(self.settings),
-            previous=previous,
+            previous=before.plan if before else None,
             frozen_days=self.rules.frozen_days,
             change_cost=self.rules.change_cost,
+            rescue_trips=self.rules.rescue_trips,
+            production_frozen_days=self.line.frozen_days,
+            production_change_cost=self.line.change_cost,
         )
-        started = self.plan.production.filter(start_date=problem.start_date)
+        self.last = Night(problem, plan)
+        started = plan.intakes.filter(start_date=problem.start_date)
         return Decision(
-            trips=[trip for trip in trips_of(problem, self.plan) if trip.day == 0],
+            trips=[trip for trip in trips_of(problem, plan) if trip.day == 0],
             batches=by_day(problem, started).reshape(problem.n_products, -1).sum(axis=1),
-            changed_visits=count_visits(plan_changes(previous, self.plan)) if previous else None,
+            changes=changes_between(before, self.last) if before else None,
         )
 
 
 def roll(scenario: Scenario, decide: Decider, progress: Progress | None = None) -> Outcome:
-    history, lead_time = scenario.history, scenario.history.lead_time_days
-    stock, plant = history.opening_stock, slice(history.n_products)
+    actual, products = scenario.actual, np.arange(scenario.history.n_products)
+    stock, lines = actual.opening_stock, actual.lines
     trips: list[Trip] = []
-    made = np.zeros((history.n_products, history.n_days + lead_time))
-    churn = []
+    made = np.zeros((actual.n_products, actual.n_days + actual.lead_days.max()))
+    is_settled = np.zeros(len(lines), dtype=bool)
+    changes = []
     for night in range(scenario.nights):
         if progress:
-            progress(str(history.dates[night]), night / scenario.nights, None)
+            progress(str(actual.dates[night]), night / scenario.nights, None)
+        known = scenario.lines_known(night, is_settled)
         with _without_warnings():
-            decision = decide(scenario.as_foreseen(night, stock, made))
-        today = [trip._replace(day=night) for trip in decision.trips]
+            decision = decide(scenario.as_foreseen(night, stock, made, known))
+        today = [
+            trip._replace(day=night, lines=tuple((known[n], units) for n, units in trip.lines))
+            for trip in decision.trips
+        ]
+        if scenario.mishaps:
+            today = as_driven(actual, night, stock, today, scenario.mishaps[night])
         trips += today
-        made[:, night + lead_time] = decision.batches
-        if decision.changed_visits is not None:
-            churn.append(decision.changed_visits)
+        # What an order's one delivery did not bring is missed.
+        brought = [line for trip in today for line, _ in trip.lines]
+        is_settled |= np.isin(lines.group, lines.group[brought]) & lines.is_open
+        made[products, night + actual.lead_days] = decision.batches
+        if decision.changes:
+            changes.append(decision.changes)
 
-        delivered = delivered_by_day(history, today)[:, night]
-        stock = play_day(history, night, stock, delivered, made[:, night]).closing
+        delivered = delivered_by_day(actual, today)[:, night]
+        stock = play_day(actual, night, stock, delivered, made[:, night]).closing
 
-    played = scenario.played
-    plan = plan_from_decisions(played, trips, made[:, : scenario.nights])
-    demand = played.demand.sum()
+    played = scenario.played_with(is_settled)
     return Outcome(
-        plan=plan,
-        fill_rate=1 - float(plan.shortages["quantity"].sum()) / demand if demand else 1,
-        churn=float(np.mean(churn)) if churn else None,
-        plant_stock=float(stock[plant].sum()),
-        customer_stock=float(stock[plant.stop :].sum()),
-        stock_used=history.opening_stock - stock,
+        problem=played,
+        plan=plan_from_decisions(played, trips, made[:, : scenario.nights]),
+        horizon_days=scenario.horizon(0).stop,
+        closing_stock=stock,
+        trucks_out=trucks_out(played, trips),
+        changes=changes,
     )
 
 

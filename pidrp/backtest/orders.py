@@ -10,6 +10,7 @@ import numpy as np
 from pidrp.model.arrays import Bools, Floats, Ints, ratio
 from pidrp.model.diagnosis.limits import Limits
 from pidrp.model.problem import Problem
+from pidrp.model.problem.order_lines import NO_PRODUCT
 from pidrp.model.quantities import floor_to_grid
 from pidrp.model.rules.storage import consumed_before_limit, counted_stock
 
@@ -17,12 +18,25 @@ from pidrp.model.rules.storage import consumed_before_limit, counted_stock
 PACKABLE_SHARE = 0.9
 
 
+class OnLines(NamedTuple):
+    """By day, what the open order lines take. A rule sends each on the first day that it can."""
+
+    stocked: Floats  # by item
+    is_exact: Bools  # by item
+    shipped: Floats  # by product, with the extra lines
+    loads: Floats  # by measure and site
+
+
 @dataclass(frozen=True)
 class Outlook:
-    """What a rule knows on one night. `limits` span the whole history, the rest the horizon."""
+    """What a rule knows on one night. `limits` span the whole history, the rest the horizon.
+
+    `limits_today` are those of the trucks that really turn up; only tonight's are known.
+    """
 
     problem: Problem
     limits: Limits
+    limits_today: Limits
     night: int
     barred: Bools
     rounds: Bools
@@ -37,6 +51,20 @@ class Outlook:
         error, product = self.problem.demand_std.mean(axis=1), self.problem.item_product
         total = np.bincount(product, self.mean_day)[product]
         return ratio(total * error, np.bincount(product, error)[product], self.mean_day)
+
+    @cached_property
+    def on_lines(self) -> OnLines:
+        problem, lines = self.problem, self.problem.lines
+        stocked, shipped = np.zeros_like(problem.demand), np.zeros_like(problem.product_receipts)
+        loads, is_exact = np.zeros((2, problem.n_sites, problem.n_days)), stocked > 0
+        for line in lines.open.tolist():
+            item, day, quantity = lines.item[line], lines.first[line], lines.quantity[line]
+            loads[:, lines.site[line], day] += lines.load[line]
+            if item != NO_PRODUCT:
+                shipped[lines.product[line], day] += quantity
+                stocked[item, day] += quantity * ~lines.is_extra[line]
+                is_exact[item, day] |= lines.is_exact[line]
+        return OnLines(stocked, is_exact, shipped, loads)
 
     def need(self, skipped: Bools, day: int) -> Floats:
         """The safety stock, and the demand of `day` and of the `skipped` days that follow it."""
@@ -63,27 +91,33 @@ class _Resource(NamedTuple):
 def granted(
     outlook: Outlook, day: int, stock: Floats, supply: Floats, needed: Floats, wanted: Floats
 ) -> Floats:
-    """Firm orders come first, then the needs of the emptiest sites, then the top-ups."""
-    problem, limits, today = outlook.problem, outlook.limits, outlook.night + day
+    """Firm orders come first, then the needs of the emptiest sites, then the top-ups.
+
+    The day's order lines are in `stock` already, and not in the result.
+    """
+    problem, lines, today = outlook.problem, outlook.on_lines, outlook.night + day
+    limits, taken = outlook.limits if day else outlook.limits_today, lines.loads[:, :, day]
+    fleet_loads = (limits.fleet_loads[:, today] - taken.sum(axis=1)).clip(0)
     site, product = problem.item_site, problem.item_product
     size, weight, fleet = problem.size[product], problem.weight[product], np.zeros_like(site)
 
     shelf = problem.item_capacity + consumed_before_limit(problem, day) - stock
     most = shelf.clip(0, limits.most_delivered[:, today]) * ~outlook.barred[:, day]
     most[: problem.n_products] = 0
-    is_firm = ~np.isnan(firm := problem.orders[:, day])
-    needed = np.where(is_firm, firm, needed).clip(0, most)
+    is_firm = ~np.isnan(firm := problem.orders[:, day]) | lines.is_exact[:, day]
+    needed = np.where(is_firm, np.nan_to_num(firm), needed).clip(0, most)
     top_ups = np.where(is_firm, 0, wanted).clip(needed, most) - needed
 
     free = problem.storage_capacity - np.bincount(site, size * counted_stock(problem, stock, day))
     # Under an end-of-day limit, what is sold today takes no room.
     passing = (consumed_before_limit(problem, day) - stock).clip(0, needed)
+    unordered = (supply - lines.shipped[:, day]).clip(0)
     shared = [
         _Resource(site, size * ratio(needed - passing, needed), size, free.clip(0)),
-        _Resource(site, size, size, limits.largest_load[:, today]),
-        _Resource(product, np.ones_like(size), np.ones_like(size), supply),
-        _Resource(fleet, size, size, limits.fleet_loads[0, today, None], PACKABLE_SHARE),
-        _Resource(fleet, weight, weight, limits.fleet_loads[1, today, None], PACKABLE_SHARE),
+        _Resource(site, size, size, (limits.largest_load[:, today] - taken[0]).clip(0)),
+        _Resource(product, np.ones_like(size), np.ones_like(size), unordered),
+        _Resource(fleet, size, size, fleet_loads[:1], PACKABLE_SHARE),
+        _Resource(fleet, weight, weight, fleet_loads[1:], PACKABLE_SHARE),
     ]
     cover = (stock - outlook.need(outlook.barred, day)) / np.maximum(outlook.mean_day, 1e-9)
     urgency = np.where(is_firm, -math.inf, cover)

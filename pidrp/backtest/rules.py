@@ -10,7 +10,7 @@ import numpy as np
 from pidrp.backtest.batches import batches_to_start
 from pidrp.backtest.nights import Decider, Decision
 from pidrp.backtest.orders import Outlook, granted
-from pidrp.backtest.routes import Router, grand_tour
+from pidrp.backtest.routes import Router, due_today, grand_tour
 from pidrp.backtest.scenario import Scenario
 from pidrp.model.arrays import Bools, Floats
 from pidrp.model.diagnosis.limits import delivery_limits
@@ -32,6 +32,7 @@ class Rule(ABC):
     def decider(self, scenario: Scenario, route: Router) -> Decider:
         history = scenario.history
         limits = delivery_limits(history)
+        today = delivery_limits(scenario.actual) if scenario.mishaps else limits
         barred = history.closed[history.item_site] | (history.orders == 0)
         barred |= limits.most_delivered == 0
         rounds = self._rounds(scenario, barred)
@@ -39,15 +40,16 @@ class Rule(ABC):
         def decide(problem: Problem) -> Decision:
             night = (problem.start_date - history.start_date).days
             days = scenario.horizon(night)
-            outlook = Outlook(problem, limits, night, barred[:, days], rounds[:, days])
+            outlook = Outlook(problem, limits, today, night, barred[:, days], rounds[:, days])
             batches = np.zeros(problem.n_products)
-            if problem.is_made.any():
+            if problem.is_supplied.any():
                 orders = self._expected_orders(outlook)
                 batches = batches_to_start(outlook, orders, self.plant_buffer_days, self.batch_days)
             supply = problem.opening_stock[: problem.n_products] + problem.product_receipts[:, 0]
-            supply += 0 if problem.lead_time_days else batches
+            supply += batches * (problem.lead_days == 0)
             orders = self._orders(outlook, 0, problem.opening_stock, supply)
-            return Decision(route(problem, orders, supply) if orders.any() else [], batches)
+            is_idle = not (orders.any() or due_today(problem).any())
+            return Decision([] if is_idle else route(problem, orders, supply), batches)
 
         return decide
 
@@ -62,15 +64,21 @@ class Rule(ABC):
         )
 
     def _orders(self, outlook: Outlook, day: int, stock: Floats, supply: Floats) -> Floats:
+        stock = stock + outlook.on_lines.stocked[:, day]
         return granted(outlook, day, stock, supply, *self._wishes(outlook, day, stock))
 
     def _expected_orders(self, outlook: Outlook) -> Floats:
         """By product and day. The plant knows the customers' rule and their forecast."""
         plenty = np.full(outlook.problem.n_products, math.inf)
-        stock = play_stock(
-            outlook.problem, lambda day, held: self._orders(outlook, day, held, plenty)
-        )
-        return stock.consumed[: len(plenty)]
+        lines, orders = outlook.on_lines, outlook.on_lines.shipped.copy()
+
+        def deliver(day: int, held: Floats) -> Floats:
+            ordered = self._orders(outlook, day, held, plenty)
+            orders[:, day] += np.bincount(outlook.problem.item_product, ordered)
+            return np.asarray(ordered + lines.stocked[:, day])
+
+        play_stock(outlook.problem, deliver)
+        return orders.round(outlook.problem.decimals)
 
     def _rounds(self, scenario: Scenario, barred: Bools) -> Bools:
         """By item and day, when a truck may call as a matter of routine."""

@@ -32,7 +32,7 @@ def shortlist(scenario: Scenario, guess: Rule, stock_values: Floats) -> list[Rul
     choices: dict[str, tuple[Any, ...]] = dict(CUSTOMER_CHOICES)
     if isinstance(guess, FixedDays):
         choices = {"staggered": (False, True)} | choices
-    if scenario.history.is_made.any():
+    if scenario.history.is_supplied.any():
         choices |= PLANT_CHOICES
     best, before = guess, None
     while best != before:

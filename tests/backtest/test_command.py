@@ -43,12 +43,36 @@ def test_perfect_forecasts_realise_the_best_plan_and_publish_nothing(folder):
     assert sorted(folder.rglob("*")) == before
 
 
+def test_disruptions_are_named_and_hit_every_column(folder):
+    output = backtest(folder, 3, "--disrupt", "--lost-trucks", 1, "--rush-orders", 0)
+    assert "Chances a day: lost trucks 1, missed deliveries 0.03, wrong readings 0.005" in output
+    lines = [" ".join(line.split()) for line in output.splitlines()]
+    assert {"Trucks out, busiest day 0 0 0", "that could have gone 0 – –"} <= set(lines)
+    assert any(line.startswith("First week's stops changed") for line in lines)
+
+
+@pytest.mark.slow
+def test_a_workspace_of_orders_alone(folder):
+    (folder / "pidrp.toml").write_text(
+        "[plan]\nhorizon_days = 3\n[feeds]\n"
+        + "".join(f'{n} = "feeds/{n}.csv"\n' for n in ("sites", "fleet", "distances", "orders"))
+    )
+    (folder / "feeds" / "orders.csv").write_text(
+        "site_id,date,quantity,kind,latest_date\n"
+        "A-4,2027-03-08,5,extra,2027-03-09\nA-4,2027-03-12,7,extra,\n"
+    )
+    lines = [line.split() for line in pidrp("backtest", folder, "--nights", 5).splitlines()]
+    assert ["Stops", "2", "2", "2"] in lines
+    assert ["Lost", "sales,", "units", "0", "0", "0"] in lines
+
+
 @pytest.mark.slow
 def test_mistakes_get_a_message(folder):
     assert "ends on 2027-03-12, which allows --nights 5" in backtest(folder, 6, exit_code=2)
     assert "demand" in backtest(folder, 1, first="2028-01-01", exit_code=3)
     assert "inventory" in backtest(folder, 1, first="2027-03-01", exit_code=3)
     assert "forecast error" in backtest(folder, 1, "--forecast-error", "nan", exit_code=2)
+    assert "lost_trucks" in backtest(folder, 1, "--lost-trucks", "nan", exit_code=2)
     (folder / "feeds" / "demand.csv").unlink()
     assert "demand" in backtest(folder, 1, exit_code=3)
     (folder / "feeds" / "inventory.csv").unlink()
@@ -70,6 +94,15 @@ def test_only_production_from_before_the_first_night_arrives(folder):
     )
     history = load_scenario(load_workspace(folder), PLAN_DATE, 3).history
     assert history.receipts.tolist() == [20 + 112, 0, 0, 5, 0]
+
+
+def test_only_purchases_from_before_the_first_night_arrive(folder):
+    config = folder / "pidrp.toml"
+    config.write_text(config.read_text().replace("[feeds]", '[feeds]\nproducts = "products.csv"'))
+    (folder / "products.csv").write_text("product,made,purchase_lead_days\nwater,no,2\n")
+    (folder / "feeds" / "receipts.csv").write_text("date,quantity\n2027-03-09,20\n2027-03-10,90\n")
+    history = load_scenario(load_workspace(folder), PLAN_DATE, 3).history
+    assert history.receipts.tolist() == [0, 20, 0, 0, 0]
 
 
 def with_sales_history(folder, future=1):
@@ -123,3 +156,6 @@ def test_the_command_of_the_manual_runs_on_the_demo(tmp_path, monkeypatch):
     assert briefly != command
     heading = "2 nights from 2027-02-08, forecasts from the sales before each"
     assert heading in pidrp(*shlex.split(briefly)[1:])
+    (program,) = blocks("python", "backtest")
+    exec(program.replace("nights=14", "nights=2"), names := {})
+    assert names["outcome"].problem.n_days == 2

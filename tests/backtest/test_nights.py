@@ -3,51 +3,25 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pidrp import Problem, Production, VehicleType, check
+from pidrp import VehicleType
 from pidrp.backtest import backtest
 from pidrp.backtest.nights import Replanner, roll
-from pidrp.backtest.routes import nearest_neighbour_routes
 from pidrp.backtest.rules import FixedDays
 from pidrp.backtest.scenario import Scenario
 from pidrp.backtest.tuning import FIRST_GUESSES, shortlist
 from pidrp.backtest.valuation import stock_values
 from pidrp.config.schema import PlanConfig
 from pidrp.forecasting.method import Prediction
-from pidrp.model.settings import SolverSettings
+from tests.backtest.scenarios import EXACT, assert_keeps_every_rule, roughly, scenario
 from tests.problems import random_problem
-
-EXACT = SolverSettings(method="exact")
-
-
-def scenario(nights, lead_time=2, **rules):
-    days = nights + 4
-    history = Problem(
-        demand=np.outer([0, 10, 14], np.ones(days)),
-        distance=[[0, 20, 25], [20, 0, 8], [25, 8, 0]],
-        fleet=[VehicleType(count=1, capacity=80)],
-        production=Production(setup_cost=60, daily_capacity=90, lead_time_days=lead_time),
-        opening_stock=[50, 25, 30],
-        storage_capacity=[300, 50, 60],
-        safety_stock=[0, 5, 5],
-        safety_stock_cost=10,
-        holding_cost=0.2,
-        shortage_cost=100,
-        closed=np.outer([1, 0, 0], np.arange(days) % 7 == 6),
-    )
-    return Scenario(history, nights, PlanConfig(horizon_days=5, **rules))
-
-
-def assert_keeps_every_rule(played, outcome):
-    result = check(played.played, outcome.plan)
-    assert result.violations == ()
 
 
 @pytest.mark.parametrize("end_stock_days", [0, 1])
 @pytest.mark.sweep(quick=1)
 def test_rolling_nights_do_not_drain_the_network(end_stock_days):
     played = scenario(21, frozen_days=1, end_stock_days=end_stock_days)
-    outcome = roll(played, Replanner(played.rules, EXACT))
-    assert_keeps_every_rule(played, outcome)
+    outcome = roll(played, Replanner(played, EXACT))
+    assert_keeps_every_rule(outcome)
     assert outcome.fill_rate == 1
     # The first week lives off the opening stock; after it, stock must hold steady.
     _, second_week, third_week = outcome.plan.inventory["closing"].to_numpy().reshape(3, 7, 3)
@@ -57,7 +31,7 @@ def test_rolling_nights_do_not_drain_the_network(end_stock_days):
 
 def test_started_batches_arrive_exactly_once():
     played = scenario(8)
-    replanner, started, arrived = Replanner(played.rules, EXACT), [], []
+    replanner, started, arrived = Replanner(played, EXACT), [], []
 
     def decide(problem):
         arrived.append(problem.receipts[0])
@@ -89,16 +63,16 @@ def test_forecast_error_is_seeded_unbiased_and_of_the_stated_size():
 def test_the_real_demand_is_what_counts():
     played = scenario(6)
     blind = replace(played, forecasts=[Prediction(*np.zeros((2, 3, 5)))] * 6)
-    outcome = roll(blind, Replanner(played.rules, EXACT))
-    assert_keeps_every_rule(played, outcome)
+    outcome = roll(blind, Replanner(played, EXACT))
+    assert_keeps_every_rule(outcome)
     assert outcome.fill_rate < 1
-    assert roll(blind.with_foresight(), Replanner(played.rules, EXACT)).fill_rate == 1
+    assert roll(blind.with_foresight(), Replanner(played, EXACT)).fill_rate == 1
 
 
 def test_change_cost_removes_churn():
     def churn(change_cost):
         played = scenario(6, change_cost=change_cost).with_forecast_error(0.3, seed=0)
-        return roll(played, Replanner(played.rules, EXACT)).churn
+        return roll(played, Replanner(played, EXACT)).churn
 
     assert churn(200) < churn(0)
 
@@ -109,13 +83,9 @@ def test_the_rules_are_fair_rivals():
     planned = result.replanned.net_cost(result.stock_values)
     assert [rule.name for rule in result.rules] == ["Reorder point", "Fixed days"]
     for outcome in result.rules.values():
-        assert_keeps_every_rule(played, outcome)
+        assert_keeps_every_rule(outcome)
         assert outcome.fill_rate == 1
         assert outcome.net_cost(result.stock_values) < 1.3 * planned
-
-
-def roughly(played, rule):
-    return roll(played, rule.decider(played, nearest_neighbour_routes))
 
 
 def test_tuning_improves_on_the_first_guess():
@@ -161,4 +131,4 @@ def test_the_rules_keep_every_rule_of_products_and_the_clock(seed):
     )
     played = Scenario(history, 5, PlanConfig(horizon_days=3))
     for rule in FIRST_GUESSES:
-        assert_keeps_every_rule(played, roughly(played, rule))
+        assert_keeps_every_rule(roughly(played, rule))
