@@ -28,7 +28,7 @@ def command(folder: Path, **flags: Any) -> None:
     from pidrp.cli.display import console
     from pidrp.cli.launcher import launch
     from pidrp.config import load_workspace
-    from pidrp.samples import advance_stock
+    from pidrp.samples import advance_stock, close_orders
     from pidrp.warehouse import load_run
     from pidrp.warehouse.history import History
     from pidrp.warehouse.layout import Warehouse
@@ -47,6 +47,7 @@ def command(folder: Path, **flags: Any) -> None:
         if latest.run["plan_date"] == first_date:
             console.print("\nThe second night, from new stock readings", style="bold")
             advance_stock(workspace.folder, latest.plan.inventory, first_date + ONE_DAY)
+            close_orders(workspace.folder, latest.plan.order_status, first_date)
         else:
             console.print("\nThe demo has run here before; its last night again", style="bold")
         plan_date = max(latest.run["plan_date"], first_date + ONE_DAY)

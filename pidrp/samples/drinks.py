@@ -10,12 +10,12 @@ from pidrp.samples.files import as_rows
 from pidrp.samples.network import WEEKLY_PATTERN, Store
 
 PRODUCTS = as_rows(
-    "product name size weight made setup_cost setup_use",
+    "product name size weight made setup_cost setup_use unit purchase_lead_days",
     (
-        ("COLA", "Cola", 1, 9, "yes", 600, 500),
-        ("LEMON", "Lemonade", 1.5, 13, "yes", 450, 500),
-        ("TONIC", "Tonic water", 0.5, 7, "yes", 350, 800),
-        ("SPRING", "Spring water", 1.25, 12.5, "no", 0, 0),
+        ("COLA", "Cola", 1, 9, "yes", 600, 500, "case", None),
+        ("LEMON", "Lemonade", 1.5, 13, "yes", 450, 500, "case", None),
+        ("TONIC", "Tonic water", 0.5, 7, "yes", 350, 800, "case", None),
+        ("SPRING", "Spring water", 1.25, 12.5, "no", 80, 0, "case", 2),
     ),
 )
 # Each product's part of a store's sales, and which stores have it: all, or all but every nth.

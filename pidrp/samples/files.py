@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -9,19 +10,23 @@ from typing import Any
 
 from pidrp.config import CONFIG_FILE, Workspace, load_workspace
 from pidrp.errors import InputError, writing_to
+from pidrp.samples.steady import Setting
 
 Rows = Sequence[Mapping[str, Any]]
+COMMENT_COLUMN = 32
 
 
 def as_rows(columns: str, rows: Iterable[Sequence[object]]) -> Rows:
     return [dict(zip(columns.split(), row, strict=True)) for row in rows]
 
 
-def write_workspace(folder: Path, template: Path, feeds: Mapping[str, Rows]) -> Workspace:
-    """Write the configuration `template`, and each feed as `feeds/<name>.csv`."""
+def write_workspace(
+    folder: Path, template: Path, feeds: Mapping[str, Rows], settings: Iterable[Setting] = ()
+) -> Workspace:
+    """Write `template` with `settings` added, and each feed as `feeds/<name>.csv`."""
     contents = {f"feeds/{name}.csv": _as_csv(rows) for name, rows in feeds.items()}
     refuse_existing(folder, [CONFIG_FILE])
-    write_files(folder, contents | {CONFIG_FILE: template.read_bytes()})
+    write_files(folder, contents | {CONFIG_FILE: _with_settings(template, settings).encode()})
     return load_workspace(folder)
 
 
@@ -37,6 +42,16 @@ def refuse_existing(folder: Path, names: Iterable[str]) -> None:
     for name in names:
         if os.path.lexists(folder / name):
             raise InputError(f"{folder / name} is there already; choose another folder")
+
+
+def _with_settings(template: Path, settings: Iterable[Setting]) -> str:
+    """Each goes after the keys that its section starts with."""
+    lines = template.read_text(encoding="utf-8").splitlines()
+    for section, key, value, why in settings:
+        header = next(n for n, line in enumerate(lines) if line.startswith(f"[{section}]"))
+        end = next(n for n in range(header + 1, len(lines)) if not lines[n][:1].isalpha())
+        lines.insert(end, f"{f'{key} = {json.dumps(value)}':{COMMENT_COLUMN - 1}} # {why}")
+    return "\n".join(lines) + "\n"
 
 
 def _as_csv(rows: Rows) -> bytes:

@@ -33,11 +33,12 @@ TOO_NARROW_FOR_LARGE_TRUCKS = "Market Place"
 class Store:
     site_id: str
     name: str
+    town: str
     street: str
     latitude: float
     longitude: float
     daily_demand: int
-    storage_capacity: int
+    storage_capacity: int | None
     on_hand: int
     closed_weekdays: str
 
@@ -57,6 +58,7 @@ def _new_store(number: int, generator: random.Random) -> Store:
     return Store(
         site_id=f"{101 + number:04}",
         name=f"{town} {street}" + (f" {branch + 1}" if branch >= len(STREETS) else ""),
+        town=town,
         street=street,
         latitude=round(latitude + generator.uniform(-0.02, 0.02), 4),
         longitude=round(longitude + generator.uniform(-0.03, 0.03), 4),
@@ -72,18 +74,20 @@ def site_rows(stores: list[Store]) -> Rows:
     """The forecast's own uncertainty takes the place of a safety stock."""
     columns = (
         "site_id name kind latitude longitude storage_capacity holding_cost service_minutes "
-        "closed_weekdays window_start window_end vehicle_types"
+        "closed_weekdays window_start window_end vehicle_types address"
     )
     plant = PLANT_ID, "Burton bottling plant", "plant", *PLANT_PLACE
-    rows = [
-        (*plant, 400 * len(stores), PLANT_HOLDING_COST, PLANT_MINUTES, "Sun", *PLANT_WINDOW, "")
+    plant_terms = 400 * len(stores), PLANT_HOLDING_COST, PLANT_MINUTES, "Sun"
+    rows: list[tuple[object, ...]] = [
+        (*plant, *plant_terms, *PLANT_WINDOW, "", "1 Example Works, Burton")
     ]
-    for store in stores:
+    for number, store in enumerate(stores, 2):
         site = store.site_id, store.name, "customer", store.latitude, store.longitude
         window = WINDOWS.get(store.street, ("", ""))
         trucks = SMALL_TRUCK if store.street == TOO_NARROW_FOR_LARGE_TRUCKS else ""
-        terms = store.storage_capacity, STORE_HOLDING_COST, STORE_MINUTES, store.closed_weekdays
-        rows.append((*site, *terms, *window, trucks))
+        holding_cost = STORE_HOLDING_COST if store.storage_capacity else None
+        terms = store.storage_capacity, holding_cost, STORE_MINUTES, store.closed_weekdays
+        rows.append((*site, *terms, *window, trucks, f"{number} Example Street, {store.town}"))
     return as_rows(columns, rows)
 
 
@@ -104,9 +108,9 @@ def fleet_rows(customers: int) -> Rows:
     return [{**row, **day, "cost_per_minute": 0.2} for row in as_rows(columns, types)]
 
 
-def one_off_events(stores: list[Store], first: dt.date) -> dict[str, Rows]:
+def one_off_events(stores: list[Store], first: dt.date, customers: int) -> dict[str, Rows]:
     """A store is refitted, a large truck is in the workshop, and a store orders for a promotion."""
-    promoted, refitted, truck = stores[0], stores[-1], fleet_rows(len(stores))[0]
+    promoted, refitted, truck = stores[0], stores[-1], fleet_rows(customers)[0]
     wednesday, thursday = _coming(WEDNESDAY, first), _coming(THURSDAY, first)
     return {
         "closures": [{"site_id": refitted.site_id, "date": wednesday}],

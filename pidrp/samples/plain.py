@@ -14,7 +14,7 @@ from pidrp.samples.network import PLANT_ID, USUAL_STORES, WEEKLY_PATTERN, Store
 DAYS_OF_DEMAND = 60
 DAILY_NOISE = 0.08
 OF_THE_FULL_DEMO = {
-    *("window_start", "window_end", "vehicle_types"),
+    *("window_start", "window_end", "vehicle_types", "address"),
     *("max_weight", "shift_start", "shift_end", "max_trips", "cost_per_minute"),
 }
 LONGEST_ROUTE_MINUTES = 540, 480
@@ -32,7 +32,7 @@ def write_plain_demo(folder: Path, first_date: dt.date, customers: int = USUAL_S
         "inventory": [{"site_id": s, "date": first_date, "on_hand": n} for s, n in stock.items()],
         "fleet": _plain(network.fleet_rows(customers), "max_minutes", LONGEST_ROUTE_MINUTES),
     }
-    feeds |= network.one_off_events(stores, first_date)
+    feeds |= network.one_off_events(stores, first_date, customers)
     return write_workspace(folder, Path(__file__).with_suffix(".toml"), feeds)
 
 

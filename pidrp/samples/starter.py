@@ -5,8 +5,11 @@ from pathlib import Path
 
 from pidrp.config import Workspace
 from pidrp.samples.files import as_rows, write_workspace
+from pidrp.samples.steady import Scale, steady_settings
 
 DAYS_OF_DEMAND = 14
+# See `Scale.of`.
+SCALE = Scale(trip=60, weekly_units=525, setup=200)
 SITE_COLUMNS = (
     "site_id name kind latitude longitude storage_capacity holding_cost "
     "window_start window_end service_minutes"
@@ -57,4 +60,6 @@ def write_starter(folder: Path) -> Workspace:
         ),
         "fleet": as_rows(FLEET_COLUMNS, FLEET),
     }
-    return write_workspace(folder, Path(__file__).with_name("starter.toml"), feeds)
+    return write_workspace(
+        folder, Path(__file__).with_name("starter.toml"), feeds, steady_settings(SCALE)
+    )
