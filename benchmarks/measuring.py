@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 THIS_CHECKOUT = Path(__file__).resolve().parents[1]
 KEPT = Path("benchmark-results", "measurements")
-SOLVING_PACKAGES = ("model", "solver", "benchmarks")
+SOLVING_PACKAGES = ("model", "solver", "benchmarks", "backtest", "samples")
 PROBLEM_HELP = "an instance file, or a generated problem such as 2000x28, 500x14x20 or 200x7+clock"
 
 
