@@ -72,11 +72,15 @@ class _Rations:
         if supply(self._needed(items, self.served[items])).all():
             return
         taken = np.zeros_like(self._free)
+
+        def has_enough(more: Floats) -> Bools:
+            return supply(taken + more)
+
         for price in np.unique(worth[items])[::-1]:
             equals = items[worth[items] == price]
             if price < np.inf:
-                self._share_among(equals, lambda more, taken=taken: supply(taken + more))
-            taken = taken + self._needed(equals, self.served[equals])
+                self._share_among(equals, has_enough)
+            taken += self._needed(equals, self.served[equals])
 
     def _share_among(self, items: Ints, supply: Supply) -> None:
         """The scarcest run of days from the first gets its share, then the scarcest after it."""
@@ -97,7 +101,7 @@ class _Rations:
             first = end
 
     def _cut(self, items: Ints, share: float, first: int) -> Floats:
-        served = self.served[items]
+        served: Floats = self.served[items]
         served[:, first:] = np.minimum(served, share * self._problem.demand[items])[:, first:]
         return served
 

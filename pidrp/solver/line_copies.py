@@ -62,8 +62,9 @@ class LineCopies:
             own, copies = left[lines.site[left] == site], np.flatnonzero(site_of_copy == site)
             for group, copy in _dealt(self._problem, own, len(copies))[0].items():
                 order = own[lines.group[own] == group]
-                is_shared = copy is None or not self._is_stored(order, len(copies))
-                takers = copies if is_shared else copies[[copy]]
+                takers = copies
+                if copy is not None and self._is_stored(order, len(copies)):
+                    takers = copies[[copy]]
                 for line in order.tolist():
                     parts = list(self._parts(line, takers.tolist()))
                     self.lines, self.original = (

@@ -105,7 +105,7 @@ class SplitSites:
         problem, inner = self._problem, copies.problem
         stops = Counter((trip.day, site) for trip in trips for site in trip.sites)
         seen: Counter[tuple[int, int]] = Counter()
-        copies_of, parts_of = defaultdict(list), defaultdict(list)
+        copies_of, parts_of = defaultdict(list), defaultdict[int, list[int]](list)
         for copy, site in enumerate(copies.site.tolist()):
             copies_of[site].append(copy)
         for part, line in enumerate(copies.line):

@@ -58,7 +58,7 @@ class Method(Protocol):
     def route(self) -> MethodResult: ...
 
 
-class Batches(NamedTuple):
+class BatchTerms(NamedTuple):
     """What the previous plan asks of the line. Each is by product and day of arrival."""
 
     committed: Floats  # at least this is made; like a receipt, it may overflow the plant
@@ -67,7 +67,7 @@ class Batches(NamedTuple):
     change_cost: Floats  # per unit of difference from that
 
     @classmethod
-    def free(cls, problem: Problem) -> "Batches":
+    def free(cls, problem: Problem) -> "BatchTerms":
         nothing = np.zeros_like(problem.product_receipts)
         return cls(nothing, nothing > 0, nothing, nothing)
 
@@ -84,7 +84,7 @@ class Task:
     given_tiers: StockTiers | None = None
     # By site and day: the room that a visit must bring to count as kept. So no token drop does.
     given_visit_room: Floats | None = None
-    given_batches: Batches | None = None
+    given_batches: BatchTerms | None = None
     # By vehicle type: the trucks that earlier days have employed already.
     given_peak: Ints | None = None
     # Loaded trips, which every answer holds unchanged. On the first `frozen_days` days nothing
@@ -111,8 +111,8 @@ class Task:
         return np.maximum(np.zeros(self.visit_cost.shape) if given is None else given, least)
 
     @cached_property
-    def batches(self) -> Batches:
-        return self.given_batches or Batches.free(self.problem)
+    def batches(self) -> BatchTerms:
+        return self.given_batches or BatchTerms.free(self.problem)
 
     @cached_property
     def least_peak(self) -> Ints:

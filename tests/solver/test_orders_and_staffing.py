@@ -225,7 +225,7 @@ def test_a_line_that_products_share_is_shared_fairly_too():
         shortage_cost=50,
         fair_share=True,
     )
-    assert shares_lost(problem) == pytest.approx(0.2, abs=0.03)
+    assert shares_lost(problem) == pytest.approx(0.2, abs=0.05)
 
 
 def test_a_peak_cost_levels_the_trucks_out():

@@ -103,7 +103,7 @@ class OrderBook:
         self.quantity, self.late_cost = numbers("quantity"), numbers("late_cost")
         self.price = numbers("shortage_cost")  # NaN for a commitment
         self._own_load = np.column_stack([numbers("size"), numbers("weight")])
-        self.has_measures: Bools = ~np.isnan(self._own_load).all(axis=1)
+        self.has_measures: Bools = np.asarray(~np.isnan(self._own_load).all(axis=1))
         kinds = np.array([line.kind for line in lines], dtype=str)
         self.is_extra: Bools = (kinds == "extra") | (self.product == NO_PRODUCT)
         self.is_exact: Bools = (kinds == "exact") & ~self.is_extra

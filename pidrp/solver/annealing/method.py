@@ -234,15 +234,20 @@ class DefaultMethod:
         count = round(slot.end * most) - round(slot.start * most)
         self._budget.spend(slot.key, slot.end, count, search.shake)
 
+    def _is_steered(self) -> bool:
+        """Then what the search minimises is not the plan's cost."""
+        task = self._task
+        binds = task.visit_cost.any() or task.batches.change_cost.any() or task.frozen
+        return bool(
+            binds or task.batches.committed.any() or task.problem.uses(Rule.RISK, Rule.FAIR_SHARE)
+        )
+
     def _ranked(self, searches: Iterable[Search], phase: str) -> list[Search]:
         """Sort by promise, crown a new champion if there is one, and tell the user."""
         ranked = sorted(searches, key=lambda search: search.promise)
         self._champion = min(self._champion, *ranked, key=lambda search: search.best_cost)
         self._descent.note(min(ranked[0].promise, self._champion.best_cost))
-        task = self._task
-        is_steered = task.visit_cost.any() or task.batches.change_cost.any() or task.frozen
-        is_steered = is_steered or task.problem.uses(Rule.RISK, Rule.FAIR_SHARE)
-        shown = None if is_steered else self._champion.best_cost
+        shown = None if self._is_steered() else self._champion.best_cost
         self._budget.report(phase, self._workers.position, shown)
         return ranked
 

@@ -39,7 +39,7 @@ def lay_out_lines(task: Task, units: Units, chosen: Ints) -> Records:
     problem, lines = task.problem, task.problem.lines
     has_goods = lines.product != NO_PRODUCT
     steps = (lines.quantity * units.product_steps[lines.product] * has_goods).round().astype(int)
-    loads = {}
+    loads: dict[str, Ints] = {}
     for name, measure in ("load", units.room), ("weight", units.weight):
         per_step = measure.per_step[lines.product] if units.has_measures else name == "load"
         whole = (goods := steps * per_step).copy()
@@ -62,5 +62,5 @@ def lay_out_lines(task: Task, units: Units, chosen: Ints) -> Records:
 def _fits_a_truck(task: Task, chosen: Ints) -> Bools:
     problem, lines = task.problem, task.problem.lines
     holds = (lines.load[chosen, None].round(9) <= problem.load_limits).all(axis=2)
-    can_call = (task.limits.reachable & (problem.vehicle_counts > 0)[:, None]).any(axis=2)
+    can_call = np.asarray((task.limits.reachable & (problem.vehicle_counts > 0)[:, None]).any(2))
     return np.asarray((holds & can_call.T[lines.site[chosen]]).any(axis=1))

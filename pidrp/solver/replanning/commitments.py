@@ -84,7 +84,7 @@ class Commitments:
         return breached, way.adds_stops, cost
 
     def _sketched(self, days: OpenDays) -> Decisions:
-        return days.joined(days.task and days.tidied(sketch(days.task, self._budget)))
+        return days.joined(days.tidied(sketch(days.task, self._budget)) if days.task else None)
 
     def complete(self, outcome: MethodResult | None) -> Plan:
         """Join the frozen days and the method's answer into one plan."""

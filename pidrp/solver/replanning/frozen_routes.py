@@ -7,7 +7,6 @@ import numpy as np
 
 from pidrp.model.arrays import Bools, Floats
 from pidrp.model.problem import PLANT, Problem
-from pidrp.model.problem.prices import lone_trip_prices
 from pidrp.model.rules.orders import MISSED, served_lines
 from pidrp.model.rules.trips import Tour, Trip, drops_of, numbered, rerouted, truck_days
 from pidrp.solver.drivable import undrivable_stops
@@ -43,7 +42,7 @@ class FrozenRoutes:
         return numbered(self._trucks)
 
     def hold_orders(self, is_placed: Bools, frozen_days: int, adds_stops: bool) -> bool:
-        """Give the orders that cannot wait a place. Return whether any needs a stop of its own.
+        """Give the firm orders that cannot wait a place. Return whether any needs a stop of its own.
 
         `is_placed` tells the lines that come on other frozen days.
         """
@@ -52,10 +51,8 @@ class FrozenRoutes:
         is_loaded = served_lines(problem, self.trips).day != MISSED
         is_due = (lines.last < frozen_days) | np.isin(lines.group, lines.group[is_loaded])
         is_due &= ~np.isin(lines.group, lines.group[is_placed]) & ~is_loaded & lines.is_open
-        is_due &= (lines.first <= day) & (day <= lines.last)
+        is_due &= (lines.first <= day) & (day <= lines.last) & np.isnan(lines.price)
         has_stop = np.isin(np.arange(problem.n_sites), list(+self._stops))
-        if is_due.any():
-            is_due &= has_stop[lines.site] | ~(lines.price <= lone_trip_prices(problem)[lines.site])
         sites = np.union1d(problem.item_site[problem.orders[:, day] > 0], lines.site[is_due])
         sites = sites[is_open[sites]]
         needs_stop = not has_stop[sites].all()

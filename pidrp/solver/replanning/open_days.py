@@ -16,7 +16,7 @@ from pidrp.solver.replanning.frozen import FrozenDays, Way
 from pidrp.solver.replanning.orders import within_reach
 from pidrp.solver.replanning.previous import Previous
 from pidrp.solver.risk import StockTiers
-from pidrp.solver.task import Batches, Decisions, Task
+from pidrp.solver.task import BatchTerms, Decisions, Task
 
 
 class OpenDays:
@@ -60,7 +60,7 @@ class OpenDays:
             Decisions(frozen + later, made) if frozen or later else None,
             StockTiers(*(values[:, first:] for values in whole.tiers)),
             whole.kept_visit_room[:, first:],
-            Batches(*(values[:, first:] for values in batches)),
+            BatchTerms._make(values[:, first:] for values in batches),
             trucks_out(self._problem, settled.trips).max(axis=1),
             tuple(frozen),
             self._freeze.days - first,

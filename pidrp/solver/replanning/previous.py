@@ -20,7 +20,7 @@ from pidrp.model.settings import Replanning
 from pidrp.solver.replanning.plan_exceptions import of_product
 from pidrp.solver.replanning.previous_lines import match_lines
 from pidrp.solver.risk import stock_tiers
-from pidrp.solver.task import Batches, Task
+from pidrp.solver.task import BatchTerms, Task
 
 logger = logging.getLogger("pidrp")
 
@@ -74,11 +74,10 @@ class Previous:
             rooms[list(trip.sites), trip.day] += stop_rooms(problem, trip)
         cost[rooms > 0] = -replanning.change_cost
         # The previous plan had no use for a batch that would arrive after its last day.
-        is_covered = np.arange(problem.n_days) < self.days_covered
-        batches = Batches.free(problem)._replace(
+        prices = replanning.production_change_cost * (np.arange(problem.n_days) < self.days_covered)
+        batches = BatchTerms.free(problem)._replace(
             planned=round_to_grid(self.made(problem), problem.product_decimals),
-            change_cost=replanning.production_change_cost
-            * np.outer(problem.is_supplied, is_covered),
+            change_cost=np.outer(problem.is_supplied, prices),
         )
         tiers = stock_tiers(problem, replanning.freeze(problem.n_days))
         return Task(problem, cost, None, tiers, KEPT_SHARE * rooms, batches)

@@ -102,7 +102,8 @@ def test_the_kernels_price_orders_and_staffing_as_the_objective_does(rules):
     for seed in range(8):
         problem = random_problem(seed, customers=10, days=4, **rules).replace(receipts=0)
         search, task = constructed(problem, seed), Task.plain(problem)
-        search.shake(1000)
+        search.schedule.days["lateness_price"] = search.schedule.days["overload_price"] = 1e9
+        search.shake(500)
         if search.is_feasible:
             compared += 1
             # Lines that no truck can carry are left out of the search.

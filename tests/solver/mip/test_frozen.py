@@ -11,7 +11,7 @@ from pidrp.model.rules.trips import Trip
 from pidrp.solver.mip.recombination import recombine
 from pidrp.solver.mip.relaxation import relax
 from pidrp.solver.mip.steering import steered_cost
-from pidrp.solver.task import Batches, Decisions, Task
+from pidrp.solver.task import BatchTerms, Decisions, Task
 from tests.problems import ORDER_AND_STAFFING_FAMILIES, PLAN_DATE, random_problem
 from tests.solver.mip.support import optimum_of, task_of, untimed
 
@@ -105,7 +105,7 @@ def with_batches(committed=0, is_frozen=False, planned=0, change_cost=0, **chang
     line = Production(setup_cost=5, unit_cost=2)
     problem = two_shops(production=line, opening_stock=0, **changes)
     by_day = (np.full((1, 1), value) for value in (committed, is_frozen, planned, change_cost))
-    return replace(task_of(problem), given_batches=Batches(*by_day))
+    return replace(task_of(problem), given_batches=BatchTerms(*by_day))
 
 
 @pytest.mark.parametrize(
@@ -139,6 +139,6 @@ def test_freezing_a_part_of_the_optimum_changes_nothing(rules, seed):
     best = optimum_of(task)
     loaded = [t._replace(is_frozen=True) for t in best.trips if (t.day, t.turn) == (0, 0)]
     is_first = np.broadcast_to(np.arange(task.problem.n_days) == 0, best.made.shape)
-    batches = Batches(best.made * is_first, is_first, best.made, 0.5 * ~is_first)
+    batches = BatchTerms(best.made * is_first, is_first, best.made, 0.5 * ~is_first)
     again = replace(frozen(task.problem, *loaded), given_batches=batches)
     assert steered_cost(again, optimum_of(again)) == pytest.approx(steered_cost(task, best))

@@ -46,10 +46,9 @@ def read_orders(orders: Table, horizon: Horizon) -> Orders:
         "quantity"
     )
     return Orders(
-        *(
-            Table(orders.name, part)
-            for part in (rows.filter(~says_more), lines.filter(~is_extra), lines.filter(is_extra))
-        ),
+        Table(orders.name, rows.filter(~says_more)),
+        Table(orders.name, lines.filter(~is_extra)),
+        Table(orders.name, lines.filter(is_extra)),
         [
             OrderLine(**{name: value for name, value in row.items() if value is not None})
             for row in lines.iter_rows(named=True)
