@@ -99,7 +99,7 @@ def write_workspace_for(folder: Path, paths: Sequence[Path], today: dt.date) -> 
         plan_date = settle_days(draft, demand, survey, today) if demand else today
     write_files(folder, draft.files | {CONFIG_FILE: draft.text.encode()})
     # Only a workspace that is in place can be tried out.
-    report, scale = try_out(draft, survey, plan_date)
+    report, scale = try_out(draft, plan_date)
     settle_steadiness(draft, matches, scale)
     (folder / CONFIG_FILE).write_bytes(draft.text.encode())
     tables += filter(None, (depots.table if depots else None, access))

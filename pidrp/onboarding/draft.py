@@ -34,6 +34,9 @@ class Draft:
         remark = f"{line:{_COMMENT_COLUMN}}  # {printable(comment)}"
         self._lines[section][key] = remark if comment else line
 
+    def has(self, section: str) -> bool:
+        return section in self._lines
+
     def set_query(self, section: str, sql: str) -> None:
         self.set(section, "query", sql)
         if "'''" not in sql and sql.replace("\n", "").isprintable():

@@ -14,7 +14,6 @@ from pidrp.feeds import ingest
 from pidrp.feeds.sources.files import copy_file
 from pidrp.feeds.sources.store import keep
 from pidrp.onboarding.assignment import Match
-from pidrp.onboarding.dates import WEEK
 from pidrp.onboarding.draft import Draft
 from pidrp.onboarding.reading import relative
 
@@ -70,17 +69,6 @@ class Survey:
     @property
     def selling(self) -> set[str]:
         return {*self.demand.filter(pl.col("quantity") > 0)["site_id"], *self.orders["site_id"]}
-
-    @property
-    def weekly_units(self) -> float:
-        """Of the mean product, over the last days."""
-        totals = self.demand.group_by("date").agg(pl.sum("quantity")).sort("date").tail(RECENT_DAYS)
-        if totals.is_empty():
-            return 0
-        days = (totals["date"][-1] - totals["date"][0]).days + 1
-        return (
-            WEEK * float(totals["quantity"].sum()) / int(days) / self.demand["product"].n_unique()
-        )
 
     @property
     def daily_demand(self) -> float:

@@ -175,5 +175,8 @@ def test_the_settings_are_the_starters_at_the_networks_prices(exports):
     wanted = {
         key: value for part, key, value, _ in steady_settings(Scale.of(problem)) if part == "plan"
     }
-    assert config.plan.model_dump().items() >= wanted.items()
+    written = config.plan.model_dump(include=set(wanted))
+    # It goes by mean sales, and a run by its forecast.
+    assert written.pop("end_stock_days") == pytest.approx(wanted.pop("end_stock_days"), rel=0.5)
+    assert written == wanted
     assert config.production.change_cost > 0 and problem.fleet[0].peak_cost > 0
