@@ -17,7 +17,7 @@ from pidrp.solver.mip.program import Mip, Term
 from pidrp.solver.mip.slots import Run, Slots, runs_of
 from pidrp.solver.mip.truck_days import TooManyChoicesError
 from pidrp.solver.task import Task
-from pidrp.solver.tuning.mip import MOST_TIMED_CALLS, MOST_WINDOW_CHOICES
+from pidrp.solver.tuning.mip import MOST_WINDOW_CHOICES
 
 USUAL_MINUTES = 60
 
@@ -35,10 +35,12 @@ class Way(NamedTuple):
 class ClockModel:
     """A call is a loading, a stop or the last return. Those of a way not taken are at minute 0.
 
-    Raises `TooManyChoicesError` if there would be too many calls.
+    Raises `TooManyChoicesError` if there would be over `most` calls.
     """
 
-    def __init__(self, mip: Mip, task: Task, options: Sequence[Option], slots: Slots) -> None:
+    def __init__(
+        self, mip: Mip, task: Task, options: Sequence[Option], slots: Slots, most: int
+    ) -> None:
         self._task, self._options = task, options
         self._ways: list[Way] = []
         calls, n_calls = [], 0
@@ -51,7 +53,7 @@ class ClockModel:
                 way = np.full(len(sites), len(self._ways))
                 calls.append(np.column_stack([way, slot, sites, minutes, windows]))
                 self._ways.append(Way(index, own, windows))
-                if (n_calls := n_calls + len(sites)) > MOST_TIMED_CALLS:
+                if (n_calls := n_calls + len(sites)) > most:
                     raise TooManyChoicesError
         table = np.vstack([np.zeros((0, 6)), *calls]).T
         self._way, self._slot, self._site = table[:3].astype(np.int64)

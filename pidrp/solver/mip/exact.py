@@ -19,6 +19,8 @@ from pidrp.solver.task import Decisions, MethodResult, Task, infeasible
 MAX_CUSTOMERS = 8
 MAX_ROUTE_CHOICES = 5_000
 MAX_TRUCK_DAYS = 50_000
+# With unloading time each order of stops has times of its own, and more would fill the memory.
+MAX_TIMED_CALLS = 50_000
 # A looser tolerance would let a route that is "almost" unused carry goods.
 PARAMETERS = (
     TIGHT_TOLERANCE,
@@ -46,7 +48,7 @@ class ExactMethod:
         task = self._task
         try:
             options = every_option(task, every_tour(task.problem), MAX_TRUCK_DAYS)
-            self._model = PlanModel(task, options, is_small=True)
+            self._model = PlanModel(task, options, MAX_TIMED_CALLS, is_small=True)
         except TooManyChoicesError:
             raise _too_many_ways(task.problem) from None
 

@@ -35,14 +35,16 @@ class Answer(NamedTuple):
 
 
 class PlanModel:
-    """Minimises the task's `objective`. Raises `TooManyChoicesError` if it would be too large."""
+    """Minimises the task's `objective`. Past `most_calls` to time: `TooManyChoicesError`."""
 
-    def __init__(self, task: Task, options: Sequence[Option], *, is_small: bool) -> None:
+    def __init__(
+        self, task: Task, options: Sequence[Option], most_calls: int, *, is_small: bool
+    ) -> None:
         """Only a small model gets cuts, and a second solve in whole units."""
         self._task, self._mip, self._is_small = task, Mip(), is_small
         self._parameters = WITH_TIMES if task.problem.uses(Rule.UNLOADING_TIME) else ()
         self._stock = add_stock_model(self._mip, task)
-        self._routes = RouteModel(self._mip, task, options, self._stock)
+        self._routes = RouteModel(self._mip, task, options, self._stock, most_calls)
         if is_small:
             self._add_cuts()
 

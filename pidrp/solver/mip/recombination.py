@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 from typing import Any
@@ -47,14 +48,17 @@ def _improve(
     # The answer must be judged too.
     held_back = before - seconds_left() + tuning.HELD_BACK * before if before < math.inf else 0
 
-    options = _pool(task, found, has_time=before > tuning.SECONDS_FOR_EVERY_TOUR)
+    is_small = cells <= tuning.MOST_CELLS_IF_SMALL
+    n_stops = sum(len(trip.sites) for trip in found[0].trips)
+    most_calls = tuning.SPARE_TIMED_CALLS + tuning.TIMED_CALLS_PER_STOP * n_stops
+    for options in _pools(task, found, has_time=before > tuning.SECONDS_FOR_EVERY_TOUR):
+        with contextlib.suppress(TooManyChoicesError):
+            model = PlanModel(task, options, most_calls, is_small=is_small and not is_vital)
+            break
+    else:
+        return None
     first = driven_options(task, found[0].trips)
     driven = np.array([first[option] for option in options], dtype=np.float64)
-    is_small = cells <= tuning.MOST_CELLS_IF_SMALL
-    try:
-        model = PlanModel(task, options, is_small=is_small and not is_vital)
-    except TooManyChoicesError:
-        return None
     as_found, hint = model.fixing(driven, found[0].made), None
     fixed = None if len(found) > 1 else model.fixing(driven) if is_small else as_found
     if fixed is not as_found:
@@ -68,7 +72,8 @@ def _improve(
     return better.record() if better and steered_cost(task, better) < to_beat else None
 
 
-def _pool(task: Task, found: list[Decisions], *, has_time: bool) -> list[Option]:
+def _pools(task: Task, found: list[Decisions], *, has_time: bool) -> Iterator[list[Option]]:
+    """The widest first, down to the plans' own truck days."""
     problem, plans = task.problem, [*(decisions.trips for decisions in found), task.frozen]
     pool = list(dict.fromkeys(option for trips in plans for option in driven_options(task, trips)))
     if len(found) > 1 and problem.n_sites - 1 <= tuning.MOST_CUSTOMERS_TO_VARY:
@@ -79,5 +84,5 @@ def _pool(task: Task, found: list[Decisions], *, has_time: bool) -> list[Option]
             choices.insert(0, (set(every_tour(problem)), tuning.FEW_TRUCK_DAYS))
         for choice, most in choices:
             with contextlib.suppress(TooManyChoicesError):
-                return list(dict.fromkeys(pool + every_option(task, sorted(choice), most)))
-    return pool
+                yield list(dict.fromkeys(pool + every_option(task, sorted(choice), most)))
+    yield pool

@@ -20,7 +20,9 @@ from pidrp.solver.task import Task
 class RouteModel:
     """A frozen trip is a slot like any other, whose variables have no choice."""
 
-    def __init__(self, mip: Mip, task: Task, options: Sequence[Option], stock: StockModel) -> None:
+    def __init__(
+        self, mip: Mip, task: Task, options: Sequence[Option], stock: StockModel, most_calls: int
+    ) -> None:
         self._task, self._options = task, options
         self._slots = slots = Slots(mip, task, options)
         self.driven = slots.driven
@@ -31,7 +33,7 @@ class RouteModel:
         self._reward_kept_visits(mip)
         self._clock = None
         if task.problem.uses(Rule.UNLOADING_TIME):
-            self._clock = ClockModel(mip, task, options, slots)
+            self._clock = ClockModel(mip, task, options, slots, most_calls)
             stops = mip.rows(len(slots.stop_slot), equal=0)
             self._add_rooms(mip, stops)
             self._clock.tie(mip, slots, self.driven, stops)

@@ -46,8 +46,8 @@ HELD_BACK, UNTIMED_SECONDS = 0.05, 1
 FEW_REPEATS = 10
 # Orders of trips that are weighed for each one kept, so that too many are found out early.
 MOST_ORDERS_PER_CHOICE = 40
-# With unloading time each order of stops has times of its own. More would fill the memory, and
-# SCIP would prove nothing.
-MOST_TIMED_CALLS = 50_000
+# With unloading time, the calls that recombination may time: so many, and more for each stop of the
+# plan. Beyond that a single node takes seconds, so that a node limit is none.
+SPARE_TIMED_CALLS, TIMED_CALLS_PER_STOP = 3000, 4
 # Of one truck day. Only windows that overlap around midnight give more than a few.
 MOST_WINDOW_CHOICES = 200

@@ -75,3 +75,10 @@ def test_too_many_ways_to_spend_a_day_are_refused(monkeypatch):
             problem.replace(fleet=[replace(problem.fleet[0], max_trips=4)], max_stops=2),
             method="exact",
         )
+
+
+def test_too_many_timetables_are_refused(monkeypatch):
+    monkeypatch.setattr(exact, "MAX_TIMED_CALLS", 20)
+    problem = generate(customers=4, days=1).replace(minutes=5, minutes_per_unit=1)
+    with pytest.raises(InputError, match="minutes_per_unit"):
+        solve(problem, method="exact")

@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from pidrp import InputError, Problem, Product, VehicleType
+from pidrp import Problem, Product, VehicleType
 from pidrp.model.rules.trips import Trip
 from pidrp.model.settings import SolverSettings
 from pidrp.solver.budget import Budget
-from pidrp.solver.mip import clock_model, recombination
+from pidrp.solver.mip import recombination
 from pidrp.solver.mip.recombination import recombine
 from pidrp.solver.mip.steering import steered_cost
 from pidrp.solver.task import Decisions
-from tests.solver.mip.support import optimum_of, task_of, untimed
+from tests.solver.mip.support import task_of, untimed
 
 TASK = task_of(
     Problem(
@@ -67,10 +67,13 @@ def test_a_stop_left_empty_stays_only_as_a_shortcut():
     assert (trip.sites, trip.quantities) == ((2, 3), (0, 4))
 
 
-def test_a_model_with_too_many_timetables_is_not_begun(monkeypatch):
+def test_too_many_timetables_narrow_the_pool_and_then_end_recombination(monkeypatch):
     task = task_of(TASK.problem.replace(minutes=5, minutes_per_unit=1))
-    assert recombine(task, untimed(), [POORLY_LOADED], 1)
-    monkeypatch.setattr(clock_model, "MOST_TIMED_CALLS", 2)
-    assert recombine(task, untimed(), [POORLY_LOADED], 1) is None
-    with pytest.raises(InputError, match="minutes_per_unit"):
-        optimum_of(task)
+    monkeypatch.setattr(recombination.tuning, "TIMED_CALLS_PER_STOP", 0)
+
+    def tours(most_calls):
+        monkeypatch.setattr(recombination.tuning, "SPARE_TIMED_CALLS", most_calls)
+        better = recombine(task, untimed(), [POORLY_LOADED, plan()], 1)
+        return better and sorted(trip.sites for trip in better.trips)
+
+    assert [tours(99), tours(3), tours(2)] == [[(1,), (2,)], [(1,)], None]
