@@ -42,7 +42,7 @@ class FrozenRoutes:
         return numbered(self._trucks)
 
     def hold_orders(self, is_placed: Bools, frozen_days: int, adds_stops: bool) -> bool:
-        """Give the firm orders that cannot wait a place. Return whether any needs a stop of its own.
+        """Place the firm orders that cannot wait. Return whether any needs a stop of its own.
 
         `is_placed` tells the lines that come on other frozen days.
         """
