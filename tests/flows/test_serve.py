@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import re
 import signal
 import sqlite3
 import subprocess
@@ -101,7 +102,9 @@ def test_the_night_is_published_once_after_a_power_cut_a_stop_and_two_kills(mach
         machine.feed_arrives()
         eventually(lambda: machine.states() == ["COMPLETED"] + ["CRASHED"] * 3)
         serve.terminate()
-        assert "Traceback" not in serve.communicate()[0]
+        # If its server is slow to come back, Prefect itself prints the errors of its polls.
+        outage = r"(?s)Examples of recent errors:.*?cannot keep the schedule"
+        assert "Traceback" not in re.sub(outage, "", serve.communicate()[0])
 
     assert depot.statuses == ["failed"] * 3 + ["published"]
     assert depot.column("SELECT DISTINCT plan_date FROM runs") == [machine.today]

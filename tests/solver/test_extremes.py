@@ -30,10 +30,12 @@ OF_LINE |= {"lead_time_days": [0, 1, 400]}
 OF_PRODUCT = dict.fromkeys(
     ["size", "weight", "setup_cost", "unit_cost", "line_use", "setup_use"], FINITE
 )
+OF_ORDER = dict.fromkeys(["quantity", "late_cost", "shortage_cost", "size", "weight"], FINITE)
+OF_STAFF = dict.fromkeys(["peak_cost", "paid_minutes"], FINITE)
 LIMITS = [{"iterations": n} for n in (0, 1, 300, 3000)] + [{"time_limit": s} for s in (1e-9, 0.05)]
 
 
-def with_an_extreme(problem, rng):
+def with_an_extreme(problem, rng, *, of_orders=False):
     """One price or limit is changed everywhere, or in some of its places."""
 
     def drawn(table):
@@ -47,6 +49,15 @@ def with_an_extreme(problem, rng):
         ]
 
     kind = rng.random()
+    if of_orders and kind < 0.5:
+        return problem.replace(order_lines=changed(problem.order_lines, OF_ORDER))
+    if of_orders and kind < 0.75:
+        return problem.replace(fleet=changed(problem.fleet, OF_STAFF))
+    if of_orders and kind < 0.85:
+        leads = {"purchase_lead_days": [0, 1, 400], "made": [False]}
+        return problem.replace(products=changed(problem.products, leads))
+    if of_orders:
+        return problem.replace(minutes_per_unit=rng.choice(FINITE, problem.n_sites))
     if kind < 0.25:
         return problem.replace(fleet=changed(problem.fleet, OF_TRUCK))
     if kind < 0.35 and problem.production:
@@ -61,7 +72,7 @@ def with_an_extreme(problem, rng):
     return problem.replace(**{name: np.where(where, value, values)})
 
 
-def extreme_night(seed):
+def extreme_night(seed, *, of_orders=False):
     """A problem, and the arguments to solve it with."""
     rng = np.random.default_rng([seed, 1])
     method = rng.choice(["default", "exact", "paper"], p=[0.7, 0.2, 0.1]).item()
@@ -70,12 +81,17 @@ def extreme_night(seed):
         shape = {"all_rules": False}
     elif method == "default" and rng.random() < 0.5:
         shape |= {"customers": 13, "days": 7}
+    if of_orders:
+        rules = "orders", "staffing", "unloading", "purchases"
+        shape |= {rule: rng.random() < 0.6 for rule in rules}
     problem = tame = random_problem(seed, **shape)
     if shape.get("clock") and rng.random() < 0.5:
         problem = around_the_clock(problem, seed)
     for _ in range(rng.integers(1, 16)):
         with suppress(InputError):
-            problem = with_an_extreme(problem, rng)
+            problem = with_an_extreme(problem, rng, of_orders=of_orders and rng.random() < 0.5)
+    if of_orders:
+        problem = problem.replace(fair_share=rng.random() < 0.5)
 
     settings = {"method": method, "workers": int(rng.integers(1, 3))} | rng.choice(LIMITS)
     if method != "paper" and rng.random() < 0.4:
@@ -86,12 +102,16 @@ def extreme_night(seed):
             "frozen_days": int(rng.choice([0, 1, 2, 99])),
             "change_cost": rng.choice(FINITE),
         }
+        if of_orders:
+            settings["rescue_trips"] = rng.random() < 0.5
+            settings["production_frozen_days"] = int(rng.choice([0, 1, 99]))
+            settings["production_change_cost"] = rng.choice(FINITE)
         problem = problem.replace(start_date=problem.start_date + dt.timedelta(seed % 2))
     return problem, settings
 
 
-def has_a_plan_or_a_reason(seed):
-    problem, settings = extreme_night(seed)
+def has_a_plan_or_a_reason(seed, **rules):
+    problem, settings = extreme_night(seed, **rules)
     try:
         plan = solve(problem, **settings)
     except InputError as refusal:
@@ -106,6 +126,12 @@ def has_a_plan_or_a_reason(seed):
 @pytest.mark.sweep(quick=6)
 def test_zeros_and_extremes_in_every_price_and_limit(seed):
     assert has_a_plan_or_a_reason(seed)
+
+
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.sweep(quick=3)
+def test_zeros_and_extremes_in_orders_and_staffing(seed):
+    assert has_a_plan_or_a_reason(seed, of_orders=True)
 
 
 @pytest.mark.parametrize("free", [slice(None), slice(-1, None)])
