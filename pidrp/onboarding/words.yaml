@@ -67,7 +67,7 @@ money: >-
   price amount value revenue turnover net gross eur usd gbp chf tax vat discount preis betrag wert
   umsatz netto brutto prix montant valeur ca ht ttc precio importe valor prezzo importo valore prijs
   bedrag waarde omzet preco cena wartosc pris belopp netwr
-cost: cost rate fee kosten cout coste costo custo koszt kostnad
+cost: cost rate fee charge kosten cout coste costo custo koszt kostnad
 holding: holding carrying lagerhaltung possession
 fixed: fixed fix fixe fijo fisso vast
 latitude: latitude lat breite breitengrad latitud latitudine breedtegraad szerokosc
@@ -82,7 +82,7 @@ start: >-
   from start openingtime open earliest notbefore origin von ab beginn fruhestens fruhester debut
   auplustot desde inicio dalle vanaf
 end: >-
-  to end closingtime close until till latest deadline deliverby dueby arriveby lastdelivery notafter destination bis nach ende
+  to end closingtime close until till latest deadline deliverby dueby arriveby mustarriveby lastdelivery notafter destination bis nach ende
   spatestens spatester fin auplustard limite hasta alle tot
 distance: distance dist km mile entfernung distanz strecke distancia distanza afstand
 minutes: minute minuten minuto minuti duration dauer duree minper secondsper

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import re
 import signal
 import sqlite3
 import subprocess
@@ -102,9 +101,10 @@ def test_the_night_is_published_once_after_a_power_cut_a_stop_and_two_kills(mach
         machine.feed_arrives()
         eventually(lambda: machine.states() == ["COMPLETED"] + ["CRASHED"] * 3)
         serve.terminate()
-        # If its server is slow to come back, Prefect itself prints the errors of its polls.
-        outage = r"(?s)Examples of recent errors:.*?cannot keep the schedule"
-        assert "Traceback" not in re.sub(outage, "", serve.communicate()[0])
+        output = serve.communicate()[0]
+        # While its server is away, Prefect may print tracebacks of its own polls and logs.
+        assert not re.search(r'File ".*/pidrp/(cli|pipeline)/', output)
+        assert (serve.returncode, output.splitlines()[-1]) == (0, "Stopped.")
 
     assert depot.statuses == ["failed"] * 3 + ["published"]
     assert depot.column("SELECT DISTINCT plan_date FROM runs") == [machine.today]

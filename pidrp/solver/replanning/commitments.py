@@ -28,7 +28,7 @@ from pidrp.solver.replanning.plan_exceptions import exceptions_table, plant_brea
 from pidrp.solver.replanning.previous import match_previous
 from pidrp.solver.replanning.top_up import topped_up
 from pidrp.solver.task import Decisions, MethodResult, not_found
-from pidrp.solver.tuning.phases import MOST_CUTS_TRIED, WAYS_SHARE
+from pidrp.solver.tuning import phases as tuning
 
 logger = logging.getLogger("pidrp")
 
@@ -59,12 +59,11 @@ class Commitments:
         rescues, budget = self._freeze.rescue_trips, self._budget
         best = self._open_days(first := Way(adds_stops=not rescues))
         ways = [first._replace(adds_stops=True)] * (rescues and best.frozen.has_new_orders)
-        ways += [
-            first._replace(cut=cut) for cut in range(1, min(best.frozen.cuts, MOST_CUTS_TRIED))
-        ]
+        cuts = min(best.frozen.cuts, tuning.MOST_CUTS_TRIED)
+        ways += [first._replace(cut=cut) for cut in range(1, cuts)]
         least = None
         for way in ways:
-            if not budget.affords("ways", (1 - WAYS_SHARE) * (budget.time_limit or 0)):
+            if not budget.affords("ways", (1 - tuning.WAYS_SHARE) * (budget.time_limit or 0)):
                 break
             least = least or self._rank(best, first)
             # A loaded truck gets a new stop only for an order that no rescue trip can bring.
@@ -79,8 +78,10 @@ class Commitments:
 
     def _rank(self, days: OpenDays, way: Way) -> tuple[float, bool, float]:
         decisions = self._sketched(days)
-        cost = plan_from_decisions(self._problem, *decisions).total_cost
-        breached, cost = objective(self._whole, decisions, cost)
+        plan = plan_from_decisions(self._problem, *decisions)
+        breached, cost = objective(self._whole, decisions, plan.total_cost)
+        if way.cut and self._problem.closed[1:].size > tuning.TINY_CELLS:
+            cost += tuning.SKETCH_NOISE * float(plan.routes["cost"].sum())
         return breached, way.adds_stops, cost
 
     def _sketched(self, days: OpenDays) -> Decisions:

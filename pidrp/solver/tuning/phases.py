@@ -72,6 +72,8 @@ SPLITTING_SECONDS_PER_CELL, SPLITTING_SHARE, MOST_SPLITTING_ROUNDS = 0.01, 0.4, 
 MOST_CUTS_TRIED, WAYS_SHARE = 6, 0.3
 # A sketch gets this many shakes per cell, within these limits, and little heat: it starts warm.
 SKETCH_SHAKES_PER_CELL, SKETCH_SHAKES, SKETCH_HEAT = 3, (2000, 6000), 0.2
-SKETCH_FLOW_SECONDS = 0.1
+# It takes the flow only where that is this quick. Sketches differ by chance too, so one must win
+# by this share of its routing to overrule the estimate of which cut is best.
+SKETCH_FLOW_SECONDS, SKETCH_NOISE = 0.1, 0.02
 # A solve may end a second late, and lost sales are worth this much of it.
 GRACE_SECONDS = 0.4
