@@ -8,7 +8,7 @@ import numpy as np
 from pidrp.model.rules.orders import MISSED, firm_quantities, served_lines
 from pidrp.model.rules.stock import StockLevels, delivered_by_day, stock_levels
 from pidrp.model.rules.trips import peak_cost, stop_rooms, trucks_out
-from pidrp.solver.replanning.plan_exceptions import plant_overflow
+from pidrp.solver.plan_exceptions import plant_overflow
 from pidrp.solver.task import Decisions, Task
 
 

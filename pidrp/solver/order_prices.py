@@ -22,7 +22,7 @@ class OrderPrices(NamedTuple):
 def order_prices(problem: Problem, breach_price: float) -> OrderPrices:
     """Commitments come before any cost, and among themselves go by their `shortage_cost`.
 
-    A line with a price of its own joins them if it is worth more than one of them, and a trip.
+    A line with its own price joins them if it is worth more than one of them, and pays its way.
     """
     lines, by_item = problem.lines, np.minimum(problem.shortage_cost, breach_price)
     by_site = np.zeros(problem.n_sites)
@@ -38,8 +38,7 @@ def order_prices(problem: Problem, breach_price: float) -> OrderPrices:
     firm = np.append(
         (by_item[:, None] * problem.orders)[problem.orders > 0], (per_unit * units)[is_firm]
     )
-    trip = lone_trip_prices(problem)[lines.site] + lines.late_cost * (lines.last - lines.due)
-    joins = lines.is_open & (lines.price > np.maximum(firm.min(), trip))
+    joins = lines.is_open & (lines.price > np.maximum(firm.min(), _cost_alone(problem)))
     per_unit = np.where(joins, lines.price / units, per_unit)
     least = min(least, per_unit[joins].min(initial=math.inf))
     widest = max(prices.max(), per_unit[joins].max(initial=0), least) / least
@@ -50,3 +49,13 @@ def order_prices(problem: Problem, breach_price: float) -> OrderPrices:
 
     by_line = np.where(is_firm | joins, ranked(per_unit) * units, np.nan_to_num(lines.price))
     return OrderPrices(ranked(by_item), by_line)
+
+
+def _cost_alone(problem: Problem) -> Floats:
+    """By line: with a batch, a trip and a driver of its own, and on its last day."""
+    lines = problem.lines
+    making = problem.setup_cost[lines.product] + problem.unit_cost[lines.product] * lines.quantity
+    making *= problem.is_supplied[lines.product] & (lines.product != NO_PRODUCT)
+    driver = max((vehicle.peak_cost for vehicle in problem.fleet), default=0.0)
+    late = lines.late_cost * (lines.last - lines.due)
+    return np.asarray(making + lone_trip_prices(problem)[lines.site] + driver + late)

@@ -20,8 +20,8 @@ from pidrp.model.rules.loads import load_of
 from pidrp.model.rules.stock import delivered_by_day, stock_levels
 from pidrp.model.rules.trips import Tour, Trip, priced, truck_days
 from pidrp.solver.budget import Budget
+from pidrp.solver.idle_stops import without_idle_stops
 from pidrp.solver.loading import within_limits
-from pidrp.solver.mip.idle_stops import without_idle_stops
 from pidrp.solver.mip.recombination import recombine
 from pidrp.solver.mip.steering import steered_cost
 from pidrp.solver.task import Decisions, Task

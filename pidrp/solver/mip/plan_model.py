@@ -7,9 +7,9 @@ import numpy as np
 
 from pidrp.model.arrays import Floats
 from pidrp.model.problem import Rule
+from pidrp.solver.idle_stops import without_idle_stops
 from pidrp.solver.loading import within_limits
 from pidrp.solver.mip.cover import Supply, add_cover_cuts
-from pidrp.solver.mip.idle_stops import without_idle_stops
 from pidrp.solver.mip.options import Option
 from pidrp.solver.mip.program import Fixed, Mip
 from pidrp.solver.mip.route_model import RouteModel

@@ -8,7 +8,7 @@ from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.rules.stock import delivered_by_day, stock_levels
 from pidrp.solver.mip.options import keeps_frozen_trips
 from pidrp.solver.objective import objective
-from pidrp.solver.replanning.plan_exceptions import exceptions_table, plant_breaches
+from pidrp.solver.plan_exceptions import exceptions_table, plant_breaches
 from pidrp.solver.task import Decisions, Task
 
 

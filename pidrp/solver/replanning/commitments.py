@@ -20,11 +20,11 @@ from pidrp.solver.budget import Budget
 from pidrp.solver.loading import Change, within_limits
 from pidrp.solver.mip.relaxation import relax
 from pidrp.solver.objective import objective
+from pidrp.solver.plan_exceptions import exceptions_table, plant_breaches, plant_overflow
 from pidrp.solver.replanning.freeze_notes import may_lose_to_freeze, rescue_notes, saving_notes
 from pidrp.solver.replanning.frozen import Way
 from pidrp.solver.replanning.open_days import OpenDays
 from pidrp.solver.replanning.orders import missed_lines, missed_orders, within_reach
-from pidrp.solver.replanning.plan_exceptions import exceptions_table, plant_breaches, plant_overflow
 from pidrp.solver.replanning.previous import match_previous
 from pidrp.solver.replanning.top_up import topped_up
 from pidrp.solver.task import Decisions, MethodResult, not_found

@@ -10,10 +10,10 @@ from pidrp.model.rules.orders import MISSED, served_lines
 from pidrp.model.rules.stock import delivered_by_day, stock_levels
 from pidrp.model.rules.trips import Trip, numbered, truck_days
 from pidrp.model.settings import Freeze
+from pidrp.solver.idle_stops import without_idle_stops
 from pidrp.solver.loading import Change, Loading
-from pidrp.solver.mip.idle_stops import without_idle_stops
+from pidrp.solver.plan_exceptions import Breach, of_product
 from pidrp.solver.replanning.frozen_routes import FrozenRoutes
-from pidrp.solver.replanning.plan_exceptions import Breach, of_product
 from pidrp.solver.replanning.previous import Previous
 from pidrp.solver.replanning.urgency import Urgency
 from pidrp.solver.task import Decisions, Task

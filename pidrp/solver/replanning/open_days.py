@@ -10,8 +10,8 @@ from pidrp.model.rules.stock import delivered_by_day, stock_levels
 from pidrp.model.rules.trips import Trip, numbered, truck_days, trucks_out
 from pidrp.model.settings import Freeze
 from pidrp.solver.fair_share import rationed
+from pidrp.solver.idle_stops import without_idle_stops
 from pidrp.solver.loading import within_limits
-from pidrp.solver.mip.idle_stops import without_idle_stops
 from pidrp.solver.replanning.frozen import FrozenDays, Way
 from pidrp.solver.replanning.orders import within_reach
 from pidrp.solver.replanning.previous import Previous

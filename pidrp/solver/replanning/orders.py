@@ -14,7 +14,7 @@ from pidrp.model.problem.order_lines import NO_PRODUCT
 from pidrp.model.rules.loads import load_of, units_within
 from pidrp.model.rules.stock import play_day, stock_levels
 from pidrp.model.rules.storage import room_for, room_for_item
-from pidrp.solver.replanning.plan_exceptions import Breach, of_product
+from pidrp.solver.plan_exceptions import Breach, of_product
 
 NOT_FITTED = "no plan was found that fits it in"
 

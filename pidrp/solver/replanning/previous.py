@@ -17,7 +17,7 @@ from pidrp.model.problem.order_lines import NO_PRODUCT
 from pidrp.model.quantities import round_to_grid
 from pidrp.model.rules.trips import Trip, stop_rooms
 from pidrp.model.settings import Replanning
-from pidrp.solver.replanning.plan_exceptions import of_product
+from pidrp.solver.plan_exceptions import of_product
 from pidrp.solver.replanning.previous_lines import match_lines
 from pidrp.solver.risk import stock_tiers
 from pidrp.solver.task import BatchTerms, Task

@@ -1,4 +1,4 @@
-"""A model with given or equally dear routes can leave a stop empty. Such stops are taken out."""
+"""Take out the stops that a model with given routes, or a cut, has left empty."""
 
 import math
 from collections.abc import Iterable
