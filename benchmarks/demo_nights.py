@@ -29,7 +29,7 @@ Figures = dict[str, float | list[float]]
 def arguments(description: str) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--nights", type=int, default=56, help="2 to 100")
-    parser.add_argument("--iterations", type=int, default=20_000, help="a night, on one worker")
+    parser.add_argument("--iterations", type=int, default=10_000, help="a night, on one worker")
     parser.add_argument("--seconds", type=float, help="a night, on all workers, in their place")
     parser.add_argument("--seeds", type=int, default=1, help="of the search and the disruptions")
     return parser.parse_args()

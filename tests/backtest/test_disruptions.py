@@ -85,13 +85,12 @@ def test_a_wrong_reading_misleads_one_night_and_overfills_no_store():
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.sweep(quick=1)
 def test_bad_days_are_still_valid_days_and_spare_loaded_trucks(seed):
-    chances = replace(ALL, missed_deliveries=0, rush_orders=0)
+    chances = replace(ALL, missed_deliveries=0)
     played = scenario(8, frozen_days=1, rescue_trips=True).with_disruptions(chances, seed)
     outcome = roll(played, Replanner(played, EXACT))
     assert_keeps_every_rule(outcome)
     assert outcome.changed.loaded_trips > 0 == outcome.changed.needlessly
-    rushed = played.with_disruptions(replace(chances, rush_orders=0.3), seed)
-    assert_keeps_every_rule(roughly(rushed))
+    assert_keeps_every_rule(roughly(played))
 
 
 def network(first, trucks=2, stock=(90, 0, 0)):
