@@ -107,7 +107,7 @@ class _Rations:
 
     def _needed(self, items: Ints, served: Floats) -> Floats:
         """From the plant, by product, up to each day."""
-        totals = np.zeros_like(self._free)
+        totals: Floats = np.zeros_like(self._free)
         beyond = (served.cumsum(axis=1) - self._own[items]).clip(0)
         np.add.at(totals, self._problem.item_product[items], np.maximum.accumulate(beyond, axis=1))
         return totals

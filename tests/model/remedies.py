@@ -11,8 +11,9 @@ from pidrp import OrderLine, solve
 from pidrp.model.plan.decisions import item_and_day, stock_of
 from tests.problems import random_problem
 
-SEARCH = {"iterations": 20_000, "time_limit": 10, "workers": 1}
-LONGER_SEARCH = {"iterations": 200_000, "time_limit": 30, "seed": 1}
+# Without a time limit, so that a busy machine gives the same verdicts.
+SEARCH = {"iterations": 20_000, "workers": 1}
+LONGER_SEARCH = {"iterations": 200_000, "seed": 1}
 # So that no night, and no cause, outweighs the others.
 MOST_SHORTAGES_A_NIGHT = 5
 NIGHTS, CURED_AT_LEAST = 63, 0.95
