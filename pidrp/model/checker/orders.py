@@ -117,9 +117,9 @@ def _ways(ledger: Ledger, trucks: Trucks, item: int, day: int, more: float) -> I
             today.append((vehicle, f"an idle {kind.name!r}", []))
 
     def has_room(vehicle: int, trip: list[Stop]) -> bool:
-        kind = problem.fleet[vehicle]
-        return _fits(math.fsum(s.room for s in trip) + room, kind.capacity, room) and (
-            not weight or _fits(math.fsum(s.weight for s in trip) + weight, kind.max_weight, weight)
+        capacity, payload = problem.fleet[vehicle].load_limits
+        return _fits(math.fsum(s.room for s in trip) + room, capacity, room) and (
+            not weight or _fits(math.fsum(s.weight for s in trip) + weight, payload, weight)
         )
 
     added = Stop(None, site, room, weight)
