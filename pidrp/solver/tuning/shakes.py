@@ -49,6 +49,7 @@ OVERLOOK_CHANCE = 0.1
 # An order's day is chosen by routes alone. So now and then it takes any day, or none: often where
 # stock depends on that, and seldom where only the site's other orders do.
 WHIM_CHANCE, ROUTER_WHIM_CHANCE, PASS_OVER_CHANCE = 0.3, 0.05, 0.2
+SITES_PER_WHIM = 2
 # Rebalancing follows most shakes, so it is kept short: transfers per route, and items per stop.
 MOST_TRANSFERS, ITEMS_TRIED = 5, 3
 

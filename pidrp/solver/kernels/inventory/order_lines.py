@@ -6,8 +6,8 @@ from pidrp.solver.kernels.inventory import stock
 from pidrp.solver.kernels.inventory.orders import fill_order, spare_at_plant
 from pidrp.solver.kernels.inventory.rebalance import drop_if_useless
 from pidrp.solver.kernels.routing.clock import time_touched_trucks
-from pidrp.solver.kernels.routing.insertion import cheapest_route, join
-from pidrp.solver.kernels.routing.places import room_in_time
+from pidrp.solver.kernels.routing.insertion import find_places, join
+from pidrp.solver.kernels.routing.places import ANY_LOAD, room_in_time
 from pidrp.solver.kernels.state import NONE, Network, Record, Schedule, Scratch
 from pidrp.solver.kernels.state.edits import date_line, link_stop, set_quantity, unlink_stop
 from pidrp.solver.kernels.state.journal import is_touched
@@ -48,7 +48,10 @@ def _is_waiting(net: Network, schedule: Schedule, work: Scratch, group: int) -> 
 def _place_order(net: Network, schedule: Schedule, work: Scratch, lead: Record) -> None:
     """This sees routes and prices, but not stock or later orders. So shakes also act on whims."""
     first, end = max(lead.first, work.lot[0].first), min(lead.last + 1, work.lot[0].end)
-    chance = tuning.WHIM_CHANCE if net.sites[lead.site].keeps_stock else tuning.ROUTER_WHIM_CHANCE
+    has_stock = net.quantities_vary and net.sites[lead.site].keeps_stock
+    chance = tuning.WHIM_CHANCE if has_stock else tuning.ROUTER_WHIM_CHANCE
+    # One bad whim spoils a whole shake, so a large one has no more of them than a small one.
+    chance /= max(work.progress[0].chosen / tuning.SITES_PER_WHIM, 1)
     is_whim = first < end and work.progress[0].is_shaking and happens(work, chance)
     if is_whim:
         if happens(work, tuning.PASS_OVER_CHANCE):
@@ -68,7 +71,7 @@ def _place_order(net: Network, schedule: Schedule, work: Scratch, lead: Record) 
 @kernel
 def _gain_on(net: Network, schedule: Schedule, work: Scratch, lead: Record, day: int) -> float:
     """What bringing the order saves. The day's first offer gets the place for its stop."""
-    stop, offer, today = schedule.stops[day, lead.site], work.offers[day, 0], work.periods[day]
+    stop, offer = schedule.stops[day, lead.site], work.offers[day, 0]
     load = weight = 0
     for number in range(lead.group, lead.group_end):
         load, weight = load + net.lines[number].load, weight + net.lines[number].weight
@@ -86,24 +89,43 @@ def _gain_on(net: Network, schedule: Schedule, work: Scratch, lead: Record, day:
         time_touched_trucks(net, schedule, work)
         gain -= penalised_cost(net, schedule)
 
-    price = schedule.days[day].overload_price
-    stop.load, stop.weight = stop.load + load, stop.weight + weight
-    offer.route = cheapest_route(net, schedule, work, stop, price)
-    stop.load, stop.weight = stop.load - load, stop.weight - weight
+    cost = _choose_place(net, schedule, work, stop, load, weight)
     if offer.route == NONE:
         gain = -math.inf
     else:
-        route, place = schedule.routes[offer.route], work.places[offer.route]
-        offer.before, offer.follows = place.before, place.follows
-        # The lines' overload is weighed one by one, as some may stay behind.
-        cost = place.cost - price * _overload(net, route, stop.load, stop.weight, load, weight)
-        gain -= cost * (1.0 if route.stops else today.opening_share) + today.bias
+        route = schedule.routes[offer.route]
+        gain -= cost + work.periods[day].bias
         terms = net.site_days[lead.site, day]
         gain -= terms.visit_cost * (terms.visit_cost > 0 or stop.load + load >= terms.kept_load)
         gain += _worth_of_order(net, schedule, work, lead, day, route, stop.load, stop.weight)
     if number != NONE:
         link_stop(net, schedule, lead.site, number, before)
     return gain
+
+
+@inlined
+def _choose_place(
+    net: Network, schedule: Schedule, work: Scratch, stop: Record, load: int, weight: int
+) -> float:
+    """For the stop with this much more. Its cost leaves out the overload that those goods add.
+
+    That is weighed line by line, as some may stay behind.
+    """
+    offer, price = work.offers[stop.day, 0], schedule.days[stop.day].overload_price
+    stop.load += load
+    find_places(net, schedule, work, stop, ANY_LOAD)
+    stop.load -= load
+    least, offer.route = math.inf, NONE
+    for index in range(work.progress[0].candidates):
+        route = schedule.routes[work.candidates[index]]
+        place = work.places[route.number]
+        cost = place.cost * (1.0 if route.stops else work.periods[stop.day].opening_share)
+        cost += price * _overload(net, route, 0, 0, stop.load, stop.weight)
+        total = cost + price * _overload(net, route, stop.load, stop.weight, load, weight)
+        if total < least:
+            least, offer.cost, offer.route = total, cost, route.number
+            offer.before, offer.follows = place.before, place.follows
+    return float(offer.cost)
 
 
 @kernel

@@ -104,26 +104,17 @@ def join(net: Network, schedule: Schedule, site: int, number: int, place: Record
     link_stop(net, schedule, site, number, place.before)
 
 
-@inlined
-def cheapest_route(
-    net: Network, schedule: Schedule, work: Scratch, stop: Record, price: float
-) -> int:
-    """The one with the best of `work.places` for the waiting goods, or NONE."""
-    find_places(net, schedule, work, stop, price)
-    best_cost, best = math.inf, NONE
-    for index in range(work.progress[0].candidates):
-        number = work.candidates[index]
-        if work.places[number].cost < best_cost:
-            best_cost, best = work.places[number].cost, number
-    return best
-
-
 @kernel
 def insert_stop(
     net: Network, schedule: Schedule, work: Scratch, site: int, day: int, price: float
 ) -> bool:
     """Link the site's waiting goods at the cheapest place, with overload at `price`."""
-    best = cheapest_route(net, schedule, work, schedule.stops[day, site], price)
+    find_places(net, schedule, work, schedule.stops[day, site], price)
+    best_cost, best = math.inf, NONE
+    for index in range(work.progress[0].candidates):
+        number = work.candidates[index]
+        if work.places[number].cost < best_cost:
+            best_cost, best = work.places[number].cost, number
     if best != NONE:
         join(net, schedule, site, best, work.places[best])
     return best != NONE
