@@ -1,24 +1,13 @@
 """Measure what a frozen day loses on disrupted nights of the demo. Prints Markdown."""
 
-from dataclasses import replace
-
 from demo_nights import Figures, arguments, demo, net_cost, play, solver_settings, unfrozen
 from measuring import kept
 from printing import print_table
 
-from pidrp.backtest import USUAL_DISRUPTIONS, Scenario
+from pidrp.backtest import USUAL_DISRUPTIONS
 from pidrp.report.wording import money, number
 
-
-def without_rescue(scenario: Scenario) -> Scenario:
-    return replace(scenario, rules=scenario.rules.model_copy(update={"rescue_trips": False}))
-
-
-POLICIES = {
-    "No freeze": unfrozen,
-    "A frozen day, with rescue trips": lambda scenario: scenario,
-    "A frozen day, without": without_rescue,
-}
+POLICIES = {"No freeze": unfrozen, "A frozen day, with rescue trips": lambda scenario: scenario}
 HEADER = "", "Lost sales", "Against no freeze", "Net cost", "Loaded trips", "Changed", "Needlessly"
 
 

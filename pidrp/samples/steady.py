@@ -78,7 +78,7 @@ def steady_settings(scale: Scale) -> list[Setting]:
             "plan", "end_stock_days", end_stock, "days of demand to have left when the horizon ends"
         ),
         Setting("plan", "fair_share", True, "customers share a shortage"),
-        Setting("production", "frozen_days", 1, "today's batches are set up already"),
+        Setting("production", "frozen_days", 0, "today's batches can still answer a bad day"),
         Setting("production", "change_cost", batch_change, "per unit by which a batch changes"),
         Setting("feeds.fleet", "defaults.peak_cost", peak, "per truck out on the busiest day"),
     ]
