@@ -64,8 +64,9 @@ def test_the_missed_part_of_a_plain_order_has_its_reason():
     assert reasons({}, change, Trip(0, 0, (1,), (20,))) == [None, "truck_capacity"]
 
 
-def test_a_frozen_day_bars_only_a_line_that_could_come_after_it():
-    assert reasons({"shortage_cost": 19}, {}, freeze=Freeze(1, 1)) == ["dearer_to_serve"]
+def test_a_frozen_day_bars_a_line_that_has_a_price_or_could_come_after_it():
+    assert reasons({"shortage_cost": 99}, {}, freeze=Freeze(1, 1)) == ["frozen_day"]
+    assert reasons({"shortage_cost": 19}, {}, freeze=Freeze(1, 1, True)) == ["dearer_to_serve"]
     can_wait = {"latest_date": TUESDAY, "late_cost": 99}
     assert reasons(can_wait, {}, ON_TUESDAY, freeze=Freeze(1, 1)) == ["frozen_day"]
 

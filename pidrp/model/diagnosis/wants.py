@@ -109,7 +109,7 @@ def unmet_orders(
         first=of_line(book.first, due),
         price=worth - late_cost * (last - due) - holding * (held_until - last),
         per_day=holding - late_cost,
-        is_firm=(came < 0) & (last < frozen_days),
+        is_firm=(came < 0) & (last < frozen_days) & np.isnan(price),
         need=nothing + (days == last[:, None]),
         room=nothing + np.inf,
         is_full=is_stocked[:, None] & (room < quantity[:, None] - 1e-9),

@@ -141,9 +141,10 @@ def test_a_rush_order_joins_a_loaded_truck_only_if_no_rescue_can_bring_it(
 
 def test_a_new_line_with_a_price_changes_no_loaded_truck(yesterday):
     line = OrderLine(site_id="1", date=TODAY, quantity=5, kind="extra", shortage_cost=2000)
-    plan = planned(SHOPS.replace(order_lines=[line]), yesterday, frozen_days=1, rescue_trips=True)
+    roomy = with_trucks(SHOPS, 3, capacity=40)
+    plan = planned(roomy.replace(order_lines=[line]), yesterday, frozen_days=1, rescue_trips=True)
     assert first_day(plan) == first_day(yesterday)
-    assert plan.order_status["date"].to_list() == [None]
+    assert plan.order_status["date", "reason"].rows() == [(None, "frozen_day")]
 
 
 def test_a_loaded_extra_order_stays_on_its_truck_and_a_cancelled_one_goes():
