@@ -12,7 +12,7 @@ from pidrp.model.problem.prices import lone_trip_prices
 CHANGE_IN_TRIPS = 0.12
 # A driver costs this much for each day of the horizon, whether out or not.
 PEAK_IN_TRIPS = 0.4
-BATCH_CHANGE_IN_SETUPS = 0.2
+BATCH_CHANGE_IN_SETUPS = 0.02
 # Where the feeds cannot say yet. The trip is at 1 a km.
 USUAL_TRIP, USUAL_DAYS_OF_STOCK = 100, 2
 

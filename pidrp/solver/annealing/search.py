@@ -126,7 +126,10 @@ class Search:
         net, supply = self.net, self.schedule.supply
         terms = net.product_days
         supply["setup"] = setups_of(pattern, supply.shape[1]) | (terms["setup_cost"] == 0)
-        supply["keeps_plan"] = (terms["change_price"] > 0) & (terms["planned"] > 0)
+        # A unit that is made only because it was planned may be held to the end.
+        held = np.outer(net.items["holding"][: len(supply)], np.arange(supply.shape[1], 0, -1))
+        is_worth_it = terms["change_price"] > held + net.products["unit_cost"][:, None]
+        supply["keeps_plan"] = is_worth_it & (terms["planned"] > 0)
         supply["made"] = supply["closing"] = 0
         # The plant keeps the highest tier whose last unit saves more than a day's holding.
         tiers, holding = net.tiers[: len(supply)], net.items["holding"][: len(supply)]
