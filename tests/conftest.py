@@ -1,6 +1,7 @@
 import compileall
 import os
 import pickle
+import time
 from contextlib import ExitStack, suppress
 from functools import lru_cache
 from pathlib import Path
@@ -100,8 +101,18 @@ def prefect_api(prefect_server):
     """Point this process and its children at the server, and yield a client of its REST API."""
     import httpx
 
+    class Patient(httpx.Client):
+        """A busy server answers 503 while its database is locked. Prefect's client waits too."""
+
+        def send(self, request, **options):
+            for _ in range(20):
+                if (response := super().send(request, **options)).status_code < 500:
+                    break
+                time.sleep(1)
+            return response
+
     url = prefect_server
-    with patch.dict(os.environ, PREFECT_API_URL=url), httpx.Client(base_url=url, timeout=60) as api:
+    with patch.dict(os.environ, PREFECT_API_URL=url), Patient(base_url=url, timeout=60) as api:
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
         with temporary_settings({PREFECT_API_URL: url}):

@@ -79,7 +79,8 @@ def test_an_export_gives_the_same_problem_without_a_warning(plain, clean, export
 )
 @pytest.mark.sweep(quick=1)
 def test_an_export_that_needs_a_setting_is_refused_with_it(plain, export, feed, rule, setting):
-    plain.use(export, feed)
+    # Which sites keep stock is known only once the plant is.
+    plain.use(export, feed, 'plant = "P1"' if "holding_cost" in rule else "")
     assert setting in failures(plain.validate())[rule][0].expected
 
 
