@@ -112,8 +112,8 @@ class PlanView:
         """A router's source only has what is ordered."""
         problem = self.problem
         has_rules = problem.is_supplied.any() or problem.holding_cost[: problem.n_products].any()
-        has_rules = has_rules or problem.product_receipts.any() or not problem.order_lines
-        return bool(self.has_customer_stock or has_rules)
+        is_supplied = has_rules or problem.product_receipts.any()
+        return bool(self.has_customer_stock or is_supplied or not problem.order_lines)
 
     @cached_property
     def demand(self) -> DemandView:

@@ -13,6 +13,8 @@ from pidrp.model.plan.tables import plan_from_decisions
 from pidrp.model.rules.trips import Trip
 from tests.backtest.scenarios import EXACT, assert_keeps_every_rule, roughly, scenario
 
+pytestmark = pytest.mark.slow
+
 ALL = Disruptions(lost_trucks=0.2, missed_deliveries=0.3, rush_orders=0.1, wrong_readings=0.4)
 
 
@@ -83,7 +85,6 @@ def test_a_wrong_reading_misleads_one_night_and_overfills_no_store():
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.sweep(quick=1)
 def test_bad_days_are_still_valid_days_and_spare_loaded_trucks(seed):
     chances = replace(ALL, missed_deliveries=0)
     played = scenario(8, frozen_days=1, rescue_trips=True).with_disruptions(chances, seed)

@@ -5,6 +5,8 @@ import pytest
 from pidrp.model.diagnosis.reasons import Reason
 from tests.model.remedies import CURED_AT_LEAST, NIGHTS, verdicts
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("seed", [9, 15])
 def test_the_remedy_cures_a_bad_night(seed):
@@ -13,7 +15,6 @@ def test_the_remedy_cures_a_bad_night(seed):
     assert all(verdict.is_cured for verdict in found)
 
 
-@pytest.mark.slow
 def test_remedies_cure_nearly_all_shortages_and_every_proven_one():
     found = [verdict for seed in range(NIGHTS) for verdict in verdicts(seed)]
     uncured = [verdict for verdict in found if not verdict.is_cured]

@@ -12,6 +12,8 @@ from tests.onboarding.companies import PLAN_DATE, STORES, text_file
 from tests.onboarding.test_distributors import frames, rows
 from tests.onboarding.test_init_from import onboard, problem_of
 
+pytestmark = pytest.mark.slow
+
 A, B, C = (store for store, *_ in STORES)
 MON, TUE, WED = (PLAN_DATE + dt.timedelta(days) for days in range(3))
 ENGLISH = {
@@ -77,7 +79,6 @@ def test_a_night_without_orders_passes(exports):
     assert problem_of(exports.parent / "net")[0].order_lines == ()
 
 
-@pytest.mark.slow
 def test_the_router_plans(exports):
     distributor(exports)
     onboard(exports)
@@ -102,7 +103,6 @@ def test_the_router_plans(exports):
         ("open orders", range(-7, 0), "", True),
     ],
 )
-@pytest.mark.sweep(quick=2)
 def test_a_history_with_order_numbers_is_no_list_of_open_orders(
     exports, name, days, status, is_open
 ):

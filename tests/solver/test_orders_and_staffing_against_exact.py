@@ -10,6 +10,8 @@ from pidrp.solver.objective import objective
 from pidrp.solver.task import Decisions, Task
 from tests.problems import ORDER_AND_STAFFING_FAMILIES, random_problem
 
+pytestmark = pytest.mark.slow
+
 SHAKES = 20_000
 
 
@@ -22,7 +24,6 @@ def judged(problem, plan):
 
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize("rules", ORDER_AND_STAFFING_FAMILIES)
-@pytest.mark.sweep(quick=5)
 def test_default_is_near_exact_and_its_bound_is_below(rules, seed):
     problem = random_problem(seed, **ORDER_AND_STAFFING_FAMILIES[rules])
     best, found = solve(problem, method="exact"), solve(problem, iterations=SHAKES, workers=1)
@@ -34,7 +35,6 @@ def test_default_is_near_exact_and_its_bound_is_below(rules, seed):
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("rules", ORDER_AND_STAFFING_FAMILIES)
-@pytest.mark.sweep(quick=2)
 def test_both_rescue_a_frozen_day_alike(rules, seed):
     """Tonight there is half the stock that last night's plan expected, and one more truck."""
     before = random_problem(seed, **ORDER_AND_STAFFING_FAMILIES[rules])

@@ -13,6 +13,8 @@ from pidrp.solver.mip.steering import steered_cost
 from tests.problems import PLAN_DATE, around_the_clock
 from tests.solver.mip.support import optimum_of, task_of
 
+pytestmark = pytest.mark.slow
+
 MOST_STORED = 3
 
 
@@ -156,14 +158,12 @@ def least_cost(task):
 
 
 @pytest.mark.parametrize("seed", range(60))
-@pytest.mark.sweep(quick=8)
 def test_order_lines_get_their_best_days_and_quantities(seed):
     task = task_of(small_case(seed, customers=2, days=2, n_lines=3))
     assert steered_cost(task, optimum_of(task)) == pytest.approx(least_cost(task), abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(60))
-@pytest.mark.sweep(quick=6)
 def test_stops_get_their_best_order_and_quantities(seed):
     problem = small_case(seed, customers=3, days=1, n_lines=1)
     task = task_of(around_the_clock(problem, seed) if seed % 3 == 2 else problem)
