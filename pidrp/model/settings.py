@@ -4,9 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
+import numpy as np
+
 from pidrp.errors import InputError
-from pidrp.model.arrays import checked_number
+from pidrp.model.arrays import Bools, checked_number
 from pidrp.model.plan import Plan
+from pidrp.model.problem import Problem
 
 Method = Literal["default", "paper", "exact"]
 DEFAULT_TIME_LIMIT = 60.0
@@ -76,6 +79,11 @@ class Freeze(NamedTuple):
     days: int = 0
     line_days: int = 0
     rescue_trips: bool = False
+
+    def frozen_batches(self, problem: Problem) -> Bools:
+        """By product and day of arrival. A purchase is frozen only if loaded trucks may need it."""
+        first_free = np.where(problem.is_bought, self.days, self.line_days + problem.lead_days)
+        return np.asarray(np.arange(problem.n_days) < first_free[:, None])
 
 
 def _require_whole(name: str, value: int | None, least: int, most: int) -> None:

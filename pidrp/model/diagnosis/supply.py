@@ -18,9 +18,7 @@ class Supply:
 
     def __init__(self, problem: Problem, closing: Floats, made: Floats, freeze: Freeze) -> None:
         self.problem, self.closing, self.made = problem, closing.clip(0), made
-        days = np.arange(problem.n_days)
-        unfrozen = np.where(problem.is_bought, freeze.days, freeze.line_days + problem.lead_days)
-        self.may_grow = batch_can_arrive(problem) & (days >= unfrozen[:, None])
+        self.may_grow = batch_can_arrive(problem) & ~freeze.frozen_batches(problem)
         self.line = (
             line_capacity(problem) - problem.line_use @ made - problem.setup_use @ (made > 0)
         )

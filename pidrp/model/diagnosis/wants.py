@@ -12,7 +12,7 @@ from pidrp.model.problem import PLANT, Problem
 from pidrp.model.problem.order_lines import NO_PRODUCT
 from pidrp.model.rules.orders import Firm
 from pidrp.model.rules.stock import StockLevels, stock_levels
-from pidrp.model.rules.storage import room_for
+from pidrp.model.rules.storage import room_by_day
 
 # What may not be lost outweighs any cost, but must stay finite to be multiplied by 0.
 PRICELESS = MAX_VALUE**3
@@ -116,11 +116,6 @@ def unmet_orders(
         is_fixed=nothing > 0,
         cut=nothing,
     )
-
-
-def room_by_day(problem: Problem, on_hand: Floats) -> Floats:
-    """How much more each item could hold on each day."""
-    return np.column_stack([room_for(problem, level, day) for day, level in enumerate(on_hand.T)])
 
 
 def _frozen_drops(problem: Problem, plan: Plan) -> Floats:

@@ -45,6 +45,11 @@ def room_for(
     return round_to_grid(np.where(is_overfull, 0, (most - on_hand[items]).clip(0)), decimals)
 
 
+def room_by_day(problem: Problem, on_hand: Floats) -> Floats:
+    """How much more each item could hold on each day."""
+    return np.column_stack([room_for(problem, level, day) for day, level in enumerate(on_hand.T)])
+
+
 def room_for_item(problem: Problem, on_hand: Floats, day: int, item: int) -> float:
     site = int(problem.item_site[item])
     return float(room_for(problem, on_hand, day, site=site)[item - problem.first_item[site]])

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pidrp.model.arrays import Bools, Floats
-from pidrp.model.problem import PLANT, Problem
+from pidrp.model.arrays import Floats
+from pidrp.model.problem import PLANT
 from pidrp.model.rules.orders import MISSED, served_lines
 from pidrp.model.rules.stock import delivered_by_day, stock_levels
 from pidrp.model.rules.trips import Trip, numbered, truck_days
@@ -36,7 +36,7 @@ class FrozenDays:
         self.problem = problem = whole.problem
         self.breaches: list[Breach] = []
         self.cuts, self.has_new_orders = 1, False
-        self.is_batch_frozen = _frozen_batches(problem, freeze)
+        self.is_batch_frozen = freeze.frozen_batches(problem)
         urgency = Urgency(whole, previous.trips, freeze.days)
         loading, planned = Loading(problem, urgency.ranking), previous.made(problem)
         for day in range(freeze.days, problem.n_days):
@@ -104,9 +104,3 @@ class FrozenDays:
             words = f"{f'the batch{goods}' if site == PLANT else delivery} {words}"
         message = f"On the frozen day {problem.dates[day]}, {words}."
         return Breach(day, site, "frozen_day", quantity, message, product)
-
-
-def _frozen_batches(problem: Problem, freeze: Freeze) -> Bools:
-    """By product and day of arrival. A purchase is frozen only if loaded trucks may count on it."""
-    first_free = np.where(problem.is_bought, freeze.days, freeze.line_days + problem.lead_days)
-    return np.asarray(np.arange(problem.n_days) < first_free[:, None])

@@ -9,7 +9,7 @@ from pidrp.model.arrays import Floats
 from pidrp.model.problem import PLANT, Problem
 from pidrp.model.rules.orders import firm_quantities, served_lines
 from pidrp.model.rules.stock import StockLevels, delivered_by_day, stock_levels
-from pidrp.model.rules.storage import room_for
+from pidrp.model.rules.storage import room_by_day
 from pidrp.model.rules.trips import Trip, more_that_fits, numbered, truck_days, with_more
 from pidrp.solver.loading import FOR_AN_ORDER, Change
 from pidrp.solver.replanning.order_stops import OrderStops
@@ -57,7 +57,7 @@ def _one_round(problem: Problem, decisions: Decisions, trucks: list[list[Trip]])
 def _lasting_room(problem: Problem, stock: StockLevels) -> Floats:
     """What more each item could take in. It stays in the store until it makes up for a loss."""
     on_hand = stock.opening + stock.received
-    room = np.column_stack([room_for(problem, level, day) for day, level in enumerate(on_hand.T)])
+    room = room_by_day(problem, on_hand)
     for day in reversed(range(problem.n_days - 1)):
         room[:, day] = np.minimum(room[:, day], stock.lost[:, day] + room[:, day + 1])
     return room
